@@ -1,0 +1,165 @@
+"""The rules of a plan, applied directly. Every plan passes here before it is returned."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from ppssp.instances.errors import InputError, suggestion
+from ppssp.instances.fields import at
+from ppssp.instances.plan import Plan, worst_case
+from ppssp.instances.problem import Problem
+from ppssp.instances.result import Breakdown
+from ppssp.instances.usage import TOLERANCE, Placement, Stock, loads, placements, stocks
+
+Spans = dict[str, tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A plan's value and every rule it breaks. The value is None if the plan does not fit the problem at all."""
+
+    value: float | None
+    broken: tuple[str, ...] = ()
+    breakdown: Breakdown | None = None
+
+    @property
+    def ok(self) -> bool:
+        return not self.broken
+
+
+def check(problem: Problem, plan: Plan, stated_objective: float | None = None) -> Verdict:
+    """Value the plan under its own protection and list the rules it breaks."""
+    if plan is None:
+        raise InputError("there is no plan to check")
+    if misfits := tuple(_misfits(problem, plan)):
+        return Verdict(None, misfits)
+    placed = placements(problem, plan)
+    spans = project_spans(placed)
+    broken = [*_windows(problem, spans), *_precedences(plan, placed), *_dependencies(problem, spans)]
+    if any(first < 0 or last > problem.horizon for first, last in spans.values()):
+        return Verdict(None, tuple(broken))
+    stock = stocks(problem, plan, placed)
+    broken += _overloads(problem, plan, placed)
+    broken += [f"no fresh {name} at time {t}" for name, each in stock.items() for t in each.shortages]
+    breakdown = _breakdown(problem, plan, placed, spans, stock)
+    value = breakdown.total
+    if stated_objective is not None and abs(value - stated_objective) > TOLERANCE * max(1.0, abs(value)):
+        broken.append(f"the plan states the objective {stated_objective:.10g}, but its value is {value:.10g}")
+    return Verdict(value, tuple(broken), breakdown)
+
+
+def project_spans(placed: list[Placement]) -> Spans:
+    """The start and end of each selected project."""
+    spans: Spans = {}
+    for project, _, start, end in placed:
+        first, last = spans.get(project.name, (start, end))
+        spans[project.name] = min(first, start), max(last, end)
+    return spans
+
+
+def project_benefits(problem: Problem, placed: list[Placement]) -> dict[str, float]:
+    """The present value that each selected project and its tasks earn."""
+    spans = project_spans(placed)
+    earned: dict[str, float] = {}
+    for project, task, _, end in placed:
+        if project.name not in earned:
+            first, last = spans[project.name]
+            timed = at(project.benefit_by_start, first) + at(project.benefit_by_end, last - 1)
+            earned[project.name] = project.benefit * problem.discount(last) + timed
+        earned[project.name] += task.benefit * problem.discount(end) + at(task.benefit_by_end, end - 1)
+    return earned
+
+
+def _misfits(problem: Problem, plan: Plan) -> Iterator[str]:
+    projects = {project.name: project for project in problem.projects}
+    for name, starts in plan.projects.items():
+        if name not in projects:
+            yield f"unknown project {name!r}{suggestion(name, projects)}"
+            continue
+        tasks = dict.fromkeys(task.name for task in projects[name].tasks)
+        yield from (f"{name}: unknown task {task!r}" for task in starts if task not in tasks)
+        yield from (f"{name}: task {task!r} has no start" for task in tasks if task not in starts)
+    materials = {material.name for material in problem.materials}
+    for order in plan.orders:
+        if order.material not in materials:
+            yield f"an order names the unknown material {order.material!r}{suggestion(order.material, materials)}"
+        elif not 0 <= order.time < problem.horizon:
+            yield f"{order.material} is ordered at {order.time}, outside 0..{problem.horizon - 1}"
+        elif order.quantity < 0:
+            yield f"the order of {order.material} at {order.time} has a negative quantity"
+
+
+def _windows(problem: Problem, spans: Spans) -> Iterator[str]:
+    for project in problem.projects:
+        if project.name in spans:
+            (first, last), limit = spans[project.name], problem.latest_end(project)
+            if first < project.release:
+                yield f"{project.name} starts at {first}, before its release at {project.release}"
+            if last > limit:
+                kind = "its deadline" if limit == project.deadline else "the horizon"
+                yield f"{project.name} ends at {last}, after {kind} at {limit}"
+
+
+def _precedences(plan: Plan, placed: list[Placement]) -> Iterator[str]:
+    buffer = plan.robust.buffer(placement.task for placement in placed)
+    ends = {(project.name, task.name): end for project, task, _, end in placed}
+    for project, task, start, _ in placed:
+        for other in task.after:
+            if start < (end := ends[project.name, other]) + buffer:
+                reason = f"{other} ends at {end}" + (f" and a buffer of {buffer} follows" if buffer else "")
+                yield f"{project.name}/{task.name} starts at {start}, but {reason}"
+
+
+def _dependencies(problem: Problem, spans: Spans) -> Iterator[str]:
+    for project in problem.projects:
+        if project.name not in spans:
+            if project.required:
+                yield f"{project.name} is required but not selected"
+            continue
+        for other in project.after:
+            if other not in spans:
+                yield f"{project.name} comes after {other}, which is not selected"
+            elif spans[other][1] > spans[project.name][0]:
+                yield f"{project.name} starts at {spans[project.name][0]}, but {other} ends at {spans[other][1]}"
+    for group in problem.exclusive:
+        if len(chosen := [name for name in group if name in spans]) > 1:
+            yield f"{' and '.join(chosen)} are exclusive"
+    for group in problem.together:
+        if 0 < len(missing := [name for name in group if name not in spans]) < len(group):
+            yield f"{', '.join(group)} go together, but the plan leaves out {', '.join(missing)}"
+    for name, needed in problem.requires:
+        if name in spans and needed not in spans:
+            yield f"{name} requires {needed}, which is not selected"
+
+
+def _overloads(problem: Problem, plan: Plan, placed: list[Placement]) -> Iterator[str]:
+    budgets = {budget.name for budget in problem.budgets}
+    for name, load in loads(problem, placed, plan.robust.use).items():
+        for _, run in groupby(enumerate(load.overruns()), key=lambda pair: pair[1] - pair[0]):
+            times = [t for _, t in run]
+            peak = max(times, key=lambda t, load=load: load.used[t] + load.margin[t] - load.limit[t])  # type: ignore[misc]
+            figures = f"{load.used[peak] + load.margin[peak]:.10g} against {load.limit[peak]:.10g}"
+            when = f"at time {times[0]}" if len(times) == 1 else f"at times {times[0]} to {times[-1]}"
+            yield f"{name} is {'overspent' if name in budgets else 'over capacity'} {when}: {figures}"
+
+
+def _breakdown(
+    problem: Problem, plan: Plan, placed: list[Placement], spans: Spans, stock: dict[str, Stock]
+) -> Breakdown:
+    losses = (p.benefit_deviation * problem.discount(spans[p.name][1]) for p in problem.projects if p.name in spans)
+    ordering = purchase = holding = 0.0
+    for material in problem.materials:
+        bought, level = stock[material.name].bought, stock[material.name].level
+        for t in range(problem.horizon):
+            if bought[t] > 0:
+                ordering += at(material.order_cost, t) * problem.discount(t)
+                purchase += at(material.unit_cost, t) * bought[t] * problem.discount(t)
+            if level[t]:
+                holding += at(material.holding_cost, t) * level[t] * problem.discount(t)
+    return Breakdown(
+        benefits=sum(project_benefits(problem, placed).values()),
+        protection=worst_case(losses, plan.robust.benefit),
+        ordering=ordering,
+        purchase=purchase,
+        holding=holding,
+    )

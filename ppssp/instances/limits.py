@@ -1,0 +1,10 @@
+"""Sizes past which a problem is refused."""
+
+MAX_FILE_BYTES = 200_000_000
+MAX_PERIODS = 20_000
+MAX_PROJECTS = 50_000
+MAX_TASKS = 200_000
+MAX_SUPPLIES = 1_000  # resources, budgets and materials together
+MAX_LINKS = 5_000_000  # precedences; one between projects counts each last task with each first task
+MAX_USE_PERIODS = 100_000_000  # the sum over tasks of duration times the number of uses
+MAX_AMOUNT = 1e15  # beyond this a float no longer holds whole numbers and their sums exactly

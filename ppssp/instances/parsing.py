@@ -1,0 +1,73 @@
+"""Raw data to typed parts, with pydantic's findings put in the user's terms."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from ppssp.instances.errors import InputError, Location
+from ppssp.instances.fields import SERIES_TAGS, UNKNOWN_KEY
+
+Parsed = TypeVar("Parsed", bound=BaseModel)
+
+_EXPECTED = {
+    "tuple_type": "should be a list",
+    "dict_type": "should be an object",
+    "model_type": "should be an object",
+    "string_type": "should be text",
+    "string_too_short": "should not be empty",
+    "bool_type": "should be true or false",
+    "int_from_float": "should be a whole number",
+    "int_parsing_size": "is too large",
+}
+_LONGEST_QUOTE = 60
+
+
+def parse(kind: type[Parsed], data: Any) -> Parsed:
+    """Validate `data`, or raise an InputError for its first fault."""
+    try:
+        return kind.model_validate(data)
+    except ValidationError as error:
+        detail = error.errors(include_url=False)[0]
+        location: Location = tuple(step for step in detail["loc"] if step not in SERIES_TAGS)
+        if isinstance(ours := detail.get("ctx", {}).get("error"), InputError):
+            location, cause = location + ours.location, ours.cause
+        elif detail["type"] == "missing" and isinstance(location[-1], str):
+            location, cause = location[:-1], f"the key {location[-1]!r} is missing"
+        else:
+            cause = _cause(detail)
+        raise InputError(cause, _place(location, data), location=location) from None
+
+
+def _cause(detail: ErrorDetails) -> str:
+    if detail["type"] == UNKNOWN_KEY:
+        return detail["msg"]
+    if detail["type"] == "missing":
+        return "the list is too short"
+    if detail["type"] == "too_short":
+        return "the list should not be empty"
+    if detail["type"] == "too_long":
+        return f"the list should have at most {detail['ctx']['max_length']} entries"
+    found = repr(detail["input"])
+    found = found if len(found) <= _LONGEST_QUOTE else f"{found[:_LONGEST_QUOTE]}..."
+    return f"{_EXPECTED.get(detail['type'], detail['msg'].removeprefix('Input '))}, not {found}"
+
+
+def _place(location: Location, data: Any) -> str:
+    """A path such as `projects[2] ('Dam').tasks[0] ('dig').duration`."""
+    place = ""
+    steps = list(location)
+    while steps:
+        step = steps.pop(0)
+        if step == "tasks" and steps and isinstance(data, Mapping) and "tasks" not in data:
+            steps.pop(0)  # the short form keeps its one task's keys on the project
+            continue
+        try:
+            data = data[step]
+        except (LookupError, TypeError):
+            data = None
+        place += f"[{step}]" if isinstance(step, int) else f".{step}"
+        if isinstance(step, int) and isinstance(data, Mapping) and isinstance(data.get("name"), str):
+            place += f" ({data['name']!r})"
+    return place.removeprefix(".")

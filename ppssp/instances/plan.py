@@ -1,0 +1,61 @@
+"""A plan: what is selected, when each task starts, what is ordered, and the protection it was made under."""
+
+import math
+from collections.abc import Iterable
+from typing import Literal
+
+from pydantic import Field
+
+from ppssp.instances.fields import Amount, Name, Number, Part, Whole
+from ppssp.instances.problem import Task
+
+DurationModel = Literal["task", "shared"]
+ROUNDING = 1e-9  # a product such as 0.1 * 30 must not round up to 4
+
+
+def worst_case(deviations: Iterable[float], gamma: float) -> float:
+    """The most that `gamma` items can deviate together: whole ones in full, and a fraction of one more."""
+    if not gamma:
+        return 0.0
+    ranked = sorted(deviations, reverse=True)[: math.ceil(gamma)]
+    return sum(deviation * min(1.0, gamma - rank) for rank, deviation in enumerate(ranked))
+
+
+class Protection(Part):
+    """The three Bertsimas-Sim budgets (Γ). All 0 is the nominal problem."""
+
+    benefit: Amount = 0.0
+    use: Amount = 0.0
+    duration: Amount = 0.0
+    duration_model: DurationModel = "task"
+
+    @property
+    def shared_gamma(self) -> float:
+        """The Γ of the buffer between tasks; 0 unless the model is `shared`."""
+        return self.duration if self.duration_model == "shared" else 0.0
+
+    def duration_of(self, task: Task) -> int:
+        if self.duration_model == "shared" or not self.duration:
+            return task.duration
+        return task.duration + math.ceil(min(self.duration, 1) * task.duration_deviation - ROUNDING)
+
+    def buffer(self, selected: Iterable[Task]) -> int:
+        """The whole periods kept free on every `after` between tasks when these tasks are selected."""
+        return math.ceil(worst_case((task.duration_deviation for task in selected), self.shared_gamma) - ROUNDING)
+
+
+class Order(Part):
+    """A purchase. `serves` lists the (project, task) pairs it feeds; it informs and is never checked."""
+
+    material: Name
+    time: Whole
+    quantity: Number
+    serves: tuple[tuple[Name, Name], ...] = ()
+
+
+class Plan(Part):
+    """`projects` maps each selected project to its tasks' starts."""
+
+    projects: dict[Name, dict[Name, Whole]] = Field(default_factory=dict)
+    orders: tuple[Order, ...] = ()
+    robust: Protection = Field(default_factory=Protection)

@@ -1,0 +1,90 @@
+"""What a solve returns: the plan, its value, the bound, and how they came about."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from ppssp.instances.fields import Part
+from ppssp.instances.plan import Plan, Protection
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+PLAN_FORMAT = "ppssp-plan/1"
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    scale = max(abs(objective), abs(bound))
+    return (bound - objective) / scale if scale else 0.0
+
+
+class Breakdown(Part):
+    """The objective's parts as present values: benefits less the other four."""
+
+    benefits: float = 0.0
+    protection: float = 0.0
+    ordering: float = 0.0
+    purchase: float = 0.0
+    holding: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return self.benefits - self.protection - self.ordering - self.purchase - self.holding
+
+
+class Improvement(Part):
+    """The best objective and bound just after `source` improved one of them."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+    source: str
+
+
+class Run(Part):
+    """How a result was made."""
+
+    method: str
+    formulation: str | None = None
+    solver: str | None = None
+    versions: dict[str, str] = Field(default_factory=dict)
+    seed: int = 0
+    threads: int = 1
+    time_limit: float
+    gap_limit: float
+    iterations: int | None = None
+    parameters: dict[str, float] = Field(default_factory=dict)
+    warm_start: float | None = None
+    warm_start_accepted: bool | None = None
+    compile_seconds: float = 0.0
+    interrupted: bool = False
+    history: tuple[Improvement, ...] = ()
+
+
+class Result(Part):
+    """`plan` and `objective` are None unless the status is optimal or feasible."""
+
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    seconds: float = 0.0
+    plan: Plan | None = None
+    robust: Protection = Field(default_factory=Protection)
+    breakdown: Breakdown | None = None
+    notes: tuple[str, ...] = ()
+    run: Run | None = None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as a `ppssp-plan/1` document."""
+        return {
+            "format": PLAN_FORMAT,
+            **self.model_dump(mode="json", include={"status", "objective", "bound"}),
+            "gap": self.gap,
+            "seconds": self.seconds,
+            **(self.plan or Plan(robust=self.robust)).model_dump(mode="json"),
+            **self.model_dump(mode="json", include={"breakdown", "notes", "run"}),
+        }

@@ -1,0 +1,150 @@
+"""What a plan draws on, period by period: resource loads, budget spending and material stock."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import NamedTuple
+
+from ppssp.instances.fields import at
+from ppssp.instances.plan import Plan, worst_case
+from ppssp.instances.problem import Budget, Material, Problem, Project, Task
+
+TOLERANCE = 1e-6
+
+
+def exceeds(amount: float, limit: float) -> bool:
+    return amount > limit + TOLERANCE * max(1.0, abs(limit))
+
+
+class Placement(NamedTuple):
+    project: Project
+    task: Task
+    start: int
+    end: int
+
+
+@dataclass
+class Load:
+    """One resource or budget by time. A budget's figures are running totals, up to its `until`."""
+
+    used: list[float]
+    margin: list[float]  # what protection adds to `used`
+    limit: list[float]
+
+    def overruns(self) -> list[int]:
+        return [t for t, limit in enumerate(self.limit) if exceeds(self.used[t] + self.margin[t], limit)]
+
+
+@dataclass
+class Stock:
+    """One material by time, 0 to the horizon."""
+
+    bought: list[float]
+    level: list[float]  # at the end of the period, spoiled units included
+    shortages: list[int]
+    serves: dict[int, list[tuple[str, str]]]  # order time -> (project, task)
+
+
+def placements(problem: Problem, plan: Plan) -> list[Placement]:
+    return [
+        Placement(project, task, starts[task.name], starts[task.name] + plan.robust.duration_of(task))
+        for project in problem.projects
+        if (starts := plan.projects.get(project.name)) is not None
+        for task in project.tasks
+    ]
+
+
+def budget_limits(budget: Budget, horizon: int) -> list[float]:
+    """The money available up to each time that counts. A milestone can spend at the horizon itself."""
+    times = horizon + 1 if budget.until is None else min(budget.until, horizon + 1)
+    if isinstance(budget.limit, tuple):
+        return list(accumulate((*budget.limit, 0.0)))[:times]
+    return [budget.limit] * times
+
+
+def loads(problem: Problem, placed: Iterable[Placement], gamma: float = 0.0) -> dict[str, Load]:
+    """The load on every resource and budget. Placements must lie within the horizon."""
+    users = _users(placed)
+    found = {}
+    for resource in problem.resources:
+        limit = [at(resource.capacity, t) for t in range(problem.horizon)]
+        found[resource.name] = _resource_load(resource.name, limit, users[resource.name], gamma)
+    for budget in problem.budgets:
+        limit = budget_limits(budget, problem.horizon)
+        found[budget.name] = _budget_load(budget.name, limit, users[budget.name], gamma)
+    return found
+
+
+def stocks(problem: Problem, plan: Plan, placed: Iterable[Placement]) -> dict[str, Stock]:
+    """The stock of every material. Orders must lie within the horizon."""
+    users = _users(placed if problem.materials else ())
+    bought = {material.name: [0.0] * (problem.horizon + 1) for material in problem.materials}
+    for order in plan.orders:
+        bought[order.material][order.time] += order.quantity
+    return {each.name: _stock(each, bought[each.name], users[each.name]) for each in problem.materials}
+
+
+def _users(placed: Iterable[Placement]) -> dict[str, list[Placement]]:
+    users = defaultdict(list)
+    for placement in placed:
+        for name in placement.task.uses.keys() | placement.task.uses_deviation.keys():
+            users[name].append(placement)
+    return users
+
+
+def _resource_load(name: str, limit: list[float], users: list[Placement], gamma: float) -> Load:
+    used = [0.0] * len(limit)
+    deviations = defaultdict(list)
+    for _, task, start, end in users:
+        amount = task.uses.get(name, 0.0)
+        for t in range(start, end):
+            used[t] += at(amount, t - start) if isinstance(amount, tuple) else amount
+        if gamma and name in task.uses_deviation:
+            for t in range(start, end):
+                deviations[t].append(task.uses_deviation[name])
+    return Load(used, [worst_case(deviations.get(t, ()), gamma) for t in range(len(limit))], limit)
+
+
+def _budget_load(name: str, limit: list[float], users: list[Placement], gamma: float) -> Load:
+    spent: dict[int, float] = defaultdict(float)
+    begun = defaultdict(list)
+    for _, task, start, _ in users:
+        amount = task.uses.get(name, 0.0)
+        for t, part in enumerate(amount if isinstance(amount, tuple) else (amount,), start):
+            spent[t] += part
+        if gamma and name in task.uses_deviation:
+            begun[start].append(task.uses_deviation[name])
+    margin, worst, so_far = [], 0.0, []
+    for t in range(len(limit)):
+        if t in begun:
+            so_far = sorted(so_far + begun[t], reverse=True)[: int(gamma) + 1]
+            worst = worst_case(so_far, gamma)
+        margin.append(worst)
+    return Load(list(accumulate(spent.get(t, 0.0) for t in range(len(limit)))), margin, limit)
+
+
+def _stock(material: Material, bought: list[float], users: list[Placement]) -> Stock:
+    """Serve the tasks in time order, each from the oldest order that is still fresh."""
+    life = material.shelf_life or len(bought)
+    starting = defaultdict(list)
+    for placement in users:
+        starting[placement.start].append(placement)
+    stock = Stock(bought, [], [], defaultdict(list))
+    left, oldest, level = bought[:], 0, 0.0
+    for t, arriving in enumerate(bought):
+        oldest, demand, lacking = max(oldest, t - life + 1), 0.0, 0.0
+        for project, task, _, _ in starting.get(t, ()):
+            need = amount = at(task.uses[material.name], 0)
+            while need > 0 and oldest <= t:
+                taken = min(need, left[oldest])
+                left[oldest], need = left[oldest] - taken, need - taken
+                if taken > TOLERANCE * amount:
+                    stock.serves[oldest].append((project.name, task.name))
+                oldest += left[oldest] <= 0
+            demand, lacking = demand + amount, lacking + need
+        if lacking > TOLERANCE * max(1.0, demand):
+            stock.shortages.append(t)
+        level += arriving - demand
+        stock.level.append(level)
+    return stock

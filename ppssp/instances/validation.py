@@ -1,0 +1,144 @@
+"""The rules of a problem that span several fields: names, references, list lengths, cycles and size."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sized
+from graphlib import CycleError, TopologicalSorter
+from typing import TYPE_CHECKING, Any
+
+from ppssp.instances import limits
+from ppssp.instances.errors import InputError, Location, suggestion
+
+if TYPE_CHECKING:
+    from ppssp.instances.problem import Problem, Project, Task
+
+_MAX_GROWTH = 1e6  # under a negative discount rate
+
+
+def refuse_oversized(data: Mapping[str, Any]) -> None:
+    """Refuse raw data that is too large, before any time goes into its details."""
+
+    def size(value: Any) -> int:
+        return len(value) if isinstance(value, list | tuple) else 0
+
+    if isinstance(horizon := data.get("horizon"), int | float) and horizon != math.inf:
+        _within(horizon, limits.MAX_PERIODS, "periods", ("horizon",))
+    supplies = sum(size(data.get(key)) for key in ("resources", "budgets", "materials"))
+    _within(supplies, limits.MAX_SUPPLIES, "resources, budgets and materials", ())
+    if size(projects := data.get("projects", ())):
+        _within(len(projects), limits.MAX_PROJECTS, "projects", ("projects",))
+        tasks = (each.get("tasks") if isinstance(each, Mapping) else getattr(each, "tasks", ()) for each in projects)
+        _within(sum(size(each) or 1 for each in tasks), limits.MAX_TASKS, "tasks", ("projects",))
+
+
+def validate_problem(problem: Problem) -> None:
+    rate = problem.discount_rate
+    if rate <= -1 or -problem.horizon * math.log1p(rate) > math.log(_MAX_GROWTH):
+        cause = f"{rate:g} is too far below 0: money may grow at most {_MAX_GROWTH:,.0f}-fold over the horizon"
+        raise InputError(cause, location=("discount_rate",))
+    kinds = _validate_supplies(problem)
+    names = _unique([project.name for project in problem.projects], "project", ("projects",))
+    for index, project in enumerate(problem.projects):
+        _known(project.after, names, "project", ("projects", index, "after"))
+        _validate_project(project, problem.horizon, kinds, ("projects", index))
+    _acyclic({project.name: project.after for project in problem.projects}, "projects", ("projects",))
+    for key in ("exclusive", "together", "requires"):
+        for index, group in enumerate(getattr(problem, key)):
+            _known(group, names, "project", (key, index))
+            _unique(group, "project", (key, index))
+    _refuse_dense(problem)
+
+
+def _validate_supplies(problem: Problem) -> dict[str, str]:
+    """Return the kind of each supply by its name."""
+    kinds: dict[str, str] = {}
+    for kind in ("resource", "budget", "material"):
+        for index, supply in enumerate(getattr(problem, f"{kind}s")):
+            here = (f"{kind}s", index)
+            if supply.name in kinds:
+                cause = f"duplicate name {supply.name!r}: a {kinds[supply.name]} has it already"
+                raise InputError(cause, location=(*here, "name"))
+            kinds[supply.name] = kind
+            for key, value in supply:
+                _length(value, problem.horizon, "the horizon", (*here, key))
+    return kinds
+
+
+def _validate_project(project: Project, horizon: int, kinds: dict[str, str], here: Location) -> None:
+    _length(project.benefit_by_start, horizon, "the horizon", (*here, "benefit_by_start"))
+    _length(project.benefit_by_end, horizon, "the horizon", (*here, "benefit_by_end"))
+    names = _unique([task.name for task in project.tasks], "task", (*here, "tasks"))
+    for index, task in enumerate(project.tasks):
+        _known(task.after, names, "task", (*here, "tasks", index, "after"))
+        _validate_task(task, horizon, kinds, (*here, "tasks", index))
+    _acyclic({task.name: task.after for task in project.tasks}, "tasks", (*here, "tasks"))
+
+
+def _validate_task(task: Task, horizon: int, kinds: dict[str, str], here: Location) -> None:
+    _length(task.benefit_by_end, horizon, "the horizon", (*here, "benefit_by_end"))
+    _known(task.uses, kinds, "resource, budget or material", (*here, "uses"))
+    _known(task.uses_deviation, kinds, "resource or budget", (*here, "uses_deviation"))
+    for name, amount in task.uses.items():
+        if kinds[name] == "material" and isinstance(amount, tuple):
+            cause = "a material is used once, at the task's start: give one number, not a list"
+            raise InputError(cause, location=(*here, "uses", name))
+        _length(amount, task.duration, "the task's duration", (*here, "uses", name))
+    for name in task.uses_deviation:
+        if kinds[name] == "material":
+            cause = f"{name!r} is a material; only the use of a resource or a budget can deviate"
+            raise InputError(cause, location=(*here, "uses_deviation", name))
+
+
+def _refuse_dense(problem: Problem) -> None:
+    tasks = [task for project in problem.projects for task in project.tasks]
+    use_periods = sum(
+        min(problem.horizon, task.duration + math.ceil(task.duration_deviation)) * len(task.uses) for task in tasks
+    )
+    _within(use_periods, limits.MAX_USE_PERIODS, "periods of use (durations times uses)", ("projects",))
+    lasts = {p.name: len(p.tasks) - len({name for task in p.tasks for name in task.after}) for p in problem.projects}
+    links = sum(len(task.after) for task in tasks)
+    for project in problem.projects:
+        links += sum(not task.after for task in project.tasks) * sum(lasts[name] for name in project.after)
+    _within(links, limits.MAX_LINKS, "precedence links", ("projects",))
+
+
+def _within(count: float, limit: int, what: str, location: Location) -> None:
+    if count > limit:
+        shown = f"{count:,.0f}" if count < limits.MAX_AMOUNT else "too many"
+        raise InputError(f"{shown} {what}: the limit is {limit:,}", location=location)
+
+
+def _unique(names: Iterable[str], kind: str, location: Location) -> set[str]:
+    seen: set[str] = set()
+    for index, name in enumerate(names):
+        if name in seen:
+            raise InputError(f"duplicate {kind} name {name!r}", location=(*location, index))
+        seen.add(name)
+    return seen
+
+
+def _known(names: Iterable[str], known: Collection[str], kind: str, location: Location) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(f"unknown {kind} {name!r}{suggestion(name, known)}", location=location)
+
+
+def _length(value: object, expected: int, source: str, location: Location) -> None:
+    if isinstance(value, tuple) and len(value) != expected:
+        raise InputError(f"the list has {_entries(value)}, but {source} is {expected}", location=location)
+
+
+def _entries(values: Sized) -> str:
+    return "1 entry" if len(values) == 1 else f"{len(values)} entries"
+
+
+def _acyclic(after: dict[str, tuple[str, ...]], kind: str, location: Location) -> None:
+    if not any(after.values()):
+        return
+    try:
+        TopologicalSorter(after).prepare()
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        cause = f"the {kind} form a cycle: {' after '.join(map(repr, cycle))}"
+        raise InputError(cause, location=(*location, list(after).index(cycle[0]), "after")) from None

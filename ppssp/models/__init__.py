@@ -1,0 +1,1 @@
+"""The Pyomo models and the solvers that take them."""

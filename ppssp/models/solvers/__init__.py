@@ -1,0 +1,1 @@
+"""Solvers. Each takes a model compiled to a matrix."""

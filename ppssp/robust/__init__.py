@@ -1,0 +1,1 @@
+"""Bertsimas-Sim counterparts, probability bounds and stress simulation."""
