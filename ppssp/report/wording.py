@@ -1,0 +1,41 @@
+"""Names, numbers and lists as they are shown to people. Nothing heavy is imported here."""
+
+import re
+from collections.abc import Sequence
+
+# Control characters, line separators, direction overrides and lone surrogates.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """The text with anything that could steer a terminal spelt out as an escape."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def figures(values: Sequence[float]) -> list[str]:
+    """Numbers with the same decimals, so that they line up in a column."""
+    largest = max(map(abs, values), default=0.0)
+    if 0 < largest < 1:
+        return [f"{value:z.4g}" for value in values]
+    decimals = 0 if all(abs(value - round(value)) < 1e-6 for value in values) else 2
+    return [f"{value:z,.{decimals}f}" for value in values]
+
+
+def figure(value: float | None) -> str:
+    return "none" if value is None else figures([value])[0]
+
+
+def percent(share: float | None) -> str:
+    if share is None:
+        return "unknown"
+    return "<0.01%" if 1e-9 < share < 1e-4 else f"{share:z.2%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listing(items: Sequence[str], limit: int | None = None) -> str:
+    """The first `limit` items, and how many more there are."""
+    shown = items[:limit]
+    return ", ".join(shown) + (f" and {len(items) - len(shown):,} more" if len(shown) < len(items) else "")
