@@ -1,0 +1,43 @@
+"""The `ppssp` command: argument parsing, and the exit status."""
+
+import argparse
+from collections.abc import Sequence
+
+from ppssp import __version__
+from ppssp.cli.commands import COMMANDS
+from ppssp.cli.output import Exit, complain
+from ppssp.instances.errors import InputError
+
+_EPILOG = "Exit status: 0 done, with a plan; 1 no plan, or a broken rule; 2 bad input or usage."
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="ppssp",
+        description="Select and schedule a portfolio of projects, with a proven bound on every plan.",
+        epilog=_EPILOG,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"ppssp {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, command in COMMANDS.items():
+        subparser = subparsers.add_parser(
+            name, help=command.SUMMARY, description=command.__doc__, epilog=_EPILOG, allow_abbrev=False
+        )
+        command.add_arguments(subparser)
+        subparser.set_defaults(run=command.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    try:
+        return int(arguments.run(arguments))
+    except InputError as error:
+        complain(f"error: {error}")
+        return Exit.BAD_INPUT.value
+    except KeyboardInterrupt:
+        complain("interrupted")
+    except MemoryError:
+        complain("out of memory")
+    return Exit.FAILED.value

@@ -1,0 +1,20 @@
+"""One module for each command. A module imports what is heavy inside `run`, so that `--help` stays quick."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Protocol
+
+from ppssp.cli.commands import check, solve
+from ppssp.cli.output import Exit
+
+
+class Command(Protocol):
+    """A module whose docstring heads its `--help`."""
+
+    SUMMARY: str
+
+    def add_arguments(self, parser: ArgumentParser) -> None: ...
+
+    def run(self, arguments: Namespace) -> Exit: ...
+
+
+COMMANDS: dict[str, Command] = {"solve": solve, "check": check}

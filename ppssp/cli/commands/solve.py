@@ -1,0 +1,43 @@
+"""Choose the projects, schedule their tasks and order their materials. Ctrl-C keeps the best plan so far."""
+
+from argparse import ArgumentParser, Namespace
+
+import ppssp
+from ppssp.cli import options
+from ppssp.cli.output import Exit, show, show_json, stdout_reserved
+
+SUMMARY = "find the best plan for a problem"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_problem(parser)
+    parser.add_argument("--start", metavar="PLAN", help="begin from this plan")
+    options.add_solving(parser)
+    options.add_protection(parser)
+    options.add_output(parser, out="write the plan, and how it was made, to this file")
+
+
+def run(arguments: Namespace) -> Exit:
+    from rich.console import Console
+
+    from ppssp.report.progress import LiveProgress
+    from ppssp.report.terminal import result_view
+
+    problem = options.read_problem(arguments)
+    start = None if arguments.start is None else ppssp.read_plan(arguments.start)
+    options.check_out(arguments)
+    keywords = options.solving_keywords(arguments) | options.protection_keywords(arguments)
+    with stdout_reserved(), LiveProgress(Console(stderr=True), arguments.time_limit) as live:
+        result = ppssp.solve(problem, start=start, progress=live.update, notify=live.announce, **keywords)
+        for note in result.notes:
+            live.announce(note)
+    try:
+        if arguments.out is not None:
+            ppssp.write(result, arguments.out)
+    finally:
+        # A disk that has filled up meanwhile must not cost the user the plan.
+        if arguments.json:
+            show_json(result.to_dict())
+        else:
+            show(result_view(problem, result, options.row_limit(arguments)))
+    return Exit.FAILED if result.plan is None else Exit.DONE

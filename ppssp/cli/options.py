@@ -1,0 +1,117 @@
+"""Option groups that several commands share. Each `add_…` has a partner that reads the parsed values."""
+
+from __future__ import annotations
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ppssp.instances.errors import InputError
+from ppssp.solving.options import FORMULATIONS, METHODS, SOLVERS
+
+if TYPE_CHECKING:
+    from ppssp.instances.plan import Protection
+    from ppssp.instances.problem import Problem
+
+_SOLVING_KEYS = ("method", "formulation", "solver", "time_limit", "gap", "threads", "seed", "iterations")
+_PROTECTION_KEYS = ("gamma_benefit", "gamma_use", "gamma_duration", "duration_model")
+
+
+def non_negative(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (value := float(text)) < math.inf:
+            return value
+    raise ArgumentTypeError(f"should be a number, 0 or more, not {text!r}")
+
+
+def whole_from(least: int) -> Callable[[str], int]:
+    def whole(text: str) -> int:
+        with suppress(ValueError):
+            if (value := int(text)) >= least:
+                return value
+        raise ArgumentTypeError(f"should be a whole number, {least} or more, not {text!r}")
+
+    return whole
+
+
+def add_problem(parser: ArgumentParser) -> None:
+    parser.add_argument("problem", metavar="PROBLEM", help="the problem file")
+
+
+def read_problem(arguments: Namespace) -> Problem:
+    from ppssp.instances.formats import read
+
+    return read(arguments.problem)
+
+
+def add_solving(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("solving").add_argument
+    add("--method", choices=METHODS, default="auto", help="auto (default) runs the search and the MILP together")
+    add("--formulation", choices=FORMULATIONS, default="tight", help="the MILP (default: %(default)s)")
+    add("--solver", choices=SOLVERS, default="highs", help="the MILP solver (default: %(default)s)")
+    add("--time-limit", type=non_negative, default=60.0, metavar="S", help="seconds of wall time (default: 60)")
+    add("--gap", type=non_negative, default=1e-6, metavar="G", help="stop at this gap; 0.01 is 1%% (default: 1e-6)")
+    add("--threads", type=whole_from(1), metavar="N", help="the most threads to use")
+    add("--seed", type=whole_from(0), default=0, metavar="N", help="the random seed (default: %(default)s)")
+    add("--iterations", type=whole_from(0), metavar="N", help="end the search after N steps; repeatable on one thread")
+
+
+def solving_keywords(arguments: Namespace) -> dict[str, Any]:
+    """The solving options as keywords of `solve`."""
+    return {key: getattr(arguments, key) for key in _SOLVING_KEYS}
+
+
+def add_protection(parser: ArgumentParser, default: str = "none", gamma: Callable[[str], Any] = non_negative) -> None:
+    """`default` words what holds without the flags; `gamma` parses their values."""
+    description = f"Withstand the worst G deviations at once; G may be fractional. Default: {default}."
+    add = parser.add_argument_group("protection", description).add_argument
+    add("--gamma-benefit", type=gamma, metavar="G", help="G selected projects lose their benefit_deviation")
+    add("--gamma-use", type=gamma, metavar="G", help="G tasks use their uses_deviation more, at any one time")
+    add("--gamma-duration", type=gamma, metavar="G", help="tasks overrun by their duration_deviation")
+    add(
+        "--duration-model",
+        choices=("task", "shared"),
+        help="task (default) stretches each task; shared keeps one buffer on every link between tasks",
+    )
+
+
+def protection_keywords(arguments: Namespace) -> dict[str, Any]:
+    """The protection flags that were given, as keywords of `solve`."""
+    return {key: value for key in _PROTECTION_KEYS if (value := getattr(arguments, key)) is not None}
+
+
+def protection_over(base: Protection, arguments: Namespace) -> Protection:
+    """`base`, with the protection flags that were given in place of its own values."""
+    from ppssp.instances.parsing import parse
+
+    given = {key.removeprefix("gamma_"): value for key, value in protection_keywords(arguments).items()}
+    return parse(type(base), base.model_dump() | given)
+
+
+def add_output(parser: ArgumentParser, out: str | None = None) -> None:
+    """`out` is the help of `--out`, for a command that writes a file."""
+    add = parser.add_argument_group("output").add_argument
+    if out:
+        add("--out", metavar="FILE", help=out)
+    add("--json", action="store_true", help="print one JSON document on standard output, and nothing else")
+    add("--all", action="store_true", help="do not cut long tables and lists short")
+
+
+def row_limit(arguments: Namespace) -> int | None:
+    from ppssp.report.terminal import ROWS
+
+    return None if arguments.all else ROWS
+
+
+def check_out(arguments: Namespace) -> None:
+    """Refuse an `--out` that cannot be written or would replace the problem, before any time is spent."""
+    from ppssp.instances.formats import check_destination
+
+    if arguments.out is None:
+        return
+    check_destination(arguments.out)
+    if Path(arguments.out).is_file() and Path(arguments.out).samefile(arguments.problem):
+        raise InputError("--out would overwrite the problem", file=arguments.out)

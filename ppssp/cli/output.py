@@ -1,0 +1,79 @@
+"""What the commands leave behind: standard output, standard error and the exit status."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from enum import IntEnum
+from typing import TYPE_CHECKING, Any
+
+from ppssp.instances.errors import InputError
+from ppssp.report.wording import printable
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+_STDOUT, _STDERR = 1, 2
+
+
+class Exit(IntEnum):
+    DONE = 0
+    FAILED = 1  # no plan, or a broken rule
+    BAD_INPUT = 2
+
+
+def show(view: RenderableType) -> None:
+    from rich.console import Console
+
+    console = Console()
+    with _guarding_stdout(), console.capture() as capture:
+        console.print(view)
+    _emit("".join(f"{line.rstrip()}\n" for line in capture.get().splitlines()))
+
+
+def show_json(document: Any) -> None:
+    from ppssp.instances.formats.json_text import dumps
+
+    # ASCII survives whatever code page the stream has.
+    _emit(dumps(document, ascii_only=True))
+
+
+def complain(message: str) -> None:
+    with suppress(OSError):
+        print(f"ppssp: {printable(message)}", file=sys.stderr)
+
+
+@contextmanager
+def stdout_reserved() -> Iterator[None]:
+    """Send to standard error whatever a library or a solver prints meanwhile, from Python or from C."""
+    sys.stdout.flush()
+    saved = os.dup(_STDOUT)
+    os.dup2(_STDERR, _STDOUT)
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            sys.stdout.flush()
+        os.dup2(saved, _STDOUT)
+        os.close(saved)
+
+
+def _emit(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    with _guarding_stdout():
+        sys.stdout.write(text.encode(encoding, "replace").decode(encoding))
+        sys.stdout.flush()
+
+
+@contextmanager
+def _guarding_stdout() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        # Python flushes once more as it exits, and would report the same failure there.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # A reader such as `head` may leave early; the exit status still tells of the plan.
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"cannot write to standard output: {error.strerror}") from None
