@@ -1,0 +1,85 @@
+import json
+import runpy
+
+import pytest
+
+from tests.locations import shared_file
+
+
+@pytest.fixture
+def depot():
+    """One crew and four periods. The optimum, 16, is the road and then the depot; the kiosk does not fit."""
+    return {
+        "name": "depot",
+        "horizon": 4,
+        "resources": [{"name": "crew", "capacity": 1}],
+        "budgets": [{"name": "cash", "limit": 10}],
+        "projects": [
+            {"name": "Road", "benefit": 6, "tasks": [{"name": "pave", "duration": 1, "uses": {"crew": 1, "cash": 3}}]},
+            {
+                "name": "Depot",
+                "benefit": 10,
+                "benefit_deviation": 4,
+                "after": ["Road"],
+                "tasks": [
+                    {"name": "dig", "duration": 1, "uses": {"crew": 1, "cash": 5}, "uses_deviation": {"cash": 3}},
+                    {"name": "build", "duration": 2, "after": ["dig"], "uses": {"crew": 1}, "duration_deviation": 1},
+                ],
+            },
+            {"name": "Kiosk", "benefit": 3, "tasks": [{"name": "fit", "duration": 2, "uses": {"crew": 1, "cash": 2}}]},
+        ],
+    }
+
+
+@pytest.fixture
+def depot_plan():
+    return {"projects": {"Road": {"pave": 0}, "Depot": {"dig": 1, "build": 2}}}
+
+
+@pytest.fixture
+def hull():
+    """Three coats of a resin that keeps for two periods. The optimum, 66, orders at 0 and at 1."""
+    return {
+        "horizon": 3,
+        "materials": [{"name": "resin", "order_cost": 10, "unit_cost": 2, "holding_cost": 2, "shelf_life": 2}],
+        "projects": [
+            {
+                "name": "Hull",
+                "benefit": 100,
+                "tasks": [
+                    {"name": "prime", "duration": 1, "uses": {"resin": 2}},
+                    {"name": "coat", "duration": 1, "after": ["prime"], "uses": {"resin": 3}},
+                    {"name": "seal", "duration": 1, "after": ["coat"], "uses": {"resin": 1}},
+                ],
+            }
+        ],
+    }
+
+
+@pytest.fixture
+def hull_plan():
+    return {
+        "projects": {"Hull": {"prime": 0, "coat": 1, "seal": 2}},
+        "orders": [
+            {"material": "resin", "time": 0, "quantity": 2, "serves": [["Hull", "prime"]]},
+            {"material": "resin", "time": 1, "quantity": 4, "serves": [["Hull", "coat"], ["Hull", "seal"]]},
+        ],
+    }
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Save a document, text or bytes to a file and return its path."""
+
+    def save(content, name="problem.json"):
+        text = content if isinstance(content, str | bytes) else json.dumps(content)
+        (tmp_path / name).write_bytes(text.encode() if isinstance(text, str) else text)
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture(scope="session")
+def outside_checker():
+    """`evaluate(problem, plan) -> (value, broken rules)` on plain documents, from the independent checker."""
+    return runpy.run_path(str(shared_file("tools/check_plan.py")))["evaluate"]

@@ -1,0 +1,172 @@
+"""The optimum of a tiny problem by brute force. It reads plain documents and imports nothing from the package."""
+
+import math
+from collections import defaultdict
+from functools import cache
+from itertools import combinations, product
+from typing import NamedTuple
+
+SLACK = 1e-9
+NOMINAL = {"benefit": 0, "use": 0, "duration": 0, "duration_model": "task"}
+
+
+class Run(NamedTuple):
+    """One way to schedule one project."""
+
+    project: dict
+    tasks: list  # (task, start, end)
+    start: int
+    end: int
+    benefit: float
+    least_wait: float  # the shortest time from a task's end to the start of a task after it
+
+
+def optimum(problem, robust=NOMINAL):
+    """The best plan as a `ppssp-plan/1` document with its objective, or None if there is no plan."""
+    best = None
+    cheapest_orders = cache(lambda index, demand: _cheapest_orders(problem, problem["materials"][index], demand))
+    for runs in sorted(_schedules(problem, robust), key=_benefit, reverse=True):
+        # Costs and losses are never negative, so no later schedule can win.
+        if best and _benefit(runs) <= best["objective"]:
+            break
+        tasks = [placed for run in runs for placed in run.tasks]
+        if not (_buffers_hold(runs, tasks, robust) and _supplies_last(problem, tasks, robust["use"])):
+            continue
+        losses = [run.project.get("benefit_deviation", 0) * _worth(problem, run.end) for run in runs]
+        value, orders = _benefit(runs) - worst(losses, robust["benefit"]), []
+        for index, material in enumerate(problem.get("materials", [])):
+            cost, placed = cheapest_orders(index, _demand(material, tasks))
+            value, orders = value - cost, orders + placed
+        if value > (best["objective"] if best else -math.inf):
+            starts = {run.project["name"]: {task["name"]: start for task, start, _ in run.tasks} for run in runs}
+            best = {"objective": value, "projects": starts, "orders": orders, "robust": robust}
+    return best
+
+
+def worst(deviations, gamma):
+    """Try every choice of items that deviate in full, and of one more that takes the fraction left."""
+    if not gamma:
+        return 0
+    whole = min(int(gamma), len(deviations))
+    totals = []
+    for chosen in combinations(range(len(deviations)), whole):
+        others = [deviation for k, deviation in enumerate(deviations) if k not in chosen]
+        totals.append(sum(deviations[k] for k in chosen) + (gamma - whole) * max(others, default=0))
+    return max(totals)
+
+
+def _entry(series, index):
+    return series[max(0, min(index, len(series) - 1))] if isinstance(series, list) else series
+
+
+def _worth(problem, time):
+    return 1 / (1 + problem.get("discount_rate", 0)) ** time
+
+
+def _benefit(runs):
+    return sum(run.benefit for run in runs)
+
+
+def _schedules(problem, robust):
+    """Every allowed selection, with every combination of its projects' runs that keeps `after`."""
+    projects = problem["projects"]
+    runs = {project["name"]: list(_runs(problem, project, robust)) for project in projects}
+    for size in range(len(projects) + 1):
+        for names in combinations(runs, size):
+            if not _selection_allowed(problem, set(names)):
+                continue
+            for chosen in product(*(runs[name] for name in names)):
+                ends = {run.project["name"]: run.end for run in chosen}
+                if all(ends[other] <= run.start for run in chosen for other in run.project.get("after", [])):
+                    yield chosen
+
+
+def _selection_allowed(problem, names):
+    return (
+        all(project["name"] in names for project in problem["projects"] if project.get("required"))
+        and all(names >= set(project.get("after", [])) for project in problem["projects"] if project["name"] in names)
+        and all(len(names & set(group)) <= 1 for group in problem.get("exclusive", []))
+        and all(names >= set(group) or names.isdisjoint(group) for group in problem.get("together", []))
+        and all(needed in names for name, needed in problem.get("requires", []) if name in names)
+    )
+
+
+def _runs(problem, project, robust):
+    tasks = project["tasks"]
+    share = min(robust["duration"], 1) if robust["duration_model"] == "task" else 0
+    lengths = [task["duration"] + math.ceil(share * task.get("duration_deviation", 0) - SLACK) for task in tasks]
+    latest = min(problem["horizon"], project.get("deadline", math.inf))
+    for starts in product(*(range(project.get("release", 0), latest - length + 1) for length in lengths)):
+        placed = [(task, start, start + length) for task, start, length in zip(tasks, starts, lengths, strict=True)]
+        ends = {task["name"]: end for task, _, end in placed}
+        waits = [start - ends[other] for task, start, _ in placed for other in task.get("after", [])]
+        # Uses are never negative: what does not fit alone fits in no company.
+        if min(waits, default=0) < 0 or not _supplies_last(problem, placed, robust["use"]):
+            continue
+        first, last = min(starts), max(ends.values())
+        benefit = _entry(project.get("benefit_by_start", 0), first)
+        for earner, end in [(project, last), *((task, end) for task, _, end in placed)]:
+            benefit += earner.get("benefit", 0) * _worth(problem, end)
+            benefit += _entry(earner.get("benefit_by_end", 0), end - 1)
+        yield Run(project, placed, first, last, benefit, min(waits, default=math.inf))
+
+
+def _buffers_hold(runs, tasks, robust):
+    if robust["duration_model"] != "shared":
+        return True
+    overrun = worst([task.get("duration_deviation", 0) for task, _, _ in tasks], robust["duration"])
+    return all(run.least_wait >= overrun - SLACK for run in runs)
+
+
+def _supplies_last(problem, tasks, gamma):
+    def fits(name, amounts, limit):
+        deviations = [task.get("uses_deviation", {}).get(name, 0) for task, _ in amounts]
+        return sum(amount for _, amount in amounts) + worst(deviations, gamma) <= limit + SLACK
+
+    for resource, t in product(problem.get("resources", []), range(problem["horizon"])):
+        name = resource["name"]
+        running = [(task, _entry(_use(task, name), t - start)) for task, start, end in tasks if start <= t < end]
+        if not fits(name, running, _entry(resource["capacity"], t)):
+            return False
+    for budget, t in product(problem.get("budgets", []), range(problem["horizon"] + 1)):
+        name = budget["name"]
+        spent = [(task, _up_to(_use(task, name), t - start)) for task, start, _ in tasks if start <= t]
+        if t < budget.get("until", math.inf) and not fits(name, spent, _up_to(budget["limit"], t)):
+            return False
+    return True
+
+
+def _use(task, name):
+    return task.get("uses", {}).get(name, 0)
+
+
+def _up_to(money, index):
+    return sum(money[: index + 1]) if isinstance(money, list) else money
+
+
+def _demand(material, tasks):
+    return tuple(sorted((start, amount) for task, start, _ in tasks if (amount := _use(task, material["name"]))))
+
+
+def _cheapest_orders(problem, material, demand):
+    """Try every set of order times; each demand then buys from the fresh order that is cheapest for it."""
+
+    def price(key, time):
+        return _entry(material.get(key, 0), time) * _worth(problem, time)
+
+    def delivered(ordered, used):
+        return price("unit_cost", ordered) + sum(price("holding_cost", t) for t in range(ordered, used))
+
+    least, orders, life = math.inf, [], material.get("shelf_life", math.inf)
+    for size in range(len(demand) + 1):
+        for times in combinations(range(problem["horizon"]), size):
+            cost, quantities = sum(price("order_cost", t) for t in times), defaultdict(float)
+            for used, amount in demand:
+                offers = [(delivered(t, used), t) for t in times if t <= used < t + life]
+                unit_cost, time = min(offers, default=(math.inf, None))
+                cost += unit_cost * amount
+                quantities[time] += amount
+            if cost < least:
+                least = cost
+                orders = [{"material": material["name"], "time": t, "quantity": q} for t, q in quantities.items()]
+    return least, orders
