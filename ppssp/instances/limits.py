@@ -8,3 +8,4 @@ MAX_SUPPLIES = 1_000  # resources, budgets and materials together
 MAX_LINKS = 5_000_000  # precedences; one between projects counts each last task with each first task
 MAX_USE_PERIODS = 100_000_000  # the sum over tasks of duration times the number of uses
 MAX_AMOUNT = 1e15  # beyond this a float no longer holds whole numbers and their sums exactly
+MAX_PROTECTED_PERIODS = 500_000_000  # under a Γ for use: the periods that each deviating use can touch, summed

@@ -78,6 +78,7 @@ class Network:
         self.jobs: list[Job] = []
         self.candidates: list[Candidate] = []
         self.number: dict[str, int] = {}
+        self._value_ranges: dict[int, tuple[float, float]] = {}
         for position in _in_order(problem.projects):
             self._add(problem.projects[position])
         self.exclusive = [[self.number[name] for name in group] for group in problem.exclusive if len(group) > 1]
@@ -105,11 +106,22 @@ class Network:
         return job.task.benefit * self.discounts[ends] + entries(job.task.benefit_by_end, ends - 1)
 
     def start_values(self, candidate: Candidate) -> Floats:
-        return entries(candidate.project.benefit_by_start, np.array(candidate.start_window))
+        window = candidate.start_window
+        return entries(candidate.project.benefit_by_start, np.arange(window.start, window.stop))
 
     def end_values(self, candidate: Candidate) -> Floats:
-        ends, project = np.array(candidate.end_window), candidate.project
+        window, project = candidate.end_window, candidate.project
+        ends = np.arange(window.start, window.stop)
         return project.benefit * self.discounts[ends] + entries(project.benefit_by_end, ends - 1)
+
+    def value_range(self, candidate: Candidate) -> tuple[float, float]:
+        """Bounds on what the project and its tasks earn: the least and the most."""
+        if candidate.index not in self._value_ranges:
+            tables = [self.job_values(job) for job in candidate.jobs if job.task.benefit or job.task.benefit_by_end]
+            tables += [self.start_values(candidate), self.end_values(candidate)]
+            least, most = (sum(float(pick(table)) for table in tables) for pick in (np.min, np.max))
+            self._value_ranges[candidate.index] = least, most
+        return self._value_ranges[candidate.index]
 
     def plan(self, starts: NDArray[np.int64], orders: tuple[Order, ...] = ()) -> Plan:
         """The plan with these starts by job, where -1 means not selected."""

@@ -8,6 +8,7 @@ from pydantic_core import ErrorDetails
 
 from ppssp.instances.errors import InputError, Location
 from ppssp.instances.fields import SERIES_TAGS, UNKNOWN_KEY
+from ppssp.instances.plan import Protection
 
 Parsed = TypeVar("Parsed", bound=BaseModel)
 
@@ -37,7 +38,7 @@ def parse(kind: type[Parsed], data: Any) -> Parsed:
             location, cause = location[:-1], f"the key {location[-1]!r} is missing"
         else:
             cause = _cause(detail)
-        raise InputError(cause, _place(location, data), location=location) from None
+        raise InputError(cause, describe_place(location, data), location=location) from None
 
 
 def _cause(detail: ErrorDetails) -> str:
@@ -54,7 +55,7 @@ def _cause(detail: ErrorDetails) -> str:
     return f"{_EXPECTED.get(detail['type'], detail['msg'].removeprefix('Input '))}, not {found}"
 
 
-def _place(location: Location, data: Any) -> str:
+def describe_place(location: Location, data: Any) -> str:
     """A path such as `projects[2] ('Dam').tasks[0] ('dig').duration`."""
     place = ""
     steps = list(location)
@@ -71,3 +72,11 @@ def _place(location: Location, data: Any) -> str:
         if isinstance(step, int) and isinstance(data, Mapping) and isinstance(data.get("name"), str):
             place += f" ({data['name']!r})"
     return place.removeprefix(".")
+
+
+def parse_protection(benefit: float, use: float, duration: float, duration_model: str) -> Protection:
+    """The protection that the gamma keywords ask for."""
+    try:
+        return parse(Protection, {"benefit": benefit, "use": use, "duration": duration, "duration_model": duration_model})
+    except InputError as error:
+        raise InputError(error.cause, error.place if "_" in error.place else f"gamma_{error.place}") from None

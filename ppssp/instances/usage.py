@@ -85,6 +85,15 @@ def stocks(problem: Problem, plan: Plan, placed: Iterable[Placement]) -> dict[st
     return {each.name: _stock(each, bought[each.name], users[each.name]) for each in problem.materials}
 
 
+def with_users(problem: Problem, plan: Plan) -> Plan:
+    """The valid plan, with each order naming the tasks that it serves."""
+    stock = stocks(problem, plan, placements(problem, plan)) if plan.orders else {}
+    orders = tuple(
+        order.model_copy(update={"serves": tuple(stock[order.material].serves[order.time])}) for order in plan.orders
+    )
+    return plan.model_copy(update={"orders": orders})
+
+
 def _users(placed: Iterable[Placement]) -> dict[str, list[Placement]]:
     users = defaultdict(list)
     for placement in placed:

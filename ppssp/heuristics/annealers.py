@@ -1,0 +1,133 @@
+"""One annealing run of either kind: its start, its mix of moves and its cooling."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from ppssp.heuristics import list_annealing as by_list
+from ppssp.heuristics import time_annealing as by_time
+from ppssp.heuristics.arrays import Array, State
+from ppssp.heuristics.landscape import Landscape
+from ppssp.heuristics.schedule import load
+
+
+@dataclass(frozen=True)
+class Cooling:
+    """Temperatures as multiples of what one job typically has at stake."""
+
+    first: float
+    last: float
+
+    def at(self, progress: float) -> float:
+        return float(self.first * (self.last / self.first) ** progress)
+
+
+def _menu(shares: dict[int, float]) -> Array:
+    return np.repeat(list(shares), [round(share) for share in shares.values()]).astype(np.int64)
+
+
+class _Traits:
+    def __init__(self, landscape: Landscape) -> None:
+        network = landscape.network
+        self.optional = any(not each.forced for each in network.possible)
+        self.several_projects = len(network.possible) > 1
+        self.networks = any(len(each.jobs) > 1 for each in network.possible)
+        self.movable = any(job.earliest < job.latest for job in network.possible_jobs)
+        self.shared = len(landscape.data.uses) > 0
+        self.materials = any(tariff.demands for tariff in landscape.tariffs)
+
+
+class TimeAnnealer:
+    K = 100
+    FALL0 = 0.15
+    OVER = 0.5
+    R0 = 0.01
+    R1 = 1.0
+    P0 = 0.6
+    PULL = 0.1
+    RW = 0.3
+    PERIOD = 1.0
+    FLOOR = 0.01
+    W0 = 0.01
+    SHARES = {}
+
+    def __init__(self, landscape: Landscape, state: State, rng: Generator, starts: Array, cooling: Cooling) -> None:
+        self.landscape, self.state, self.rng, self.cooling = landscape, state, rng, cooling
+        self.controls = np.zeros(1, by_time.CONTROL)
+        self.controls["period"] = max(20, self.PERIOD * len(landscape.network.possible_jobs))
+        self.floors = landscape.prices * self.FLOOR
+        state.weights[:] = landscape.prices * self.W0
+        self.moves = 0
+        state.totals['priced'] = 1
+        self.prices = landscape.prices
+        state.stiffness[:] = state.comfort[:] = 0
+        load(landscape.data, state, starts)
+        has = _Traits(landscape)
+        self.menu = _menu(
+            {
+                by_time.RETIME: 1 + 30 * has.movable * has.shared,
+                by_time.NUDGE: 10 * has.movable,
+                by_time.ALIGN: 20 * has.movable * has.materials,
+                by_time.EXCHANGE: 10 * has.movable,
+                by_time.REPACK: 10 * has.movable * has.shared,
+                by_time.SHIFT_GROUP: 10 * has.movable * has.materials,
+                by_time.SHIFT_PROJECT: 2 * has.movable * has.networks * has.several_projects,
+                by_time.REPLAN: 3 * has.movable * has.networks * has.several_projects,
+                by_time.ADD: (2 if has.networks else 10) * has.optional,
+                by_time.DROP: (1 if has.networks else 8) * has.optional,
+                by_time.REPLACE: (3 if has.networks else 20) * has.optional,
+            } | self.SHARES
+        )
+
+    def run(self, moves: int, progress: float) -> None:
+        self.controls["heat"] = self.landscape.heat * self.cooling.at(progress)
+        self.moves += moves
+        rounds = self.moves / max(progress, 0.01) / self.controls["period"][0]
+        rise = min(max(self.K / rounds, 0.002), 0.3)
+        binding = np.count_nonzero(self.state.weights > 1.5 * self.floors)
+        if self.R0:
+            state = self.state
+            price = self.prices if self.moves == moves else 2 * state.stiffness * state.comfort
+            state.stiffness[:] = Cooling(self.R0, self.R1).at(progress) * self.landscape.prices / self.landscape.grain / 2
+            state.comfort[:] = price / (2 * state.stiffness)
+            self.controls['pull'] = self.PULL
+            rise *= progress >= self.P0
+        self.controls["rise"] = 1 + rise
+        self.controls["fall"] = 1 - rise * Cooling(self.FALL0, self.OVER / (binding + 10)).at(progress)
+        by_time.anneal_times(self.landscape.data, self.state, self.rng, self.controls, self.floors, self.menu, moves)
+
+
+class ListAnnealer:
+    SHARES = {}
+
+    def __init__(
+        self, landscape: Landscape, state: State, rng: Generator, starts: Array, cooling: Cooling, blocks: bool
+    ) -> None:
+        self.landscape, self.state, self.rng, self.cooling = landscape, state, rng, cooling
+        state.totals['priced'] = 0
+        self.lists = by_list.new_lists(len(starts))
+        load(landscape.data, state, starts)
+        jobs = np.flatnonzero(starts >= 0)
+        if blocks:
+            owners = landscape.data.jobs["project"][jobs]
+            middle = np.bincount(owners, starts[jobs])[owners] / np.bincount(owners)[owners]
+            jobs = jobs[np.argsort(middle, kind="stable")]
+        self.lists.laid[: len(jobs)] = jobs
+        self.lists.controls[["blocks", "length", "laid"]] = blocks, -1, len(jobs)
+        has = _Traits(landscape)
+        self.menu = _menu(
+            {
+                by_list.MOVE_JOB: 0 if blocks else 50,
+                by_list.JUSTIFY: 0 if blocks else 2 * has.networks,
+                by_list.MOVE_PROJECT: 1 * blocks + 10 * has.several_projects,
+                by_list.SWAP: 10 * has.several_projects,
+                by_list.ADD: 5 * has.optional,
+                by_list.DROP: 1 * has.optional,
+                by_list.REPLACE: 10 * has.optional,
+            } | self.SHARES
+        )
+
+    def run(self, moves: int, progress: float) -> None:
+        self.lists.controls["heat"] = self.landscape.heat * self.cooling.at(progress)
+        by_list.anneal_list(self.landscape.data, self.state, self.lists, self.rng, self.menu, moves)

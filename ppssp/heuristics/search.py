@@ -1,0 +1,136 @@
+"""Our search: rounds of annealing runs that grow longer, with most time going to the kind that does best."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ppssp.heuristics.allowance import Allowance, Observer
+from ppssp.heuristics.annealers import Cooling, ListAnnealer, TimeAnnealer
+from ppssp.heuristics.arrays import Array
+from ppssp.heuristics.decoding import construct
+from ppssp.heuristics.jit import HUGE
+from ppssp.heuristics.landscape import Landscape
+from ppssp.heuristics.placing import add_at
+from ppssp.heuristics.pricing import Pricing
+
+_FIRST_ROUND = 100  # moves per job
+_LONGEST_RUN = 200_000  # moves per job; beyond this, more runs do better than longer ones
+_GROWTH = 2.0
+
+
+@dataclass
+class _Kind:
+    name: str
+    cost: float  # of one move, against a move on the times
+    results: list[float] = field(default_factory=list)
+
+    @property
+    def record(self) -> float:
+        return max(self.results[-3:], default=HUGE)
+
+
+class Search:
+    """One thread's search. The same seed and the same allowance in moves give the same plans."""
+
+    def __init__(self, landscape: Landscape, seed: np.random.SeedSequence, observer: Observer) -> None:
+        self.landscape, self.observer = landscape, observer
+        self.rng = np.random.default_rng(seed)
+        self.state = landscape.new_state()
+        self.pricing: Pricing | None = None
+        network = landscape.network
+        jobs = len(network.possible_jobs)
+        self._length = float(_FIRST_ROUND * max(jobs, 10))
+        self._longest = float(_LONGEST_RUN * max(jobs, 10))
+        self._kinds = [_Kind("times", 1.0)]
+        if len(landscape.data.uses):
+            self._kinds.append(_Kind("sorted list", 1 + jobs / 12))
+            if 1 < len(network.possible) < jobs:
+                self._kinds.append(_Kind("project list", 1 + jobs / 12))
+        forced = [job for each in network.possible if each.forced for job in each.jobs]
+        self._forced_jobs = np.array([job.index for job in sorted(forced, key=lambda job: job.latest)], np.int64)
+        self._optional = np.array([each.index for each in network.possible if not each.forced], np.int64)
+        protection = network.protection
+        self._buffers = range(
+            protection.buffer(job.task for job in forced), protection.buffer(j.task for j in network.possible_jobs) + 1
+        )
+
+    def first_plan(self) -> None:
+        for buffer in sorted({self._buffers[0], self._buffers[-1]}):
+            self._begin(buffer)
+            self._greedy(noise=0.0)
+            self._publish()
+
+    def run(self, allowance: Allowance) -> None:
+        while not allowance.spent and self.landscape.network.possible:
+            leader = max(self._kinds, key=lambda kind: kind.record)
+            for kind in sorted(self._kinds, key=lambda kind: kind is not leader):
+                self._anneal(kind, allowance, self._share(kind, leader), warm=False)
+            for kind in self._kinds:
+                self._anneal(kind, allowance, 0.4 * self._share(kind, leader), warm=True)
+            self._length = min(self._length * _GROWTH, self._longest)
+
+    def _share(self, kind: _Kind, leader: _Kind) -> float:
+        if len(kind.results) < 3 or kind is leader:
+            return 1.0
+        behind = (leader.record - kind.record) / max(abs(leader.record), self.landscape.heat)
+        return 0.5 if behind < 0.003 else 0.2 if behind < 0.02 else 0.04
+
+    def _anneal(self, kind: _Kind, allowance: Allowance, share: float, warm: bool) -> None:
+        if allowance.spent:
+            return
+        best = self.observer.best_starts()
+        starts = self._starting_point(kind, best, warm)
+        if starts is None:
+            allowance.charge(1)
+            return
+        first = math.exp(self.rng.uniform(math.log(0.01), math.log(0.1)) + (0 if warm else math.log(3)))
+        cooling = Cooling(first, 0.004)
+        annealer: TimeAnnealer | ListAnnealer
+        if kind.name == "times":
+            annealer = TimeAnnealer(self.landscape, self.state, self.rng, starts, cooling)
+        else:
+            annealer = ListAnnealer(self.landscape, self.state, self.rng, starts, cooling, kind.name == "project list")
+        for moves, progress in allowance.portion(self._length * share, 0.45 * share, kind.cost):
+            annealer.run(moves, progress)
+            self._publish()
+        if not warm:
+            kind.results.append(float(self.state.totals[0]["best"]))
+
+    def _starting_point(self, kind: _Kind, best: Array | None, warm: bool) -> Array | None:
+        """Starts that keep every precedence. The list annealer's must also overload nothing."""
+        least = self._buffers[0] if best is None else self.landscape.buffer_of(best)
+        if warm and best is not None:
+            self._begin(least)
+            return best
+        self._begin(least if self.rng.random() < 0.4 else self._buffers[self.rng.integers(len(self._buffers))])
+        guided = kind.name == "times" and self.pricing is not None and self.rng.random() < 0.5
+        if not (self._guided() if guided else self._greedy(noise=0.3)):
+            return None
+        if kind.name != "times" and self.state.totals[0]["best"] == -HUGE:
+            self._begin(least)
+            return best
+        return self.state.jobs["start"].copy()
+
+    def _begin(self, buffer: int) -> None:
+        self.state.totals["buffer"], self.state.totals["best"] = buffer, -HUGE
+
+    def _greedy(self, noise: float) -> bool:
+        """The projects that earn most for the supplies they take come first."""
+        merit = (self.landscape.worth / (self.landscape.pressure + 1e-9))[self._optional]
+        merit = merit * np.exp(noise * self.rng.standard_normal(len(merit)))
+        return construct(self.landscape.data, self.state, self._forced_jobs, self._optional[np.argsort(-merit)])
+
+    def _guided(self) -> bool:
+        """A rounding of the Lagrangian relaxation's averaged choices."""
+        assert self.pricing
+        if not construct(self.landscape.data, self.state, self._forced_jobs, self._optional[:0]):
+            return False
+        ranked = self._optional[np.argsort(-self.pricing.shares[self._optional], kind="stable")]
+        chosen = ranked[self.pricing.shares[ranked] > self.rng.uniform(0.3, 0.7, len(ranked))]
+        add_at(self.landscape.data, self.state, chosen, np.round(self.pricing.mean_starts()).astype(np.int64))
+        return True
+
+    def _publish(self) -> None:
+        if (value := float(self.state.totals[0]["best"])) > -HUGE:
+            self.observer.found(self.state.best, value)

@@ -1,0 +1,194 @@
+"""Annealing on the start times themselves. Overloads are allowed at a price, which adapts cell by cell.
+
+It delays a task wherever that pays, packs resources tightly by passing through overloaded schedules,
+and finds a first plan when the required projects do not fit in any obvious way.
+"""
+
+import math
+
+from numpy.random import Generator
+
+from ppssp.heuristics.arrays import Array, Data, State, record
+from ppssp.heuristics.jit import inline, inner, kernel
+from ppssp.heuristics.loads import strain
+from ppssp.heuristics.placing import lift, lift_project, place, place_project, push
+from ppssp.heuristics.schedule import commit, evaluate, keep_if_best, propose, undo
+from ppssp.heuristics.selection import below, drop, random_project, select
+
+RETIME, NUDGE, ALIGN, EXCHANGE, REPACK, SHIFT_GROUP, SHIFT_PROJECT, REPLAN, ADD, DROP, REPLACE = range(11)
+MOVES = 11
+
+# Every `period` moves, an overloaded cell's weight is multiplied by `rise` and any other's by `fall`.
+CONTROL = record("period clock", "heat rise fall pull")
+_TRIES = 20
+_WEIGHT_RANGE = 1e7
+
+
+@inline
+def _random_job(data: Data, rng: Generator, project: int) -> int:
+    record = data.projects[project]
+    return int(record.job_from + below(rng, record.job_to - record.job_from))
+
+
+@inner
+def _job_near(data: Data, state: State, rng: Generator, job: int, start: int, reach: int) -> int:
+    """Another placed job that runs within `reach` of where this one would from `start`, or -1."""
+    for _ in range(_TRIES):
+        other = below(rng, len(data.jobs))
+        time = state.jobs[other].start
+        if other != job and time >= 0 and -data.jobs[other].duration - reach <= time - start:
+            if time - start <= data.jobs[job].duration + reach:
+                return other
+    return -1
+
+
+@inline
+def _small_step(rng: Generator) -> int:
+    step = 1 + int(-1.5 * math.log(1.0 - rng.random()))
+    return step if rng.random() < 0.5 else -step
+
+
+@inner
+def _exchange(data: Data, state: State, rng: Generator, job: int) -> bool:
+    """Two jobs trade places: by their starts, or so that together they cover the same span as before."""
+    start = state.jobs[job].start
+    other = _job_near(data, state, rng, job, start, 1 if rng.random() < 0.5 else data.tariffs.shape[1])
+    if other < 0:
+        return False
+    if state.jobs[other].start < start:
+        job, other = other, job
+    early, late = state.jobs[job].start, state.jobs[other].start
+    if rng.random() < 0.5:
+        late += data.jobs[other].duration - data.jobs[job].duration
+    return push(data, state, other, early) and push(data, state, job, late)
+
+
+@inner
+def _repack(data: Data, state: State, rng: Generator, job: int, heat: float) -> bool:
+    """Lift two or three jobs and put them back in turn, each where it fits best."""
+    start, horizon = state.jobs[job].start, data.tariffs.shape[1]
+    reach = 1 if rng.random() < 0.5 else horizon
+    lift(data, state, job)
+    for _ in range(1 + below(rng, 2)):
+        other = _job_near(data, state, rng, job, start, reach)
+        if other >= 0:
+            lift(data, state, other)
+    for index in range(state.totals[0].journal):
+        lifted = state.jobs[index].journal
+        if not place(data, state, rng, lifted, state.jobs[lifted].saved, horizon, heat):
+            return False
+    return True
+
+
+@inner
+def _shift_group(data: Data, state: State, rng: Generator, job: int) -> bool:
+    """Move the jobs that start with this one (or soon after it, or all later or earlier ones) as a block."""
+    horizon, step, kind = data.tariffs.shape[1], _small_step(rng), rng.random()
+    first = last = state.jobs[job].start
+    if kind < 0.3:
+        other = _job_near(data, state, rng, job, first, below(rng, horizon))
+        step = state.jobs[other].start - first if other >= 0 else step
+    elif kind < 0.55:
+        last += abs(_small_step(rng))
+    elif kind < 0.75:
+        first, last = (first, horizon) if rng.random() < 0.5 else (0, last)
+    for k in range(len(data.jobs)):
+        other = k if step < 0 else len(data.jobs) - 1 - k
+        entry = state.jobs[other]
+        start = entry.saved if entry.noted else entry.start
+        if first <= start <= last and not push(data, state, other, start + step):
+            return False
+    return True
+
+
+@inner
+def _shift_project(data: Data, state: State, project: int, step: int) -> bool:
+    first, stop = data.projects[project].job_from, data.projects[project].job_to
+    for job in range(first, stop):
+        propose(state, job, state.jobs[job].start)
+    for job in range(first, stop):  # noqa: SIM110
+        if not push(data, state, job, state.jobs[job].saved + step):
+            return False
+    return True
+
+
+@inner
+def _reselect(data: Data, state: State, rng: Generator, leaving: int, adding: bool, heat: float) -> bool:
+    """Drop one project (unless -1), add a random one, or both, with whatever their dependencies bring along."""
+    entering, near = random_project(data, state, rng, 0) if adding else -1, -1
+    if adding and entering < 0:
+        return False
+    if leaving >= 0:
+        near = state.jobs[data.projects[leaving].job_from].start
+        if not drop(data, state, leaving):
+            return False
+    if adding and not select(data, state, entering, True):
+        return False
+    for index in range(state.totals[0].toggled):
+        lift_project(data, state, state.projects[index].toggled)
+    for index in range(state.totals[0].toggled):
+        project = state.projects[index].toggled
+        if state.projects[project].selected and not place_project(data, state, rng, project, near, heat):
+            return False
+    return True
+
+
+@inner
+def _move(data: Data, state: State, rng: Generator, kind: int, heat: float) -> bool:
+    project = -1 if kind == ADD else random_project(data, state, rng, 1)
+    if kind >= ADD or project < 0:
+        return _reselect(data, state, rng, project, kind != DROP, heat)
+    job = _random_job(data, rng, project)
+    start, horizon = state.jobs[job].start, data.tariffs.shape[1]
+    if kind == RETIME:
+        lift(data, state, job)
+        return place(data, state, rng, job, start, horizon, heat)
+    if kind == NUDGE:
+        return push(data, state, job, start + _small_step(rng))
+    if kind == ALIGN:
+        other = _job_near(data, state, rng, job, start, below(rng, horizon))
+        return other >= 0 and state.jobs[other].start != start and push(data, state, job, state.jobs[other].start)
+    if kind == EXCHANGE:
+        return _exchange(data, state, rng, job)
+    if kind == REPACK:
+        return _repack(data, state, rng, job, heat)
+    if kind == SHIFT_GROUP:
+        return _shift_group(data, state, rng, job)
+    if kind == SHIFT_PROJECT:
+        return _shift_project(data, state, project, _small_step(rng))
+    lift_project(data, state, project)
+    return place_project(data, state, rng, project, -1, heat)
+
+
+@inner
+def _adapt_weights(state: State, floors: Array, controls: Array) -> None:
+    control, penalty = controls[0], 0.0
+    for cell in range(len(state.slack)):
+        factor = control.rise if state.slack[cell] < 0 else control.fall
+        state.weights[cell] = min(max(state.weights[cell] * factor, floors[cell]), floors[cell] * _WEIGHT_RANGE)
+        state.comfort[cell] = max(state.comfort[cell] - control.pull * state.slack[cell], 0.0)
+        penalty += strain(state.slack[cell], state.weights[cell], state.stiffness[cell], state.comfort[cell])
+    state.totals[0].penalty = penalty
+    control.clock = 0
+
+
+@kernel
+def anneal_times(
+    data: Data, state: State, rng: Generator, controls: Array, floors: Array, menu: Array, moves: int
+) -> None:
+    """Try `moves` moves, drawn evenly from `menu`, on the loaded schedule."""
+    control, totals = controls[0], state.totals[0]
+    value = evaluate(data, state)
+    for _ in range(moves):
+        control.clock += 1
+        if control.clock >= control.period:
+            _adapt_weights(state, floors, controls)
+        threshold = value - totals.penalty + control.heat * math.log(1.0 - rng.random())
+        if _move(data, state, rng, menu[below(rng, len(menu))], control.heat):
+            proposed = evaluate(data, state)
+            keep_if_best(state, proposed)
+            if proposed - totals.penalty >= threshold:
+                value = proposed
+                commit(state)
+                continue
+        undo(data, state)

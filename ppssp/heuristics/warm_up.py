@@ -1,0 +1,51 @@
+"""Compiles the search, or loads it from the cache, before the clock starts."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numba.core import event
+
+from ppssp.heuristics.annealers import Cooling, ListAnnealer, TimeAnnealer
+from ppssp.heuristics.decoding import construct
+from ppssp.heuristics.landscape import Landscape
+from ppssp.heuristics.placing import add_at
+from ppssp.heuristics.pricing import Pricing
+from ppssp.instances.network import Network
+from ppssp.instances.problem import Material, Problem, Project, Task
+
+
+class _FirstCompilation(event.Listener):  # type: ignore[misc]
+    def __init__(self, on_compile: Callable[[], None]) -> None:
+        self._on_compile: Callable[[], None] | None = on_compile
+
+    def on_start(self, _: object) -> None:
+        if self._on_compile:
+            self._on_compile()
+            self._on_compile = None
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def warm_up(exercise: Callable[[], None], on_compile: Callable[[], None]) -> None:
+    """Call `exercise`, and `on_compile` first if the cache turns out to lack something that it runs."""
+    with event.install_listener("numba:compile", _FirstCompilation(on_compile)):
+        exercise()
+
+
+def smallest_landscape() -> Landscape:
+    project = Project(name="p", tasks=(Task(name="t", duration=1),))
+    return Landscape(Network(Problem(horizon=1, projects=(project,), materials=(Material(name="m"),))))
+
+
+@cache
+def exercise_search() -> None:
+    landscape, rng, none = smallest_landscape(), np.random.default_rng(0), np.zeros(0, np.int64)
+    state, starts, cooling = landscape.new_state(), np.zeros(1, np.int64), Cooling(1, 1)
+    construct(landscape.data, state, none, none)
+    add_at(landscape.data, state, none, starts)
+    TimeAnnealer(landscape, state, rng, starts, cooling).run(1, 0)
+    ListAnnealer(landscape, state, rng, starts, cooling, blocks=True).run(1, 0)
+    Pricing(landscape).step(0.0)
+    landscape.plan(starts)

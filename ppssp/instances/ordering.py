@@ -1,0 +1,69 @@
+"""Material costs in the form that both the models and the searches use, and the orders that serve given starts."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppssp.instances.fields import at
+from ppssp.instances.network import Floats, Job, Network, entries
+from ppssp.instances.plan import Order
+
+
+@dataclass(eq=False)
+class Tariff:
+    """A material's costs as present values.
+
+    A unit ordered at t and used at s costs `price[t] + carried[s]`: `carried` is the holding cost since
+    time 0, and `price` is the unit cost less `carried`. So each task prefers the fresh order of least price.
+    """
+
+    name: str
+    life: int
+    fixed: Floats  # by order time
+    price: Floats  # by order time
+    carried: Floats  # by start, 0 to the horizon
+    demands: list[tuple[Job, float]]
+
+    def least_unit_costs(self) -> Floats:
+        """By start, what a unit costs at best: from the cheapest earlier order, were it fresh and free to place."""
+        return np.minimum.accumulate(np.append(self.price, np.inf)) + self.carried
+
+
+def tariffs(network: Network) -> list[Tariff]:
+    times, discounts = np.arange(network.horizon), network.discounts[:-1]
+    found = []
+    for material in network.problem.materials:
+        carried = np.concatenate([[0.0], np.cumsum(entries(material.holding_cost, times) * discounts)])
+        amounts = ((job, at(job.task.uses.get(material.name), 0)) for job in network.possible_jobs)
+        found.append(
+            Tariff(
+                name=material.name,
+                life=min(material.shelf_life or network.horizon + 1, network.horizon + 1),
+                fixed=entries(material.order_cost, times) * discounts,
+                price=entries(material.unit_cost, times) * discounts - carried[:-1],
+                carried=carried,
+                demands=[(job, amount) for job, amount in amounts if amount > 0],
+            )
+        )
+    return found
+
+
+def orders_at(
+    costs: Sequence[Tariff], starts: NDArray[np.int64], times: Mapping[str, Sequence[int]]
+) -> tuple[Order, ...]:
+    """Size the orders placed at these sorted times, serving each task from the cheapest that is fresh."""
+    orders = []
+    for tariff in costs:
+        placed = times[tariff.name]
+        quantities: dict[int, float] = defaultdict(float)
+        for job, amount in tariff.demands:
+            start = int(starts[job.index])
+            fresh = placed[bisect_left(placed, start - tariff.life + 1) : bisect_right(placed, start)]
+            if fresh:
+                quantities[min(reversed(fresh), key=tariff.price.__getitem__)] += amount
+        orders += [Order(material=tariff.name, time=t, quantity=quantities[t]) for t in sorted(quantities)]
+    return tuple(orders)

@@ -1,0 +1,41 @@
+"""What every formulation offers: a Pyomo model, and the way between its variables and a plan."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ppssp.instances.network import Network
+from ppssp.instances.plan import Plan
+
+Variable = Any  # Pyomo has no usable type annotations
+Expression = Any
+
+
+class Formulation(ABC):
+    """A maximisation whose optimum is the problem's."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.model = pyo.ConcreteModel(name=network.problem.name or "ppssp")
+
+    @abstractmethod
+    def decisions(self, plan: Plan) -> Iterator[tuple[Variable, float]]:
+        """The value of the integer variables under a plan. The solver works out the others from them."""
+
+    @abstractmethod
+    def plan(self) -> Plan:
+        """The plan that the variables' current values describe."""
+
+
+def is_on(variable: Variable) -> bool:
+    """Whether a binary is 1. Solvers leave no value in a variable that no row or objective term mentions."""
+    return bool((variable.lb if variable.value is None else variable.value) > 0.5)
+
+
+def row(relation: Expression) -> Expression:
+    """A constraint rule's answer, which Pyomo refuses when both sides happen to be numbers."""
+    if isinstance(relation, bool):
+        return pyo.Constraint.Skip if relation else pyo.Constraint.Infeasible
+    return relation

@@ -1,0 +1,46 @@
+"""How large the tight model will be, known before it is built."""
+
+import numpy as np
+
+from ppssp.instances.network import Job, Network, resource_profile
+
+_MAX_PULSE_NONZEROS = 2_000_000
+
+
+def pulsed_projects(network: Network) -> set[int]:
+    """One-task projects get "starts at t" variables, the cheapest first, while their longer rows stay affordable."""
+    if network.problem.materials:
+        return set()
+    linked = {index for each in network.possible if each.after for index in (each.index, *each.after)}
+    resources = {resource.name for resource in network.problem.resources}
+    costs = {}
+    for each in network.possible:
+        if len(each.jobs) == 1 and (width := len(each.jobs[0].window)) > 1:
+            uses = len(resources & each.jobs[0].task.uses.keys())
+            costs[each.index] = width * (each.jobs[0].duration * uses + width * (each.index in linked))
+    ranked = sorted(costs, key=costs.__getitem__)
+    return set(ranked[: np.searchsorted(np.cumsum([costs[index] for index in ranked]), _MAX_PULSE_NONZEROS)])
+
+
+def estimated_nonzeros(network: Network) -> int:
+    problem = network.problem
+    materials = {material.name for material in problem.materials}
+    total = 0
+    for each in network.possible:
+        for job in each.jobs:
+            per_start = 3 + 2 * len(job.predecessors) + (0 if job.predecessors else 2 * len(each.after))
+            for name in job.task.uses:
+                if name in network.checkpoints:
+                    per_start += len(network.checkpoints[name]) * np.size(job.task.uses[name]) ** 0.5
+                else:
+                    per_start += 24 if name in materials else _changes(job, name)
+            if network.protection.use:
+                per_start += 5 * len(job.task.uses_deviation)
+            total += int(per_start * len(job.window))
+    return total
+
+
+def _changes(job: Job, name: str) -> int:
+    if not isinstance(job.task.uses[name], tuple):
+        return 2
+    return 2 + int(np.count_nonzero(np.diff(resource_profile(job, name))))

@@ -1,0 +1,52 @@
+"""The tight time-indexed formulation, assembled from one module per constraint family."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ppssp.instances.network import Network
+from ppssp.instances.ordering import orders_at, tariffs
+from ppssp.instances.plan import Plan
+from ppssp.models.formulation import Formulation, Variable, is_on
+from ppssp.models.tight.benefits import total_benefit
+from ppssp.models.tight.materials import add_materials
+from ppssp.models.tight.precedence import add_precedence, add_project_precedence
+from ppssp.models.tight.selection import add_selection
+from ppssp.models.tight.supplies import add_budgets, add_capacities
+from ppssp.models.tight.timing import Timing
+
+
+class Tight(Formulation):
+    def __init__(self, network: Network) -> None:
+        super().__init__(network)
+        model = self.model
+        self.tariffs = tariffs(network)
+        add_selection(model, network)
+        self.timing = timing = Timing(model, network)
+        add_precedence(model, timing)
+        add_project_precedence(model, timing)
+        add_capacities(model, timing)
+        add_budgets(model, timing)
+        cost = add_materials(model, timing, self.tariffs)
+        model.objective = pyo.Objective(expr=total_benefit(timing) - cost, sense=pyo.maximize)
+
+    def decisions(self, plan: Plan) -> Iterator[tuple[Variable, float]]:
+        starts = self.network.starts(plan).tolist()
+        for name, selected in self.model.selected.items():
+            yield selected, name in plan.projects
+        for index, event in self.timing.starts.items():
+            yield from event.values(starts[index])
+        placed = {(order.material, order.time) for order in plan.orders if order.quantity > 0}
+        for key, order in self.model.order.items():
+            yield order, key in placed
+
+    def plan(self) -> Plan:
+        starts = np.full(len(self.network.jobs), -1, dtype=np.int64)
+        for index, event in self.timing.starts.items():
+            starts[index] = event.time()
+        times: dict[str, list[int]] = {tariff.name: [] for tariff in self.tariffs}
+        for (material, t), order in self.model.order.items():
+            if is_on(order):
+                times[material].append(t)
+        return self.network.plan(starts, orders_at(self.tariffs, starts, times))

@@ -1,0 +1,84 @@
+"""Orders of perishable materials. docs/materials.md has the mathematics.
+
+Each task gets one more event per material: the time of the order that serves it.
+"""
+
+import numpy as np
+import pyomo.environ as pyo
+from numpy.typing import NDArray
+
+from ppssp.instances.network import Job
+from ppssp.instances.ordering import Tariff
+from ppssp.models.formulation import Expression
+from ppssp.models.tight.order_sharing import Purchase, add_chain_cuts, add_energy_cuts, longest_paths
+from ppssp.models.tight.timing import Timing
+
+_CLEAR_SAVING = 1e-9  # relative; a saving within rounding must not rule an order out
+
+
+def add_materials(model: pyo.ConcreteModel, timing: Timing, tariffs: list[Tariff]) -> Expression:
+    """Add the orders and return their cost."""
+    model.order = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+    model.ordered_by = pyo.Var(pyo.Any, dense=False, bounds=(0, 1))
+    model.chain_share = pyo.Var(pyo.Any, dense=False, bounds=(0, 1))
+    model.in_stock = pyo.Constraint(pyo.Any)
+    model.fresh = pyo.Constraint(pyo.Any)
+    model.order_placed = pyo.ConstraintList()
+    model.order_energy = pyo.ConstraintList()
+    distances = longest_paths(timing.network) if tariffs else {}
+    costs = []
+    for tariff in tariffs:
+        reach = {amount: last_start_served(tariff, amount) for amount in {amount for _, amount in tariff.demands}}
+        purchases = []
+        for job, amount in tariff.demands:
+            if purchase := _add_purchase(model, timing, tariff, job, reach[amount]):
+                purchases.append(purchase)
+                costs.append(purchase.order.worth(amount * tariff.price[purchase.order.window]))
+                costs.append(timing.start(job).worth(amount * tariff.carried[job.window]))
+        times = sorted({t for purchase in purchases for t in purchase.order.window})
+        orders = {t: model.order[tariff.name, t] for t in times}
+        costs += [float(tariff.fixed[t]) * order for t, order in orders.items()]
+        add_chain_cuts(model, tariff.name, orders, purchases, distances)
+        add_energy_cuts(model, timing.network, orders, purchases)
+    return pyo.quicksum(costs)
+
+
+def last_start_served(tariff: Tariff, amount: float) -> NDArray[np.int64]:
+    """For each order time t, the latest start that an order at or before t serves in an optimal plan.
+
+    Shelf life is one limit. The other is economic: if a new order at a later time u would cost this task less,
+    its fixed cost included, then no optimal plan serves the task from t once it starts at u or later. Moving
+    one task to a fresher order changes nothing for any other task, so this holds whatever else is selected,
+    and since `fixed` and `price` are present values by period, under any discounting and costs.
+    """
+    periods = len(tariff.price)
+    last = np.minimum(np.arange(periods) + tariff.life - 1, periods)
+    undecided = np.arange(periods)
+    cost = amount * tariff.price
+    margin = _CLEAR_SAVING * max(1.0, float(np.abs(cost).max()))
+    for wait in range(1, tariff.life):
+        undecided = undecided[undecided + wait < periods]
+        if not len(undecided):
+            break
+        beaten = cost[undecided] > cost[undecided + wait] + tariff.fixed[undecided + wait] + margin
+        last[undecided[beaten]] = undecided[beaten] + wait - 1
+        undecided = undecided[~beaten]
+    return np.maximum.accumulate(last)
+
+
+def _add_purchase(
+    model: pyo.ConcreteModel, timing: Timing, tariff: Tariff, job: Job, reach: NDArray[np.int64]
+) -> Purchase | None:
+    """The order comes no later than the start, and the start no later than the order's reach."""
+    start, key = timing.start(job), (*timing.key(job), tariff.name)
+    window = range(int(np.searchsorted(reach, job.earliest)), min(job.latest + 1, len(reach)))
+    if not window:
+        model.fresh[(*key, job.latest)] = start.selected <= 0
+        return None
+    order = timing.step(model.ordered_by, job, window, tariff.name)
+    for t in range(job.earliest, window[-1]):
+        model.in_stock[(*key, t)] = start.by(t) <= order.by(t)
+    for t in window:
+        if reach[t] < job.latest:
+            model.fresh[(*key, t)] = order.by(t) <= start.by(int(reach[t]))
+    return Purchase(job, order, reach, wait=int((reach[window] - window).max()))

@@ -1,0 +1,63 @@
+"""Resource capacities and budget limits."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+import pyomo.environ as pyo
+from scipy import sparse
+
+from ppssp.instances.fields import at
+from ppssp.instances.network import Job, Network, resource_profile, running_spend
+from ppssp.models.formulation import Expression, Variable
+from ppssp.models.tight.events import linear
+from ppssp.models.tight.timing import Timing
+
+
+def add_capacities(model: pyo.ConcreteModel, timing: Timing) -> None:
+    """In each period, the running tasks use no more of a resource than its capacity."""
+    model.capacity = pyo.Constraint(pyo.Any)
+    users = _users(timing.network)
+    for resource in timing.network.problem.resources:
+        for t, load in _loads(timing, resource.name, users[resource.name]):
+            model.capacity[resource.name, t] = load <= at(resource.capacity, t)
+
+
+def add_budgets(model: pyo.ConcreteModel, timing: Timing) -> None:
+    """Up to each time, the tasks spend no more than the money that has arrived."""
+    model.budget = pyo.Constraint(pyo.Any)
+    users = _users(timing.network)
+    for name, limits in timing.network.checkpoints.items():
+        spending = [(job, np.concatenate([[0.0], running_spend(job, name)])) for job in users[name]]
+        for t, limit in limits.items():
+            spent = pyo.quicksum(
+                timing.start(job).worth(np.take(totals, t + 1 - np.array(job.window), mode="clip"))
+                for job, totals in spending
+                if job.earliest <= t
+            )
+            if not pyo.is_constant(spent):
+                model.budget[name, t] = spent <= limit
+
+
+def _users(network: Network) -> dict[str, list[Job]]:
+    users = defaultdict(list)
+    for job in network.possible_jobs:
+        for name in job.task.uses:
+            users[name].append(job)
+    return users
+
+
+def _loads(timing: Timing, name: str, users: list[Job]) -> Iterator[tuple[int, Expression]]:
+    variables: list[Variable] = []
+    entries = []
+    for job in users:
+        periods, positions, amounts = timing.start(job).occupancy(resource_profile(job, name))
+        entries.append((periods, positions + len(variables), amounts))
+        variables += timing.start(job).variables
+    if not entries:
+        return
+    periods, columns, amounts = (np.concatenate(part) for part in zip(*entries, strict=True))
+    rows = sparse.csr_array((amounts, (periods, columns)), shape=(timing.network.horizon, len(variables)))
+    for t in np.flatnonzero(np.diff(rows.indptr)).tolist():
+        inside = slice(rows.indptr[t], rows.indptr[t + 1])
+        yield t, linear(rows.data[inside].tolist(), [variables[column] for column in rows.indices[inside].tolist()])

@@ -1,0 +1,145 @@
+"""Shares the threads between the search and the MILP, and stops both on time."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from ppssp.instances.errors import InputError
+from ppssp.instances.plan import Plan
+from ppssp.instances.usage import TOLERANCE
+from ppssp.solving.board import Board
+from ppssp.solving.capacity import model_shortfall
+from ppssp.solving.messages import Assignment, Bound, Done, Found, WarmStart
+from ppssp.solving.options import Options
+from ppssp.solving.remote import Remote
+
+if TYPE_CHECKING:
+    from ppssp.solving.searching import Searches
+
+_POLL = 0.05  # seconds; a wait without one would hold up Ctrl-C on Windows
+_HEAD_START = 0.25  # of the time limit at most: the search's turn when it cannot run beside the MILP
+_HEAD_START_PER_JOB = 0.01  # seconds
+
+
+class Coordinator:
+    def __init__(self, board: Board, options: Options, remote: Remote | None) -> None:
+        self.board, self.options, self.remote = board, options, remote
+        self.warm_start: WarmStart | None = None
+        self._searches: Searches | None = None
+        self._threads: list[threading.Thread] = []
+        self._errors: list[BaseException] = []
+        self._milp_over = threading.Event()
+        self._changed = threading.Event()
+
+    def run(self, start: Plan | None) -> None:
+        """Return when the gap closes, the time is up, or all work has ended."""
+        self._spawn(lambda: self._conduct(start))
+        while self.board.remaining and not self._errors and self._threads:
+            self._changed.wait(min(_POLL, self.board.remaining))
+            self._changed.clear()
+        if self._errors:
+            raise self._errors[0]
+
+    def shut_down(self, interrupted: bool) -> None:
+        """Collect what is still on its way, without waiting for a solver that does not listen."""
+        hurry = interrupted or self.board.finished.is_set()
+        self.board.finished.set()
+        if self._searches:
+            self._searches.flush()
+        if self.remote:
+            self.remote.release(grace=0.15 if hurry else 0.5 + 0.02 * self.options.time_limit)
+        self.board.close()
+
+    def _conduct(self, start: Plan | None) -> None:
+        board, options = self.board, self.options
+        with_milp = self._milp_fits()
+        if options.method == "exact":
+            self._run_milp()
+            return
+        beside = with_milp and options.threads > 1
+        if beside:
+            self._spawn(self._run_milp_then_search)
+        from ppssp.solving.searching import Searches
+
+        searches = self._searches = Searches(board, options)
+        if start:
+            searches.adopt(start)
+        search = searches.new_search()
+        for _ in range(options.threads - 1 - beside):
+            self._spawn(self._search)
+        if beside or not with_milp:
+            searches.lead(search, lambda: board.remaining)
+            return
+        share = min(_HEAD_START * board.remaining, _HEAD_START_PER_JOB * len(board.network.jobs))
+        leave = 0.0 if options.iterations is not None else board.remaining - share
+        searches.lead(search, lambda: board.remaining - leave)
+        self._run_milp()
+        if options.iterations is None:
+            searches.follow(search, lambda: board.remaining)
+
+    def _milp_fits(self) -> bool:
+        if not self.options.uses_milp:
+            return False
+        shortfall = model_shortfall(self.board.network, self.options.formulation)
+        if shortfall and self.options.method == "exact":
+            raise InputError(f"{shortfall}; the methods auto and search need no model")
+        if shortfall:
+            self.board.note(f"{shortfall}; going on with the search and its own bound")
+        return not shortfall
+
+    def _search(self) -> None:
+        if self._searches and self.board.remaining:
+            self._searches.follow(self._searches.new_search(), lambda: self.board.remaining)
+
+    def _run_milp_then_search(self) -> None:
+        self._run_milp()
+        if self.options.iterations is None:
+            self._search()
+
+    def _run_milp(self) -> None:
+        board, remote = self.board, self.remote
+        if not (remote and board.remaining):
+            return
+        network = board.network
+        deadline = time.monotonic() + board.remaining
+        warm = self.options.method == "auto" or board.plan is not None
+        remote.begin(Assignment(network.problem, network.protection, self.options, deadline, warm), self._hear)
+        board.follow_plans(lambda plan, value: remote.send(Found(plan, value)))
+        while board.remaining and not self._milp_over.wait(_POLL):
+            pass
+
+    def _hear(self, message: object) -> None:
+        board, solver = self.board, self.options.solver
+        if isinstance(message, Found):
+            verdict = board.offer(message.plan, message.source)
+            if not verdict.ok:
+                board.note(f"a plan from {message.source} failed the checker and was dropped: {verdict.broken[0]}")
+        elif isinstance(message, Bound):
+            # A solver's own optimum differs from the checked value by its tolerances.
+            solved = message.solved and math.isclose(message.value, board.value, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
+            board.tighten(board.value if solved else message.value, solver)
+        elif isinstance(message, WarmStart):
+            self.warm_start = self.warm_start or message
+        elif isinstance(message, Done):
+            if message.failure:
+                board.note(f"the MILP stopped early: {message.failure}")
+            self._milp_over.set()
+        self._changed.set()
+
+    def _spawn(self, work: Callable[[], None]) -> None:
+        def guarded() -> None:
+            try:
+                work()
+            except BaseException as error:
+                self._errors.append(error)
+            finally:
+                self._threads.remove(threading.current_thread())
+                self._changed.set()
+
+        thread = threading.Thread(target=guarded, daemon=True)
+        self._threads.append(thread)
+        thread.start()

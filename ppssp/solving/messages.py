@@ -1,0 +1,49 @@
+"""What a solve and its MILP process say to each other."""
+
+from dataclasses import dataclass
+
+from ppssp.instances.plan import Plan, Protection
+from ppssp.instances.problem import Problem
+from ppssp.solving.options import Options
+
+
+@dataclass(frozen=True)
+class Assignment:
+    problem: Problem
+    protection: Protection
+    options: Options
+    deadline: float  # on time.monotonic, which processes share
+    warm: bool  # plans will follow
+
+
+@dataclass(frozen=True)
+class Found:
+    """A plan, in either direction. From the MILP process, `value` is the model's and is yet to be checked."""
+
+    plan: Plan
+    value: float
+    source: str = ""
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: float
+    solved: bool = False  # the solver holds a solution of this value
+
+
+@dataclass(frozen=True)
+class WarmStart:
+    value: float
+    accepted: bool
+
+
+@dataclass(frozen=True)
+class Stop:
+    pass
+
+
+@dataclass(frozen=True)
+class Done:
+    """The process is idle again."""
+
+    failure: str = ""

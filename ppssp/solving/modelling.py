@@ -1,0 +1,51 @@
+"""Builds the Pyomo model of a problem, for our own solves and for users who want to add to it."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+
+from ppssp.instances.errors import InputError
+from ppssp.instances.network import Network
+from ppssp.instances.parsing import parse_protection
+from ppssp.instances.plan import Plan
+from ppssp.instances.problem import Problem
+from ppssp.models.formulation import Formulation
+from ppssp.models.tight import Tight
+from ppssp.solving.capacity import model_shortfall
+from ppssp.solving.options import FORMULATIONS, require_choice
+
+
+def formulate(network: Network, name: str) -> Formulation:
+    with PauseGC():
+        return Tight(network)
+
+
+def build_model(
+    problem: Problem,
+    formulation: str = "tight",
+    *,
+    gamma_benefit: float = 0,
+    gamma_use: float = 0,
+    gamma_duration: float = 0,
+    duration_model: str = "task",
+) -> Any:
+    """The problem as a Pyomo model. `model.selected[name]` is a project's binary; see `plan_from_model`."""
+    require_choice("formulation", formulation, FORMULATIONS)
+    network = Network(problem, parse_protection(gamma_benefit, gamma_use, gamma_duration, duration_model))
+    if shortfall := model_shortfall(network, formulation):
+        raise InputError(shortfall)
+    built = formulate(network, formulation)
+    built.model.formulation = built
+    return built.model
+
+
+def plan_from_model(model: Any) -> Plan:
+    """The plan in a solved model from `build_model`."""
+    if not isinstance(getattr(model, "formulation", None), Formulation):
+        raise InputError("this model did not come from build_model")
+    variables = list(model.component_data_objects(pyo.Var))
+    if variables and all(variable.value is None for variable in variables) and not model.objective.is_constant():
+        raise InputError("the model holds no solution yet: solve it first")
+    plan: Plan = model.formulation.plan()
+    return plan

@@ -1,0 +1,117 @@
+"""The MILP runs in a process of its own, because neither solver can be relied on to stop when asked."""
+
+import atexit
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+
+from ppssp.solving.messages import Assignment, Done, Stop
+
+_ENTRY = "import sys; sys.path[:] = sys.argv[1:]; from ppssp.solving.worker import serve; serve()"
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_spares: list["_Worker"] = []
+
+
+class Remote:
+    """One solve's hold on a MILP process. Once released it does nothing, so a late thread cannot disturb the next."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._worker: _Worker | None = _spare() or _Worker()
+
+    def begin(self, assignment: Assignment, handler: Callable[[object], None]) -> None:
+        with self._lock:
+            if self._worker:
+                self._worker.idle.clear()
+                self._worker.handler = handler
+                self._worker.outbox.put(assignment)
+
+    def send(self, message: object) -> None:
+        with self._lock:
+            if self._worker:
+                self._worker.outbox.put(message)
+
+    def release(self, grace: float) -> None:
+        """Ask it to stop. Starting a process takes a second, so one that does within `grace` is used again."""
+        with self._lock:
+            worker, self._worker = self._worker, None
+        if worker is None:
+            return
+        if not worker.idle.is_set():
+            worker.outbox.put(Stop())
+        with contextlib.suppress(KeyboardInterrupt):
+            worker.idle.wait(grace)
+        worker.handler = _ignore
+        if worker.idle.is_set():
+            _spares.append(worker)
+        else:
+            worker.kill()
+
+
+def _ignore(message: object) -> None:
+    pass
+
+
+def _spare() -> "_Worker | None":
+    with contextlib.suppress(IndexError):
+        while True:
+            if (worker := _spares.pop()).usable:
+                return worker
+    return None
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.idle = threading.Event()
+        self.idle.set()
+        self.handler: Callable[[object], None] = _ignore
+        self.outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
+        self._owner = os.getpid()
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _ENTRY, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | _ONE_THREAD,
+            start_new_session=True,  # Ctrl-C is ours to handle
+        )
+        for task in (self._write, self._read):
+            threading.Thread(target=task, daemon=True).start()
+
+    @property
+    def usable(self) -> bool:
+        return self._owner == os.getpid() and self._process.poll() is None
+
+    def kill(self) -> None:
+        self._process.kill()
+        self.outbox.put(None)
+
+    def _write(self) -> None:
+        assert self._process.stdin
+        with contextlib.suppress(OSError), self._process.stdin as pipe:
+            while (message := self.outbox.get()) is not None:
+                pickle.dump(message, pipe)
+                pipe.flush()
+
+    def _read(self) -> None:
+        assert self._process.stdout
+        with contextlib.suppress(EOFError, pickle.UnpicklingError), self._process.stdout as pipe:
+            while True:
+                message = pickle.load(pipe)
+                self.handler(message)
+                if isinstance(message, Done):
+                    self.idle.set()
+        self.handler(Done(f"its process ended with status {self._process.wait()}"))
+        self.idle.set()
+
+
+@atexit.register
+def _end_spares() -> None:
+    for spare in _spares:
+        if spare.usable:
+            spare.kill()

@@ -1,0 +1,150 @@
+"""solve(): one call and one Result for every method."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from functools import cache
+from importlib.metadata import version
+
+from ppssp import __version__
+from ppssp.instances.errors import InputError
+from ppssp.instances.network import Network
+from ppssp.instances.parsing import parse_protection
+from ppssp.instances.plan import Plan
+from ppssp.instances.problem import Problem
+from ppssp.instances.result import Improvement, Result, Run
+from ppssp.instances.usage import with_users
+from ppssp.solving.board import Board
+from ppssp.solving.coordinator import Coordinator
+from ppssp.solving.options import Options, default_threads
+from ppssp.solving.remote import Remote
+from ppssp.solving.simple_bound import simple_bound
+
+_COMPILING = "compiling the search for this machine; this takes about a minute, once, and is not charged to the limit"
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "auto",
+    formulation: str = "tight",
+    solver: str = "highs",
+    time_limit: float = 60,
+    gap: float = 1e-6,
+    threads: int | None = None,
+    seed: int = 0,
+    iterations: int | None = None,
+    start: Plan | None = None,
+    gamma_benefit: float = 0,
+    gamma_use: float = 0,
+    gamma_duration: float = 0,
+    duration_model: str = "task",
+    progress: Callable[[Improvement], None] | None = None,
+    notify: Callable[[str], None] | None = None,
+) -> Result:
+    """Find a checked plan and a valid bound within `time_limit` seconds. Ctrl-C returns the best so far.
+
+    `progress` receives each improvement of the plan or the bound, and `notify` each warning, from any thread.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve takes a Problem, such as ppssp.read(path), not {type(problem).__name__}")
+    threads = default_threads() if threads is None else threads
+    options = Options(method, formulation, solver, time_limit, gap, threads, seed, iterations)
+    protection = parse_protection(gamma_benefit, gamma_use, gamma_duration, duration_model)
+    began = time.monotonic()
+    board = Board(Network(problem, protection), began, time_limit, gap, progress, notify)
+    return run(board, options, start)
+
+
+def run(board: Board, options: Options, start: Plan | None) -> Result:
+    coordinator = Coordinator(board, options, Remote() if options.uses_milp else None)
+    interrupted, compile_seconds = False, 0.0
+    try:
+        board.tighten(simple_bound(board.network), "networks")
+        start = _offer_first_plans(board, options, start)
+        if board.remaining and options.method != "exact":
+            compile_seconds = _prepare_search(board)
+        if board.remaining:
+            coordinator.run(start)
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        coordinator.shut_down(interrupted)
+    return _result(board, options, coordinator, compile_seconds, interrupted)
+
+
+def _offer_first_plans(board: Board, options: Options, start: Plan | None) -> Plan | None:
+    """Offer the user's plan, or else the empty one. Returns the user's if it is valid here."""
+    protection = board.network.protection
+    if start is not None:
+        start = start.model_copy(update={"robust": protection})
+        if broken := board.offer(start, "start").broken:
+            board.note(f"the start plan is not used, because it breaks a rule: {broken[0]}")
+            start = None
+    if options.method != "exact":
+        board.offer(Plan(robust=protection), "nothing selected")
+    return start
+
+
+def _prepare_search(board: Board) -> float:
+    """Load the compiled search. Returns the seconds spent compiling, which the clock does not count."""
+    from ppssp.heuristics.warm_up import exercise_search, warm_up
+
+    compiling, errors = [], []
+
+    def on_compile() -> None:
+        compiling.append(time.monotonic())
+        board.announce(_COMPILING)
+
+    def load() -> None:
+        try:
+            warm_up(exercise_search, on_compile)
+        except BaseException as error:
+            errors.append(error)
+
+    # numba swallows a Ctrl-C that arrives while it compiles, so it works in another thread.
+    loader = threading.Thread(target=load, daemon=True)
+    loader.start()
+    while loader.is_alive():
+        loader.join(0.05)
+    if errors:
+        raise errors[0]
+    seconds = time.monotonic() - compiling[0] if compiling else 0.0
+    board.began += seconds
+    return seconds
+
+
+def _result(board: Board, options: Options, coordinator: Coordinator, compiled: float, interrupted: bool) -> Result:
+    packages = ["numba"] * (options.method != "exact") + ["pyomo", "highspy"] * options.uses_milp
+    warm_start = coordinator.warm_start
+    record = Run(
+        method=options.method,
+        formulation=options.formulation if options.uses_milp else None,
+        solver=options.solver if options.uses_milp else None,
+        versions={"ppssp": __version__, **{name: _version(name) for name in packages}},
+        seed=options.seed,
+        threads=options.threads,
+        time_limit=options.time_limit,
+        gap_limit=options.gap,
+        iterations=options.iterations,
+        warm_start=warm_start and warm_start.value,
+        warm_start_accepted=warm_start and warm_start.accepted,
+        compile_seconds=round(compiled, 3),
+        interrupted=interrupted,
+        history=tuple(board.history),
+    )
+    return Result(
+        status=board.status,
+        objective=None if board.plan is None else board.value,
+        bound=board.bound if math.isfinite(board.bound) else None,
+        plan=board.plan and with_users(board.network.problem, board.plan),
+        robust=board.network.protection,
+        breakdown=board.verdict and board.verdict.breakdown,
+        notes=tuple(board.notes),
+        run=record,
+        seconds=round(board.elapsed, 3),
+    )
+
+
+_version = cache(version)
