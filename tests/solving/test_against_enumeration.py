@@ -8,7 +8,7 @@ import ppssp
 from tests.enumeration import optimum
 from tests.tiny import PROTECTIONS, solve_keywords, tiny_problem, tiny_protection
 
-METHODS = {"exact": {}, "auto": {}, "search": {"threads": 1, "iterations": 3000}}
+METHODS = {"exact": {"time_limit": 20}, "auto": {"time_limit": 20}, "search": {"threads": 1, "iterations": 3000}}
 NOMINAL_SEEDS, PROTECTED_SEEDS = 40, 12
 CASES = [
     (1000 * number + 500 * materials + k, materials, kind)
