@@ -1,5 +1,6 @@
 """One annealing run of either kind: its start, its mix of moves and its cooling."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,29 +40,32 @@ class _Traits:
 
 
 class TimeAnnealer:
-    K = 100
+    """Two phases. First a stiffening augmented Lagrangian steers the loads to the limits, which lets large
+    projects move while small ones make room. Then linear weights rise until the overloads are gone.
+    """
+
+    K = 150
     FALL0 = 0.15
     OVER = 0.5
-    R0 = 0.01
+    R0 = 0.005
     R1 = 1.0
-    P0 = 0.6
-    PULL = 0.1
-    RW = 0.3
-    PERIOD = 1.0
-    FLOOR = 0.01
-    W0 = 0.01
+    P0 = 0.5
+    PULL = 0.2
+    FLOOR = 0.03
+    G = 25
+    P1 = 0.75
     SHARES = {}
 
-    def __init__(self, landscape: Landscape, state: State, rng: Generator, starts: Array, cooling: Cooling) -> None:
+    def __init__(
+        self, landscape: Landscape, state: State, rng: Generator, starts: Array, cooling: Cooling, prices: Array
+    ) -> None:
         self.landscape, self.state, self.rng, self.cooling = landscape, state, rng, cooling
         self.controls = np.zeros(1, by_time.CONTROL)
-        self.controls["period"] = max(20, self.PERIOD * len(landscape.network.possible_jobs))
-        self.floors = landscape.prices * self.FLOOR
-        state.weights[:] = landscape.prices * self.W0
-        self.moves = 0
-        state.totals['priced'] = 1
-        self.prices = landscape.prices
-        state.stiffness[:] = state.comfort[:] = 0
+        period = max(20, len(landscape.network.possible_jobs))
+        self.controls[["period", "floor", "pull"]] = period, self.FLOOR, self.PULL
+        self._moves, self._progress = 0, 0.0
+        state.totals["priced"] = True
+        state.weights[:], state.stiffness[:], state.comfort[:] = self.FLOOR * landscape.prices, 0.5, prices
         load(landscape.data, state, starts)
         has = _Traits(landscape)
         self.menu = _menu(
@@ -81,21 +85,31 @@ class TimeAnnealer:
         )
 
     def run(self, moves: int, progress: float) -> None:
-        self.controls["heat"] = self.landscape.heat * self.cooling.at(progress)
-        self.moves += moves
-        rounds = self.moves / max(progress, 0.01) / self.controls["period"][0]
-        rise = min(max(self.K / rounds, 0.002), 0.3)
-        binding = np.count_nonzero(self.state.weights > 1.5 * self.floors)
-        if self.R0:
-            state = self.state
-            price = self.prices if self.moves == moves else 2 * state.stiffness * state.comfort
-            state.stiffness[:] = Cooling(self.R0, self.R1).at(progress) * self.landscape.prices / self.landscape.grain / 2
-            state.comfort[:] = price / (2 * state.stiffness)
-            self.controls['pull'] = self.PULL
-            rise *= progress >= self.P0
-        self.controls["rise"] = 1 + rise
-        self.controls["fall"] = 1 - rise * Cooling(self.FALL0, self.OVER / (binding + 10)).at(progress)
-        by_time.anneal_times(self.landscape.data, self.state, self.rng, self.controls, self.floors, self.menu, moves)
+        landscape, control = self.landscape, self.controls[0]
+        control["heat"] = landscape.heat * self.cooling.at(progress)
+        self._moves += moves
+        self._stiffen(progress)
+        self._steer_weights(progress)
+        by_time.anneal_times(landscape.data, self.state, self.rng, self.controls, landscape.prices, self.menu, moves)
+
+    def _stiffen(self, progress: float) -> None:
+        state, landscape = self.state, self.landscape
+        stiffness = Cooling(self.R0, self.R1).at(progress) * landscape.prices / landscape.grain / 2
+        state.comfort[:] *= state.stiffness / stiffness  # the price at the limit, their product, stays
+        state.stiffness[:] = stiffness
+
+    def _steer_weights(self, progress: float) -> None:
+        control, step = self.controls[0], progress - self._progress
+        rounds = self._moves / max(progress, 0.01) / control["period"]
+        rise = min(max(self.K / rounds, 0.002), 0.3) if progress >= self.P0 else 0.0
+        # Weights settle where the overloaded share of the binding cells is the ratio of fall to rise.
+        binding = np.count_nonzero(self.state.weights > 1.5 * control["floor"] * self.landscape.prices)
+        control["rise"], control["fall"] = 1 + rise, 1 - rise * Cooling(self.FALL0, self.OVER / (binding + 10)).at(progress)
+        if progress > self.P1:
+            # An overload that wanders from cell to cell escapes their own weights, so all rise until it is gone.
+            growth = -self.G * step if control["feasible_rounds"] else self.G * step
+            control["floor"] = max(control["floor"] * math.exp(growth), self.FLOOR)
+        control["feasible_rounds"], control["clock"], self._progress = 0, control["period"], progress
 
 
 class ListAnnealer:

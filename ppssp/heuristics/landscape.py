@@ -1,8 +1,10 @@
 """A problem ready for compiled code, with the scales that the searches take from it."""
 
+from functools import cached_property
+
 import numpy as np
 
-from ppssp.heuristics.arrays import Array, State, new_state
+from ppssp.heuristics.arrays import Array, Data, State, new_state
 from ppssp.heuristics.packing import pack
 from ppssp.heuristics.schedule import load, order_times
 from ppssp.instances.network import Network
@@ -17,6 +19,7 @@ class Landscape:
         self.network = network
         self.tariffs = tariffs(network)
         self.data = pack(network, self.tariffs)
+        self._buffered: dict[int, Data] = {}
         self.worth = np.zeros(len(network.candidates))  # the most that a project can earn
         stakes = np.zeros(len(network.candidates))  # how much is decided by selecting and timing it
         for each in network.possible:
@@ -43,10 +46,38 @@ class Landscape:
         times = {tariff.name: np.flatnonzero(row).tolist() for tariff, row in zip(self.tariffs, ordered, strict=True)}
         return self.network.plan(starts, orders_at(self.tariffs, starts, times))
 
+    @cached_property
+    def buffers(self) -> range:
+        """The shared buffers that a plan can have."""
+        network = self.network
+        forced = (job.task for each in network.possible if each.forced for job in each.jobs)
+        longest = network.horizon + 1  # no link has room for this one, so it stands for all longer ones
+        most = network.protection.buffer(job.task for job in network.possible_jobs)
+        return range(min(network.protection.buffer(forced), longest), min(most, longest) + 1)
+
+    def with_buffer(self, buffer: int) -> Data:
+        """The arrays with windows narrowed for this buffer, and the projects that it does not suit ruled out."""
+        if not buffer and not self.network.protection.shared_gamma:
+            return self.data
+        if buffer not in self._buffered:
+            jobs, projects = self.data.jobs.copy(), self.data.projects.copy()
+            early, late = jobs["earliest"], jobs["latest"]
+            for job in self.network.jobs:
+                for after in job.successors:
+                    early[after] = max(early[after], early[job.index] + job.duration + buffer)
+            for job in reversed(self.network.jobs):
+                for after in job.successors:
+                    late[job.index] = min(late[job.index], late[after] - job.duration - buffer)
+            projects["possible"][jobs["project"][early > late]] = 0
+            projects["possible"][[each.index for each in self.network.candidates if each.buffer > buffer]] = 0
+            self._buffered[buffer] = self.data._replace(jobs=jobs, projects=projects)
+        return self._buffered[buffer]
+
     def buffer_of(self, starts: Array) -> int:
         if not self.network.protection.shared_gamma:
             return 0
-        return self.network.protection.buffer(self.network.jobs[job].task for job in np.flatnonzero(starts >= 0))
+        tasks = (self.network.jobs[job].task for job in np.flatnonzero(starts >= 0))
+        return min(self.network.protection.buffer(tasks), self.buffers[-1])
 
     def _pressure_and_prices(self, stake: float) -> tuple[Array, Array]:
         """By project, the share of all supplies that it takes; by cell, a first guess at what a unit is worth."""

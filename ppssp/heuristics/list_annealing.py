@@ -18,7 +18,6 @@ from ppssp.heuristics.schedule import commit, evaluate, free_window, keep_if_bes
 from ppssp.heuristics.selection import below, drop, random_project, select, undo_selection
 
 MOVE_JOB, JUSTIFY, MOVE_PROJECT, SWAP, ADD, DROP, REPLACE = range(7)
-MOVES = 7
 
 # The first `agreed` jobs of `laid` are those of the accepted list, at their accepted starts.
 CONTROL = record("blocks length laid agreed moved", "heat value")

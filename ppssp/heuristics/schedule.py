@@ -9,6 +9,7 @@ from ppssp.heuristics.lot_sizing import UNSERVABLE, cheapest_orders
 from ppssp.heuristics.selection import keep_selection, set_selected, undo_selection
 
 _SLACK = 1e-9  # relative room on every limit, for rounding in sums of fractions
+_ANY_BUFFER = 1e30
 
 
 @inline
@@ -171,7 +172,9 @@ def reset(data: Data, state: State) -> None:
     totals.value = totals.penalty = 0.0
     totals.journal = totals.toggled = totals.dirty = 0
     for cell in range(len(data.cells)):
-        capacity = totals.buffer if cell == len(data.cells) - 2 else data.cells[cell].capacity
+        capacity = data.cells[cell].capacity
+        if cell == len(data.cells) - 2:
+            capacity = totals.buffer if totals.buffer < data.tariffs.shape[1] else _ANY_BUFFER
         state.slack[cell], state.counts[cell] = capacity + _SLACK * max(capacity, 1.0), 0
     for job in range(len(data.jobs)):
         state.jobs[job].start, state.jobs[job].laid, state.jobs[job].noted = -1, -1, 0

@@ -50,10 +50,7 @@ class Search:
         forced = [job for each in network.possible if each.forced for job in each.jobs]
         self._forced_jobs = np.array([job.index for job in sorted(forced, key=lambda job: job.latest)], np.int64)
         self._optional = np.array([each.index for each in network.possible if not each.forced], np.int64)
-        protection = network.protection
-        self._buffers = range(
-            protection.buffer(job.task for job in forced), protection.buffer(j.task for j in network.possible_jobs) + 1
-        )
+        self._buffers = landscape.buffers
 
     def first_plan(self) -> None:
         for buffer in sorted({self._buffers[0], self._buffers[-1]}):
@@ -61,14 +58,14 @@ class Search:
             self._greedy(noise=0.0)
             self._publish()
 
-    def run(self, allowance: Allowance) -> None:
-        while not allowance.spent and self.landscape.network.possible:
-            leader = max(self._kinds, key=lambda kind: kind.record)
-            for kind in sorted(self._kinds, key=lambda kind: kind is not leader):
-                self._anneal(kind, allowance, self._share(kind, leader), warm=False)
-            for kind in self._kinds:
-                self._anneal(kind, allowance, 0.4 * self._share(kind, leader), warm=True)
-            self._length = min(self._length * _GROWTH, self._longest)
+    def run_round(self, allowance: Allowance) -> None:
+        """Each kind runs once from a fresh start and once from the best plan."""
+        leader = max(self._kinds, key=lambda kind: kind.record)
+        for kind in sorted(self._kinds, key=lambda kind: kind is not leader):
+            self._anneal(kind, allowance, self._share(kind, leader), warm=False)
+        for kind in self._kinds:
+            self._anneal(kind, allowance, 0.4 * self._share(kind, leader), warm=True)
+        self._length = min(self._length * _GROWTH, self._longest)
 
     def _share(self, kind: _Kind, leader: _Kind) -> float:
         if len(kind.results) < 3 or kind is leader:
@@ -88,7 +85,8 @@ class Search:
         cooling = Cooling(first, 0.004)
         annealer: TimeAnnealer | ListAnnealer
         if kind.name == "times":
-            annealer = TimeAnnealer(self.landscape, self.state, self.rng, starts, cooling)
+            prices = self.pricing.solo.prices if self.pricing else self.landscape.prices
+            annealer = TimeAnnealer(self.landscape, self.state, self.rng, starts, cooling, prices)
         else:
             annealer = ListAnnealer(self.landscape, self.state, self.rng, starts, cooling, kind.name == "project list")
         for moves, progress in allowance.portion(self._length * share, 0.45 * share, kind.cost):
@@ -104,7 +102,7 @@ class Search:
             self._begin(least)
             return best
         self._begin(least if self.rng.random() < 0.4 else self._buffers[self.rng.integers(len(self._buffers))])
-        guided = kind.name == "times" and self.pricing is not None and self.rng.random() < 0.5
+        guided = kind.name == "times" and self.pricing is not None and self.rng.random() < 0.7
         if not (self._guided() if guided else self._greedy(noise=0.3)):
             return None
         if kind.name != "times" and self.state.totals[0]["best"] == -HUGE:
@@ -128,7 +126,7 @@ class Search:
             return False
         ranked = self._optional[np.argsort(-self.pricing.shares[self._optional], kind="stable")]
         chosen = ranked[self.pricing.shares[ranked] > self.rng.uniform(0.3, 0.7, len(ranked))]
-        add_at(self.landscape.data, self.state, chosen, np.round(self.pricing.mean_starts()).astype(np.int64))
+        add_at(self.landscape.data, self.state, chosen, self.pricing.mean_starts())
         return True
 
     def _publish(self) -> None:

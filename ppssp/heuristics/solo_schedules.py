@@ -7,8 +7,10 @@ Dropping the other links, the protection and the fixed ordering costs can only r
 from typing import NamedTuple
 
 from ppssp.heuristics.arrays import Array, Data
-from ppssp.heuristics.jit import HUGE, inline, inner, kernel
+from ppssp.heuristics.jit import HUGE, inline, inner
 from ppssp.heuristics.schedule import entry_at, job_value
+
+FORBIDDEN = -1e100
 
 
 class Solo(NamedTuple):
@@ -17,8 +19,11 @@ class Solo(NamedTuple):
     unit_costs: Array  # by material and start, the least that a unit can cost
     parents: Array  # by job, the successor it keeps, or -1
     offsets: Array  # by job, where its window begins in `table`
+    lows: Array  # by job, the earliest start allowed
+    pinned: Array  # by job, whether it stands at `lows` already, with its own profit counted elsewhere
     table: Array  # for one project: by job and start, the best profit of the job and its subtree
     running: Array  # running sums of `prices`
+    buffer: int
     profits: Array  # out: by project
     starts: Array  # out: by job, in its project's best schedule
     usage: Array  # out: by cell, from the projects that are forced or profitable
@@ -78,20 +83,27 @@ def _fill_tables(data: Data, solo: Solo, project: int, only_first: int, only_las
     for job in range(record.job_from, record.job_to):
         this, table = data.jobs[job], solo.table[solo.offsets[job] :]
         count = this.latest - this.earliest + 1
-        _own_profits(data, solo, job)
+        if not solo.pinned[job]:
+            _own_profits(data, solo, job)
+        for t in range(count):
+            lateness = this.earliest + t - solo.lows[job]
+            if lateness < 0 or (lateness > 0 and solo.pinned[job]):
+                table[t] = FORBIDDEN
         for t in range(count if job == only_first and record.by_start >= 0 else 0):
             table[t] += entry_at(data, record.by_start, this.earliest + t)
         for t in range(1, count if job != only_last else 0):
             table[t] = max(table[t], table[t - 1])
         parent = solo.parents[job]
         if parent >= 0:
-            above, lead = solo.table[solo.offsets[parent] :], data.jobs[parent].earliest - this.duration - this.earliest
+            above = solo.table[solo.offsets[parent] :]
+            lead = data.jobs[parent].earliest - solo.buffer - this.duration - this.earliest
             for t in range(data.jobs[parent].latest - data.jobs[parent].earliest + 1):
                 above[t] += table[min(t + lead, count - 1)]
 
 
 @inner
-def _schedule(data: Data, solo: Solo, project: int) -> float:
+def best_profit(data: Data, solo: Solo, project: int) -> float:
+    """The project's best profit, without its bonus. Its jobs' starts are written to `starts`."""
     record = data.projects[project]
     firsts = lasts = only_first = only_last = soonest = latest = 0
     for job in range(record.job_from, record.job_to):
@@ -112,7 +124,8 @@ def _schedule(data: Data, solo: Solo, project: int) -> float:
         if profit > best:
             best, best_end = profit, end
     for job in range(record.job_to - 1, record.job_from - 1, -1):
-        last = (best_end if solo.parents[job] < 0 else solo.starts[solo.parents[job]]) - data.jobs[job].duration
+        parent = solo.parents[job]
+        last = (best_end if parent < 0 else solo.starts[parent] - solo.buffer) - data.jobs[job].duration
         solo.starts[job] = last if lasts == 1 and job == only_last else _best_until(data, solo, job, last)
     if firsts > 1 and record.by_start >= 0:
         lead, most = data.jobs[record.job_from], -HUGE
@@ -137,7 +150,7 @@ def _add_usage(data: Data, solo: Solo, job: int) -> None:
                 solo.usage[cell] += data.numbers[spend.amounts + min(data.cells[cell].time - start, spend.length - 1)]
 
 
-@kernel
+@inner
 def schedule_alone(data: Data, solo: Solo) -> float:
     """Fill the outputs and return the total profit of the projects that are forced or profitable."""
     total = 0.0
@@ -147,7 +160,7 @@ def schedule_alone(data: Data, solo: Solo) -> float:
     for project in range(len(data.projects)):
         record = data.projects[project]
         if record.possible:
-            profit = solo.profits[project] = _schedule(data, solo, project) + solo.bonuses[project]
+            profit = solo.profits[project] = best_profit(data, solo, project) + solo.bonuses[project]
             if record.forced or profit > 0:
                 total += profit
                 for job in range(record.job_from, record.job_to):

@@ -16,12 +16,12 @@ from ppssp.heuristics.schedule import commit, evaluate, keep_if_best, propose, u
 from ppssp.heuristics.selection import below, drop, random_project, select
 
 RETIME, NUDGE, ALIGN, EXCHANGE, REPACK, SHIFT_GROUP, SHIFT_PROJECT, REPLAN, ADD, DROP, REPLACE = range(11)
-MOVES = 11
 
-# Every `period` moves, an overloaded cell's weight is multiplied by `rise` and any other's by `fall`.
-CONTROL = record("period clock", "heat rise fall pull")
+# Every `period` moves, an overloaded cell's weight is multiplied by `rise` and any other's by `fall`, down to
+# `floor` times its usual price; and `pull` times its overload is added to its comfort, as in the method of multipliers.
+CONTROL = record("period clock feasible_rounds", "heat rise fall floor pull")
 _TRIES = 20
-_WEIGHT_RANGE = 1e7
+_MOST_WEIGHT = 1e6
 
 
 @inline
@@ -161,20 +161,22 @@ def _move(data: Data, state: State, rng: Generator, kind: int, heat: float) -> b
 
 
 @inner
-def _adapt_weights(state: State, floors: Array, controls: Array) -> None:
-    control, penalty = controls[0], 0.0
+def _adapt_weights(state: State, prices: Array, controls: Array) -> None:
+    control, penalty, feasible = controls[0], 0.0, True
     for cell in range(len(state.slack)):
-        factor = control.rise if state.slack[cell] < 0 else control.fall
-        state.weights[cell] = min(max(state.weights[cell] * factor, floors[cell]), floors[cell] * _WEIGHT_RANGE)
+        feasible = feasible and state.slack[cell] >= 0
+        factor, price = control.rise if state.slack[cell] < 0 else control.fall, prices[cell]
+        state.weights[cell] = min(max(state.weights[cell] * factor, control.floor * price), _MOST_WEIGHT * price)
         state.comfort[cell] = max(state.comfort[cell] - control.pull * state.slack[cell], 0.0)
         penalty += strain(state.slack[cell], state.weights[cell], state.stiffness[cell], state.comfort[cell])
     state.totals[0].penalty = penalty
     control.clock = 0
+    control.feasible_rounds += feasible
 
 
 @kernel
 def anneal_times(
-    data: Data, state: State, rng: Generator, controls: Array, floors: Array, menu: Array, moves: int
+    data: Data, state: State, rng: Generator, controls: Array, prices: Array, menu: Array, moves: int
 ) -> None:
     """Try `moves` moves, drawn evenly from `menu`, on the loaded schedule."""
     control, totals = controls[0], state.totals[0]
@@ -182,7 +184,7 @@ def anneal_times(
     for _ in range(moves):
         control.clock += 1
         if control.clock >= control.period:
-            _adapt_weights(state, floors, controls)
+            _adapt_weights(state, prices, controls)
         threshold = value - totals.penalty + control.heat * math.log(1.0 - rng.random())
         if _move(data, state, rng, menu[below(rng, len(menu))], control.heat):
             proposed = evaluate(data, state)

@@ -1,5 +1,6 @@
 """Compiles the search, or loads it from the cache, before the clock starts."""
 
+import math
 from collections.abc import Callable
 from functools import cache
 
@@ -7,10 +8,11 @@ import numpy as np
 from numba.core import event
 
 from ppssp.heuristics.annealers import Cooling, ListAnnealer, TimeAnnealer
+from ppssp.heuristics.arrays import Array
 from ppssp.heuristics.decoding import construct
 from ppssp.heuristics.landscape import Landscape
 from ppssp.heuristics.placing import add_at
-from ppssp.heuristics.pricing import Pricing
+from ppssp.heuristics.tree.prover import Prover
 from ppssp.instances.network import Network
 from ppssp.instances.problem import Material, Problem, Project, Task
 
@@ -26,6 +28,14 @@ class _FirstCompilation(event.Listener):  # type: ignore[misc]
 
     def on_end(self, _: object) -> None:
         pass
+
+
+class _Unobserved:
+    def found(self, starts: Array, value: float) -> None:
+        pass
+
+    def best_starts(self) -> None:
+        return None
 
 
 def warm_up(exercise: Callable[[], None], on_compile: Callable[[], None]) -> None:
@@ -45,7 +55,9 @@ def exercise_search() -> None:
     state, starts, cooling = landscape.new_state(), np.zeros(1, np.int64), Cooling(1, 1)
     construct(landscape.data, state, none, none)
     add_at(landscape.data, state, none, starts)
-    TimeAnnealer(landscape, state, rng, starts, cooling).run(1, 0)
+    TimeAnnealer(landscape, state, rng, starts, cooling, landscape.prices).run(1, 0)
     ListAnnealer(landscape, state, rng, starts, cooling, blocks=True).run(1, 0)
-    Pricing(landscape).step(0.0)
+    prover = Prover(landscape, _Unobserved(), 0)
+    while not prover.finished:
+        prover.advance(-math.inf)
     landscape.plan(starts)

@@ -79,7 +79,7 @@ class Coordinator:
         searches.lead(search, lambda: board.remaining - leave)
         self._run_milp()
         if options.iterations is None:
-            searches.follow(search, lambda: board.remaining)
+            searches.follow(search, lambda: board.remaining, proving=True)
 
     def _milp_fits(self) -> bool:
         if not self.options.uses_milp:

@@ -12,13 +12,16 @@ from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.models.formulation import Formulation
 from ppssp.models.tight import Tight
+from ppssp.robust.counterparts import protect
 from ppssp.solving.capacity import model_shortfall
 from ppssp.solving.options import FORMULATIONS, require_choice
 
 
 def formulate(network: Network, name: str) -> Formulation:
     with PauseGC():
-        return Tight(network)
+        built = Tight(network)
+        protect(built)
+        return built
 
 
 def build_model(

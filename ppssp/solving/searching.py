@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -12,12 +13,15 @@ from ppssp.heuristics.arrays import Array
 from ppssp.heuristics.landscape import Landscape
 from ppssp.heuristics.pricing import Pricing
 from ppssp.heuristics.search import Search
+from ppssp.heuristics.tree import prover
 from ppssp.instances.plan import Plan
 from ppssp.solving.board import Board
 from ppssp.solving.options import Options
+from ppssp.solving.simple_bound import value_step
 
 _PRICING_SHARE = 0.08  # of the time limit
 _PRICING_STEPS = 3_000
+_STARTS_PER_BATCH = 1_000_000
 _CHECKING_SHARE = 0.03  # of the time; checking a large plan takes far longer than finding a better one
 
 
@@ -29,15 +33,18 @@ class Searches:
         self.landscape = Landscape(board.network)
         self._seeds = np.random.SeedSequence(options.seed)
         self._pricing: Pricing | None = None
+        self._prover: prover.Prover | None = None
+        self._source = ""
         self._starts: Array | None = None
         self._value = -math.inf
         self._next_offer = 0.0
         self._lock = threading.RLock()
 
-    def found(self, starts: Array, value: float) -> None:
+    def found(self, starts: Array, value: float, source: str = "") -> None:
         with self._lock:
             if value > self._value:
                 self._starts, self._value = starts.copy(), value
+                self._source = source or self.options.heuristic
             if time.monotonic() >= self._next_offer or self.board.closes_gap(self._value):
                 self.flush()
 
@@ -54,7 +61,7 @@ class Searches:
             if self._starts is None or self._value <= self.board.value + 1e-9 * abs(self._value):
                 return
             began = time.monotonic()
-            verdict = self.board.offer(self.landscape.plan(self._starts), self.options.heuristic)
+            verdict = self.board.offer(self.landscape.plan(self._starts), self._source)
             self._next_offer = began + (time.monotonic() - began) / _CHECKING_SHARE
             if verdict.ok and verdict.value is not None:
                 self._value = verdict.value
@@ -72,24 +79,48 @@ class Searches:
         return search
 
     def lead(self, search: Search, seconds_left: Callable[[], float]) -> None:
-        """The first thread also makes the first plan and the Lagrangian bound."""
+        """The first thread also makes the first plan and the Lagrangian bound, and takes turns at the proof."""
         search.first_plan()
         self.flush()
         search.pricing = self._pricing = self._price(seconds_left)
-        self.follow(search, seconds_left)
+        if self.options.method == "auto" and self.options.iterations is None and prover.applies(self.landscape):
+            self._prover = prover.Prover(self.landscape, _Credit(self, "tree"), value_step(self.board.network))
+        self.follow(search, seconds_left, proving=True)
 
-    def follow(self, search: Search, seconds_left: Callable[[], float]) -> None:
-        search.run(Allowance(seconds_left, self.options.iterations))
-        self.flush()
+    def follow(self, search: Search, seconds_left: Callable[[], float], proving: bool = False) -> None:
+        allowance = Allowance(seconds_left, self.options.iterations)
+        while not allowance.spent and self.board.network.possible:
+            began = time.monotonic()
+            search.run_round(allowance)
+            self.flush()
+            if proving and self._prover:
+                self._prove(self._prover, time.monotonic() - began, seconds_left)
+
+    def _prove(self, tree: prover.Prover, searched: float, seconds_left: Callable[[], float]) -> None:
+        leave = max(seconds_left() - searched * tree.promise, 0.0)
+        while not tree.finished and seconds_left() > leave:
+            tree.advance(self.board.value)
+            self.flush()
+            self.board.tighten(tree.bound, "tree")
 
     def _price(self, seconds_left: Callable[[], float]) -> Pricing | None:
+        if not Pricing.affordable(self.landscape):
+            return None
         pricing, counted = Pricing(self.landscape), self.options.iterations
         leave = 0.0 if counted is not None else seconds_left() * (1 - _PRICING_SHARE)
-        for step in range(_PRICING_STEPS if counted is None else min(_PRICING_STEPS, counted // 100)):
+        jobs = self.landscape.data.jobs
+        batch = int(np.clip(_STARTS_PER_BATCH / (1 + (jobs["latest"] - jobs["earliest"] + 1).clip(0).sum()), 2, 100))
+        for _ in range(0, _PRICING_STEPS if counted is None else min(_PRICING_STEPS, counted // 100), batch):
             if pricing.converged or seconds_left() <= leave:
                 break
-            pricing.step(self._value)
-            if step % 50 == 0:
-                self.board.tighten(pricing.bound, "prices")
-        self.board.tighten(pricing.bound, "prices")
+            pricing.improve(self._value, batch)
+            self.board.tighten(pricing.bound, "prices")
         return pricing if math.isfinite(pricing.bound) else None
+
+
+class _Credit:
+    """Passes schedules on under another name."""
+
+    def __init__(self, searches: Searches, source: str) -> None:
+        self.best_starts = searches.best_starts
+        self.found = partial(searches.found, source=source)

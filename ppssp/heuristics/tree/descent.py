@@ -1,0 +1,208 @@
+"""Depth-first enumeration of the schedules in which no job can start earlier, in order of start time.
+
+Schedules are met in lexicographic order of their (start, job) sequences. Each rule that skips a schedule
+points to one that is no worse and comes earlier in that order, so the first optimal one is never skipped.
+"""
+
+from typing import NamedTuple
+
+from ppssp.heuristics.arrays import Array, Data, State, record
+from ppssp.heuristics.jit import inline, inner, kernel
+from ppssp.heuristics.loads import draw, earliest_fit, rank_deviation
+from ppssp.heuristics.schedule import entry_at, gap_after, job_value, project_value, reset
+from ppssp.heuristics.solo_schedules import FORBIDDEN, Solo, best_profit
+from ppssp.heuristics.tree.memory import MAX_JOBS, Memory, is_dominated, mix, remember
+
+MAX_PROJECTS = 62  # one word of bits
+# A level is the schedule after starting `job` at `now`. `low` and `high` are its jobs and `chosen`, `finished` and
+# `barred` sets of projects, as bits. `earned` is from jobs and finished projects, `opened` from the others' starts.
+LEVEL = record("job now low high chosen finished barred children next", "earned opened worst_loss charged loss")
+# `brings` and `bars` are the projects that come with this one and that it rules out.
+RULE = record("brings bars started", "at_risk")
+CACHED = record("key", "profit")
+CONTROL = record("depth salt resources nodes", "cutoff step rent")
+
+
+class Descent(NamedTuple):
+    levels: Array
+    children: Array  # by level, each child as start * MAX_JOBS + job, ascending
+    rules: Array  # by project
+    cache: Array  # a project's best profit by the state of its jobs
+    soonest: Array  # by resource, when a waiting job can first use it
+    controls: Array
+
+
+@inner
+def _start(data: Data, state: State, descent: Descent, depth: int, job: int, start: int) -> None:
+    above, level, project = descent.levels[depth - 1], descent.levels[depth], data.jobs[job].project
+    rule, record = descent.rules[project], data.projects[project]
+    state.jobs[job].start = start
+    draw(data, state, job, start, 1.0)
+    level.job, level.now, level.children, level.next, level.loss = job, start, 0, 0, 0.0
+    level.low, level.high = above.low | (job < 64) << (job & 63), above.high | (job >= 64) << (job & 63)
+    level.chosen, level.barred, level.finished = above.chosen | rule.brings, above.barred | rule.bars, above.finished
+    level.earned = above.earned + job_value(data, job, start)
+    level.opened = above.opened + (0.0 if rule.started else entry_at(data, record.by_start, start))
+    level.worst_loss, level.charged = above.worst_loss, above.charged
+    rule.started += 1
+    if rule.started == record.job_to - record.job_from:
+        first = last = start
+        for other in range(record.job_from, record.job_to):
+            first = min(first, state.jobs[other].start)
+            last = max(last, state.jobs[other].start + data.jobs[other].duration)
+        level.finished |= 1 << project
+        level.earned += project_value(data, project, first, last)
+        level.opened -= entry_at(data, record.by_start, first)
+        level.loss = record.deviation * data.numbers[last]
+        if level.loss > 0:
+            level.worst_loss += rank_deviation(data, state, len(data.cells) - 1, level.loss, 1.0)
+            level.charged += rule.at_risk * level.loss
+
+
+@inner
+def _take_back(data: Data, state: State, descent: Descent, depth: int) -> None:
+    level = descent.levels[depth]
+    draw(data, state, level.job, level.now, -1.0)
+    state.jobs[level.job].start = -1
+    descent.rules[data.jobs[level.job].project].started -= 1
+    if level.loss > 0:
+        rank_deviation(data, state, len(data.cells) - 1, level.loss, -1.0)
+
+
+@inline
+def _earliest(data: Data, state: State, solo: Solo, descent: Descent, depth: int, job: int) -> int:
+    """The earliest start that a waiting job can still get, or -1. Lists it as a child if it can start next."""
+    level, record = descent.levels[depth], data.jobs[job]
+    first, ready = record.earliest, True
+    for link in range(record.before_from, record.before_to):
+        other = data.links[link].job
+        start = state.jobs[other].start
+        ready = ready and start >= 0
+        first = max(first, (start if start >= 0 else solo.lows[other]) + gap_after(data, state, other, link))
+    allowed = level.now + (job < level.job)
+    if ready:
+        first = earliest_fit(data, state, job, first, record.latest)
+        if first >= allowed:
+            descent.children[depth, level.children] = first * MAX_JOBS + job
+            level.children += 1
+            return first
+        if first < 0 or first + max(record.duration, 1) <= level.now:
+            return -1  # it fits wholly in the past, where nothing to come can block it
+    return earliest_fit(data, state, job, max(first, allowed), record.latest)
+
+
+@inner
+def _prospect(data: Data, state: State, solo: Solo, descent: Descent, depth: int, project: int) -> float:
+    """The most that an unfinished project can still add, at the current prices."""
+    record, horizon = data.projects[project], data.tariffs.shape[1] - 1
+    key = mix(descent.controls[0].salt, project)
+    for job in range(record.job_from, record.job_to):
+        start = state.jobs[job].start
+        low = start if start >= 0 else _earliest(data, state, solo, descent, depth, job)
+        if low < 0:
+            return FORBIDDEN
+        solo.lows[job], solo.pinned[job] = low, start >= 0
+        key = mix(key, 2 * low + (start >= 0))
+        for index in range(data.jobs[job].use_from, data.jobs[job].use_to if start < 0 else 0):
+            resource = data.uses[index].cell // horizon
+            descent.soonest[resource] = min(descent.soonest[resource], low)
+    cached = descent.cache[key & (len(descent.cache) - 1)]
+    if cached.key != key:
+        cached.key, cached.profit = key, best_profit(data, solo, project)
+    return float(cached.profit)
+
+
+@inner
+def _worth_of_slack(data: Data, state: State, solo: Solo, descent: Descent, now: int) -> float:
+    horizon, resources, worth = data.tariffs.shape[1] - 1, descent.controls[0].resources, 0.0
+    for resource in range(resources):
+        first = resource * horizon + descent.soonest[resource]
+        prices, slack = solo.prices[first:], state.slack[first:]
+        for t in range(horizon - descent.soonest[resource]):
+            worth += prices[t] * slack[t]
+    for cell in range(resources * horizon, len(data.cells) - 2):
+        if data.cells[cell].time >= now:
+            worth += solo.prices[cell] * state.slack[cell]
+    return worth
+
+
+@inner
+def _branch(data: Data, state: State, solo: Solo, descent: Descent, depth: int) -> bool:
+    """List the level's children. False if the Lagrangian bound shows that none leads past the cutoff."""
+    level, control, horizon = descent.levels[depth], descent.controls[0], data.tariffs.shape[1] - 1
+    bound, last_start = control.rent + level.earned - level.charged, horizon
+    for resource in range(control.resources):
+        descent.soonest[resource] = horizon
+    for project in range(len(data.projects)):
+        chosen, listed = level.chosen >> project & 1, level.children
+        if level.finished >> project & 1:
+            bound += solo.bonuses[project]
+            continue
+        shut = descent.rules[project].brings & level.barred
+        profit = FORBIDDEN if shut else _prospect(data, state, solo, descent, depth, project) + solo.bonuses[project]
+        if profit < FORBIDDEN / 2:
+            if chosen:
+                return False
+            level.barred, level.children = level.barred | 1 << project, listed
+        bound += profit if chosen else max(profit, 0.0)
+        for index in range(listed, level.children if chosen else 0):
+            start, job = divmod(descent.children[depth, index], MAX_JOBS)
+            last_start = min(last_start, start + max(data.jobs[job].duration - 1, 0))
+    if bound + _worth_of_slack(data, state, solo, descent, level.now) <= control.cutoff:
+        return False
+    children, kept = descent.children[depth], 0
+    for index in range(level.children):
+        child, position = children[index], kept
+        if child // MAX_JOBS <= last_start:
+            while position > 0 and children[position - 1] > child:
+                children[position] = children[position - 1]
+                position -= 1
+            children[position], kept = child, kept + 1
+    level.children = kept
+    return True
+
+
+@inner
+def _visit(priced: Data, state: State, solo: Solo, descent: Descent, memory: Memory, depth: int) -> None:
+    level, control = descent.levels[depth], descent.controls[0]
+    value = level.earned - level.worst_loss
+    if level.chosen == level.finished and value > control.cutoff:
+        state.totals[0].best, control.cutoff = value, value + max(control.step, 1e-9 * abs(value))
+        for job in range(len(state.jobs)):
+            state.best[job] = state.jobs[job].start
+    value = level.earned + level.opened
+    if is_dominated(priced, state, memory, level.low, level.high, level.now, value):
+        return
+    if _branch(priced, state, solo, descent, depth):
+        remember(priced, state, memory, level.low, level.high, level.now, value)
+    else:
+        level.children = 0
+
+
+@kernel
+def descend(data: Data, priced: Data, state: State, solo: Solo, descent: Descent, memory: Memory, nodes: int) -> bool:
+    """Visit up to `nodes` more schedules; a depth of -1 begins anew. True once none is left.
+
+    `priced` is `data` with each project's share at risk taken off its benefit.
+    """
+    control = descent.controls[0]
+    if control.depth < 0:
+        reset(data, state)
+        control.depth = 0
+        _visit(priced, state, solo, descent, memory, 0)
+    last = control.nodes + nodes
+    while control.nodes < last:
+        level = descent.levels[control.depth]
+        if level.next < level.children:
+            start, job = divmod(descent.children[control.depth, level.next], MAX_JOBS)
+            level.next += 1
+            control.depth += 1
+            control.nodes += 1
+            _start(data, state, descent, control.depth, job, start)
+            _visit(priced, state, solo, descent, memory, control.depth)
+        elif control.depth:
+            _take_back(data, state, descent, control.depth)
+            control.depth -= 1
+        else:
+            return True
+    return False
