@@ -14,14 +14,23 @@ from ppssp.heuristics.schedule import load
 
 
 @dataclass(frozen=True)
-class Cooling:
-    """Temperatures as multiples of what one job typically has at stake."""
+class Ramp:
+    """A value that moves geometrically over a run. Temperatures are multiples of a typical job's stake."""
 
     first: float
     last: float
 
     def at(self, progress: float) -> float:
         return float(self.first * (self.last / self.first) ** progress)
+
+
+# Tuned on generated problems of all families. Prices and weights are multiples of a cell's usual price.
+_STIFFNESS = Ramp(0.005, 1.0)  # the rise in price when a cell is overloaded by one typical use
+_PULL = 0.2
+_WEIGHTS_FROM, _FLOOR_FROM = 0.4, 0.7  # progress
+_WEIGHT_TRAVEL, _FLOOR_TRAVEL = 150, 40  # the logarithm of how far each could rise over a whole run
+_LEAST_FLOOR = 0.03
+_FIRST_OVERLOADED_SHARE, _LAST_OVERLOADED_CELLS = 0.15, 0.5
 
 
 def _menu(shares: dict[int, float]) -> Array:
@@ -44,28 +53,16 @@ class TimeAnnealer:
     projects move while small ones make room. Then linear weights rise until the overloads are gone.
     """
 
-    K = 150
-    FALL0 = 0.15
-    OVER = 0.5
-    R0 = 0.005
-    R1 = 1.0
-    P0 = 0.5
-    PULL = 0.2
-    FLOOR = 0.03
-    G = 25
-    P1 = 0.75
-    SHARES = {}
-
     def __init__(
-        self, landscape: Landscape, state: State, rng: Generator, starts: Array, cooling: Cooling, prices: Array
+        self, landscape: Landscape, state: State, rng: Generator, starts: Array, cooling: Ramp, prices: Array
     ) -> None:
         self.landscape, self.state, self.rng, self.cooling = landscape, state, rng, cooling
         self.controls = np.zeros(1, by_time.CONTROL)
         period = max(20, len(landscape.network.possible_jobs))
-        self.controls[["period", "floor", "pull"]] = period, self.FLOOR, self.PULL
+        self.controls[["period", "floor", "pull"]] = period, _LEAST_FLOOR, _PULL
         self._moves, self._progress = 0, 0.0
         state.totals["priced"] = True
-        state.weights[:], state.stiffness[:], state.comfort[:] = self.FLOOR * landscape.prices, 0.5, prices
+        state.weights[:], state.stiffness[:], state.comfort[:] = _LEAST_FLOOR * landscape.prices, 0.5, prices
         load(landscape.data, state, starts)
         has = _Traits(landscape)
         self.menu = _menu(
@@ -81,7 +78,7 @@ class TimeAnnealer:
                 by_time.ADD: (2 if has.networks else 10) * has.optional,
                 by_time.DROP: (1 if has.networks else 8) * has.optional,
                 by_time.REPLACE: (3 if has.networks else 20) * has.optional,
-            } | self.SHARES
+            }
         )
 
     def run(self, moves: int, progress: float) -> None:
@@ -94,32 +91,31 @@ class TimeAnnealer:
 
     def _stiffen(self, progress: float) -> None:
         state, landscape = self.state, self.landscape
-        stiffness = Cooling(self.R0, self.R1).at(progress) * landscape.prices / landscape.grain / 2
+        stiffness = _STIFFNESS.at(progress) * landscape.prices / landscape.grain / 2
         state.comfort[:] *= state.stiffness / stiffness  # the price at the limit, their product, stays
         state.stiffness[:] = stiffness
 
     def _steer_weights(self, progress: float) -> None:
         control, step = self.controls[0], progress - self._progress
         rounds = self._moves / max(progress, 0.01) / control["period"]
-        rise = min(max(self.K / rounds, 0.002), 0.3) if progress >= self.P0 else 0.0
+        rise = min(max(_WEIGHT_TRAVEL / rounds, 0.002), 0.3) if progress >= _WEIGHTS_FROM else 0.0
         # Weights settle where the overloaded share of the binding cells is the ratio of fall to rise.
         binding = np.count_nonzero(self.state.weights > 1.5 * control["floor"] * self.landscape.prices)
-        control["rise"], control["fall"] = 1 + rise, 1 - rise * Cooling(self.FALL0, self.OVER / (binding + 10)).at(progress)
-        if progress > self.P1:
+        overloaded = Ramp(_FIRST_OVERLOADED_SHARE, _LAST_OVERLOADED_CELLS / (binding + 10)).at(progress)
+        control["rise"], control["fall"] = 1 + rise, 1 - rise * overloaded
+        if progress > _FLOOR_FROM:
             # An overload that wanders from cell to cell escapes their own weights, so all rise until it is gone.
-            growth = -self.G * step if control["feasible_rounds"] else self.G * step
-            control["floor"] = max(control["floor"] * math.exp(growth), self.FLOOR)
+            growth = _FLOOR_TRAVEL * (-step if control["feasible_rounds"] else step)
+            control["floor"] = max(control["floor"] * math.exp(growth), _LEAST_FLOOR)
         control["feasible_rounds"], control["clock"], self._progress = 0, control["period"], progress
 
 
 class ListAnnealer:
-    SHARES = {}
-
     def __init__(
-        self, landscape: Landscape, state: State, rng: Generator, starts: Array, cooling: Cooling, blocks: bool
+        self, landscape: Landscape, state: State, rng: Generator, starts: Array, cooling: Ramp, blocks: bool
     ) -> None:
         self.landscape, self.state, self.rng, self.cooling = landscape, state, rng, cooling
-        state.totals['priced'] = 0
+        state.totals["priced"] = 0
         self.lists = by_list.new_lists(len(starts))
         load(landscape.data, state, starts)
         jobs = np.flatnonzero(starts >= 0)
@@ -139,7 +135,7 @@ class ListAnnealer:
                 by_list.ADD: 5 * has.optional,
                 by_list.DROP: 1 * has.optional,
                 by_list.REPLACE: 10 * has.optional,
-            } | self.SHARES
+            }
         )
 
     def run(self, moves: int, progress: float) -> None:

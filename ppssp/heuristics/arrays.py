@@ -81,7 +81,7 @@ class State(NamedTuple):
 
 
 def new_state(data: Data, groups: int) -> State:
-    cells, materials, times = len(data.cells), *data.tariffs.shape
+    cells, (materials, times) = len(data.cells), data.tariffs.shape
     state = State(
         jobs=np.zeros(len(data.jobs), JOB_STATE),
         projects=np.zeros(len(data.projects), PROJECT_STATE),

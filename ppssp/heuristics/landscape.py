@@ -6,6 +6,7 @@ import numpy as np
 
 from ppssp.heuristics.arrays import Array, Data, State, new_state
 from ppssp.heuristics.packing import pack
+from ppssp.heuristics.scales import supply_scales
 from ppssp.heuristics.schedule import load, order_times
 from ppssp.instances.network import Network
 from ppssp.instances.ordering import orders_at, tariffs
@@ -31,7 +32,7 @@ class Landscape:
         sizes = self.data.projects["job_to"] - self.data.projects["job_from"]
         per_job = np.repeat(stakes / np.maximum(sizes, 1), sizes)
         self.heat = float(np.median(per_job[per_job > 0])) if (per_job > 0).any() else 1.0
-        self.pressure, self.prices = self._pressure_and_prices(float(stakes.sum()) or 1.0)
+        self.pressure, self.prices, self.grain = supply_scales(self.data, float(stakes.sum()) or 1.0)
 
     def new_state(self) -> State:
         return new_state(self.data, len(self.network.exclusive))
@@ -78,36 +79,3 @@ class Landscape:
             return 0
         tasks = (self.network.jobs[job].task for job in np.flatnonzero(starts >= 0))
         return min(self.network.protection.buffer(tasks), self.buffers[-1])
-
-    def _pressure_and_prices(self, stake: float) -> tuple[Array, Array]:
-        """By project, the share of all supplies that it takes; by cell, a first guess at what a unit is worth."""
-        data, horizon = self.data, self.network.horizon
-        running = np.concatenate([[0.0], np.cumsum(data.numbers)])
-        uses, spends = data.uses, data.spends
-        work = running[uses["profile"] + uses["length"]] - running[uses["profile"]] + uses["deviation"] * uses["length"]
-        amounts = np.concatenate([work, data.numbers[spends["amounts"] + spends["length"] - 1] + spends["deviation"]])
-        # A supply is known here by its last cell.
-        supply = np.concatenate([uses["cell"] // horizon * horizon + horizon - 1, spends["cell_to"] - 1]).clip(0)
-        owner = np.concatenate(
-            [np.repeat(data.jobs["project"], data.jobs[f"{kind}_to"] - data.jobs[f"{kind}_from"]) for kind in _KINDS]
-        )
-        demand = np.bincount(supply, amounts, minlength=len(data.cells))
-        room = data.cells["capacity"].copy()
-        prices = np.where(demand > 0, stake / np.maximum(demand, 1e-12) / max(np.count_nonzero(demand), 1), 0.0)
-        for last in range(horizon - 1, horizon * len(self.network.problem.resources), horizon):
-            room[last] = room[last + 1 - horizon : last + 1].sum()
-            prices[last + 1 - horizon : last] = prices[last]
-        for cell in range(len(prices) - 2, -1, -1):
-            prices[cell] = prices[cell] or prices[cell + 1]
-        prices[prices == 0] = self.heat
-        lengths = np.concatenate([uses["length"], np.ones(len(spends))])
-        grain = np.bincount(supply, amounts**2 / lengths, minlength=len(data.cells)) / np.maximum(demand, 1e-12)
-        for cell in range(len(prices) - 2, -1, -1):
-            grain[cell] = grain[cell] or grain[cell + 1]
-        grain[grain == 0] = 1
-        self.grain = grain
-        pressure = np.bincount(owner, amounts / np.maximum(room[supply], 1e-12), minlength=len(data.projects))
-        return pressure, prices
-
-
-_KINDS = ("use", "spend")

@@ -67,7 +67,9 @@ class _Packer:
             self._add_jobs(each, [job for other in each.after for job in lasts[other]], followers[each.index])
         room = np.cumsum(self.reach[:-1])
         if room.sum() > MAX_PROTECTED_PERIODS:
-            raise InputError(f"protecting use spans {room.sum():,} task periods: the limit is {MAX_PROTECTED_PERIODS:,}")
+            raise InputError(
+                f"protecting use spans {room.sum():,} task periods: the limit is {MAX_PROTECTED_PERIODS:,}"
+            )
         self.cells["ranked_from"] = np.cumsum(room) - room
         return Data(
             jobs=self.jobs.array(),
@@ -174,6 +176,8 @@ class _Packer:
 
     def _add_spend(self, cells: range, totals: Floats, deviation: float) -> None:
         amounts = self._store(totals)
+        if not cells:
+            return
         self.spends.add(
             cell_from=cells.start, cell_to=cells.stop, length=len(totals), amounts=amounts, deviation=deviation
         )
@@ -203,7 +207,8 @@ def _tariff_table(tariffs: list[Tariff], horizon: int) -> Array:
     table = np.zeros((len(tariffs), horizon + 1), TARIFF)
     for row, tariff in zip(table, tariffs, strict=True):
         row["fixed"][:-1], row["price"][:-1], row["carried"] = tariff.fixed, tariff.price, tariff.carried
-        fixed, price, cheaper = tariff.fixed.tolist(), tariff.price.tolist(), []
+        fixed, price = tariff.fixed.tolist(), tariff.price.tolist()
+        cheaper: list[int] = []
         for t in range(horizon):
             other = t - 1
             while other >= 0 and fixed[other] >= fixed[t] and price[other] >= price[t]:

@@ -7,7 +7,17 @@ from numpy.random import Generator
 from ppssp.heuristics.arrays import Array, Data, State
 from ppssp.heuristics.jit import HUGE, inline, inner, kernel
 from ppssp.heuristics.loads import price_starts
-from ppssp.heuristics.schedule import commit, evaluate, free_window, gap_after, job_value, lay, project_value, propose, undo
+from ppssp.heuristics.schedule import (
+    commit,
+    evaluate,
+    free_window,
+    gap_after,
+    job_value,
+    lay,
+    project_value,
+    propose,
+    undo,
+)
 from ppssp.heuristics.selection import below, select
 
 _MOST_STARTS_PRICED = 160

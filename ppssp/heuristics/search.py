@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ppssp.heuristics.allowance import Allowance, Observer
-from ppssp.heuristics.annealers import Cooling, ListAnnealer, TimeAnnealer
+from ppssp.heuristics.annealers import ListAnnealer, Ramp, TimeAnnealer
 from ppssp.heuristics.arrays import Array
 from ppssp.heuristics.decoding import construct
 from ppssp.heuristics.jit import HUGE
@@ -82,7 +82,7 @@ class Search:
             allowance.charge(1)
             return
         first = math.exp(self.rng.uniform(math.log(0.01), math.log(0.1)) + (0 if warm else math.log(3)))
-        cooling = Cooling(first, 0.004)
+        cooling = Ramp(first, 0.004)
         annealer: TimeAnnealer | ListAnnealer
         if kind.name == "times":
             prices = self.pricing.solo.prices if self.pricing else self.landscape.prices

@@ -36,9 +36,9 @@ def _job_near(data: Data, state: State, rng: Generator, job: int, start: int, re
     for _ in range(_TRIES):
         other = below(rng, len(data.jobs))
         time = state.jobs[other].start
-        if other != job and time >= 0 and -data.jobs[other].duration - reach <= time - start:
-            if time - start <= data.jobs[job].duration + reach:
-                return other
+        near = -data.jobs[other].duration - reach <= time - start <= data.jobs[job].duration + reach
+        if near and time >= 0 and other != job:
+            return other
     return -1
 
 
@@ -113,11 +113,15 @@ def _shift_project(data: Data, state: State, project: int, step: int) -> bool:
 
 
 @inner
-def _reselect(data: Data, state: State, rng: Generator, leaving: int, adding: bool, heat: float) -> bool:
-    """Drop one project (unless -1), add a random one, or both, with whatever their dependencies bring along."""
+def _reselect(data: Data, state: State, rng: Generator, leaving: int, kind: int, heat: float) -> bool:
+    """Plan one project afresh; or drop it (unless -1), add a random one, or both, with what their ties bring."""
+    adding = leaving < 0 or kind == REPLACE
     entering, near = random_project(data, state, rng, 0) if adding else -1, -1
     if adding and entering < 0:
         return False
+    if leaving >= 0 and kind == REPLAN:
+        lift_project(data, state, leaving)
+        return place_project(data, state, rng, leaving, near, heat)
     if leaving >= 0:
         near = state.jobs[data.projects[leaving].job_from].start
         if not drop(data, state, leaving):
@@ -136,8 +140,8 @@ def _reselect(data: Data, state: State, rng: Generator, leaving: int, adding: bo
 @inner
 def _move(data: Data, state: State, rng: Generator, kind: int, heat: float) -> bool:
     project = -1 if kind == ADD else random_project(data, state, rng, 1)
-    if kind >= ADD or project < 0:
-        return _reselect(data, state, rng, project, kind != DROP, heat)
+    if kind >= REPLAN or project < 0:
+        return _reselect(data, state, rng, project, kind, heat)
     job = _random_job(data, rng, project)
     start, horizon = state.jobs[job].start, data.tariffs.shape[1]
     if kind == RETIME:
@@ -154,10 +158,7 @@ def _move(data: Data, state: State, rng: Generator, kind: int, heat: float) -> b
         return _repack(data, state, rng, job, heat)
     if kind == SHIFT_GROUP:
         return _shift_group(data, state, rng, job)
-    if kind == SHIFT_PROJECT:
-        return _shift_project(data, state, project, _small_step(rng))
-    lift_project(data, state, project)
-    return place_project(data, state, rng, project, -1, heat)
+    return _shift_project(data, state, project, _small_step(rng))
 
 
 @inner

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from numba.core import event
 
-from ppssp.heuristics.annealers import Cooling, ListAnnealer, TimeAnnealer
+from ppssp.heuristics.annealers import ListAnnealer, Ramp, TimeAnnealer
 from ppssp.heuristics.arrays import Array
 from ppssp.heuristics.decoding import construct
 from ppssp.heuristics.landscape import Landscape
@@ -52,7 +52,7 @@ def smallest_landscape() -> Landscape:
 @cache
 def exercise_search() -> None:
     landscape, rng, none = smallest_landscape(), np.random.default_rng(0), np.zeros(0, np.int64)
-    state, starts, cooling = landscape.new_state(), np.zeros(1, np.int64), Cooling(1, 1)
+    state, starts, cooling = landscape.new_state(), np.zeros(1, np.int64), Ramp(1, 1)
     construct(landscape.data, state, none, none)
     add_at(landscape.data, state, none, starts)
     TimeAnnealer(landscape, state, rng, starts, cooling, landscape.prices).run(1, 0)

@@ -27,5 +27,5 @@ class InputError(ValueError):
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A closing clause that names the nearest known word, or nothing if none is near."""
     by_folded = {name.casefold(): name for name in known}
-    nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.5)
+    nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6)
     return f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""

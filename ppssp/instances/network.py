@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -255,7 +256,7 @@ def running_spend(job: Job, name: str) -> Floats:
     return np.cumsum(job.task.uses.get(name) or 0.0, dtype=np.float64)
 
 
-def _in_order(items: tuple[Project, ...] | tuple[Task, ...]) -> list[int]:
+def _in_order(items: Sequence[Project | Task]) -> list[int]:
     """The positions of the items, with each after those that it names in `after`."""
     position = {item.name: index for index, item in enumerate(items)}
     arcs = [(position[name], index) for index, item in enumerate(items) for name in item.after]

@@ -77,6 +77,8 @@ def describe_place(location: Location, data: Any) -> str:
 def parse_protection(benefit: float, use: float, duration: float, duration_model: str) -> Protection:
     """The protection that the gamma keywords ask for."""
     try:
-        return parse(Protection, {"benefit": benefit, "use": use, "duration": duration, "duration_model": duration_model})
+        return parse(
+            Protection, {"benefit": benefit, "use": use, "duration": duration, "duration_model": duration_model}
+        )
     except InputError as error:
         raise InputError(error.cause, error.place if "_" in error.place else f"gamma_{error.place}") from None

@@ -124,7 +124,8 @@ def _budget_load(name: str, limit: list[float], users: list[Placement], gamma: f
             spent[t] += part
         if gamma and name in task.uses_deviation:
             begun[start].append(task.uses_deviation[name])
-    margin, worst, so_far = [], 0.0, []
+    margin, worst = [], 0.0
+    so_far: list[float] = []
     for t in range(len(limit)):
         if t in begun:
             so_far = sorted(so_far + begun[t], reverse=True)[: int(gamma) + 1]

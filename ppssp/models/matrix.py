@@ -83,7 +83,9 @@ class Compiled:
 
     def __init__(self, formulation: Formulation) -> None:
         self.formulation = formulation
-        form = LinearStandardFormCompiler().write(formulation.model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None)
+        form = LinearStandardFormCompiler().write(
+            formulation.model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
+        )
         self.variables = form.columns
         self.constraints = [each[0] for each in form.rows]
         self.column = {id(variable): index for index, variable in enumerate(form.columns)}

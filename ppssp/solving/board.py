@@ -81,7 +81,7 @@ class Board:
 
     def tighten(self, bound: float, source: str) -> None:
         if self._step and math.isfinite(bound):
-            bound = math.floor(bound / self._step + 1e-6 + _ROUNDING * abs(bound)) * self._step
+            bound = float(math.floor((bound + _ROUNDING * abs(bound)) / self._step + 1e-6) * self._step)
         with self._lock:
             if self._closed or source in self._discredited or not bound < self._bounds.get(source, math.inf):
                 return

@@ -134,7 +134,7 @@ class Coordinator:
         def guarded() -> None:
             try:
                 work()
-            except BaseException as error:
+            except BaseException as error:  # noqa: BLE001 - raised again in the caller's thread
                 self._errors.append(error)
             finally:
                 self._threads.remove(threading.current_thread())

@@ -22,6 +22,7 @@ from ppssp.solving.remote import Remote
 from ppssp.solving.simple_bound import simple_bound
 
 _COMPILING = "compiling the search for this machine; this takes about a minute, once, and is not charged to the limit"
+_MOST_LOADING_CREDIT = 1.0  # seconds
 
 
 def solve(
@@ -91,16 +92,16 @@ def _prepare_search(board: Board) -> float:
     """Load the compiled search. Returns the seconds spent compiling, which the clock does not count."""
     from ppssp.heuristics.warm_up import exercise_search, warm_up
 
-    compiling, errors = [], []
+    began, compiling, errors = time.monotonic(), [], []
 
     def on_compile() -> None:
-        compiling.append(time.monotonic())
+        compiling.append(True)
         board.announce(_COMPILING)
 
     def load() -> None:
         try:
             warm_up(exercise_search, on_compile)
-        except BaseException as error:
+        except BaseException as error:  # noqa: BLE001 - raised again below
             errors.append(error)
 
     # numba swallows a Ctrl-C that arrives while it compiles, so it works in another thread.
@@ -110,8 +111,10 @@ def _prepare_search(board: Board) -> float:
         loader.join(0.05)
     if errors:
         raise errors[0]
-    seconds = time.monotonic() - compiling[0] if compiling else 0.0
+    seconds = time.monotonic() - began if compiling else 0.0
     board.began += seconds
+    # Loading takes most of a second, which would leave a very short limit with no plan at all.
+    board.time_limit += min(max(board.elapsed - 0.75 * board.time_limit, 0.0), _MOST_LOADING_CREDIT)
     return seconds
 
 
@@ -128,8 +131,8 @@ def _result(board: Board, options: Options, coordinator: Coordinator, compiled: 
         time_limit=options.time_limit,
         gap_limit=options.gap,
         iterations=options.iterations,
-        warm_start=warm_start and warm_start.value,
-        warm_start_accepted=warm_start and warm_start.accepted,
+        warm_start=warm_start.value if warm_start else None,
+        warm_start_accepted=warm_start.accepted if warm_start else None,
         compile_seconds=round(compiled, 3),
         interrupted=interrupted,
         history=tuple(board.history),
@@ -140,7 +143,7 @@ def _result(board: Board, options: Options, coordinator: Coordinator, compiled: 
         bound=board.bound if math.isfinite(board.bound) else None,
         plan=board.plan and with_users(board.network.problem, board.plan),
         robust=board.network.protection,
-        breakdown=board.verdict and board.verdict.breakdown,
+        breakdown=board.verdict.breakdown if board.verdict else None,
         notes=tuple(board.notes),
         run=record,
         seconds=round(board.elapsed, 3),

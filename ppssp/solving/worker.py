@@ -22,7 +22,7 @@ def serve() -> None:
         run = runs.get()
         try:
             run.execute()
-        except Exception as error:
+        except Exception as error:  # noqa: BLE001 - reported to the solve, which goes on without us
             run.send(Done(f"{type(error).__name__}: {error}"))
         else:
             run.send(Done())

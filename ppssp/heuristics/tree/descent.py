@@ -189,7 +189,7 @@ def descend(data: Data, priced: Data, state: State, solo: Solo, descent: Descent
     if control.depth < 0:
         reset(data, state)
         control.depth = 0
-        _visit(priced, state, solo, descent, memory, 0)
+        _visit(priced, state, solo, descent, memory, control.depth)
     last = control.nodes + nodes
     while control.nodes < last:
         level = descent.levels[control.depth]

@@ -14,7 +14,15 @@ _MIXER = 0x2545F4914F6CDD1D
 
 ENTRY = np.dtype(
     [
-        *[("low", "i8"), ("high", "i8"), ("value", "f8"), ("older", "i4"), ("bucket", "i4"), ("now", "i2"), ("count", "i2")],
+        *[
+            ("low", "i8"),
+            ("high", "i8"),
+            ("value", "f8"),
+            ("older", "i4"),
+            ("bucket", "i4"),
+            ("now", "i2"),
+            ("count", "i2"),
+        ],
         *[("ends", "i2", _RUNNING), ("jobs", "u1", _RUNNING)],
     ],
     align=True,

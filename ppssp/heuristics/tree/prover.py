@@ -32,7 +32,9 @@ def applies(landscape: Landscape) -> bool:
     if len(data.demands) or (data.spends["length"] > 1).any() or (data.uses["level"] < 0).any():
         return False
     durations = np.repeat(data.jobs["duration"], data.jobs["use_to"] - data.jobs["use_from"])
-    return bool((data.uses["length"] == durations).all()) and all((np.diff(each) <= 0).all() for each in _values(network))
+    return bool((data.uses["length"] == durations).all()) and all(
+        (np.diff(each) <= 0).all() for each in _values(network)
+    )
 
 
 def _values(network: Network) -> Iterator[Array]:
@@ -177,6 +179,8 @@ def _rules(network: Network) -> Array:
     rules = np.zeros(len(network.candidates), RULE)
     for each in network.candidates:
         brought = {each.index} | nx.descendants(network.needs, each.index)
-        rivals = {rival for group in network.exclusive for one in brought & set(group) for rival in group if rival != one}
+        rivals = {
+            rival for group in network.exclusive for one in brought & set(group) for rival in group if rival != one
+        }
         rules[each.index]["brings"], rules[each.index]["bars"] = (sum(1 << k for k in ks) for ks in (brought, rivals))
     return rules

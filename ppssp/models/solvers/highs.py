@@ -24,7 +24,10 @@ def solve(matrix: Matrix, request: Request, listener: Listener | None = None, **
         highs.setSolution(len(request.start), np.arange(len(request.start), dtype=np.int32), request.start)
     if listener:
         _subscribe(highs, matrix, scale, request, listener)
-    highs.run()
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Status.kNotset:
+        # Someone ran HiGHS in this thread with another number of threads.
+        highspy.Highs.resetGlobalScheduler(True)
+        highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
         if options.get("presolve") != "off":

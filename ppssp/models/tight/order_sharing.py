@@ -61,7 +61,7 @@ def add_chain_cuts(
         if (key := tuple(group)) not in links:
             links[key] = _chain_links(group, paths)
         followed = {before for befores in links[key] for before in befores}
-        potentials = []
+        potentials: list[Expression] = []
         for position, (purchase, befores) in enumerate(zip(group, links[key], strict=True)):
             totals = [potentials[before] + purchase.share(t) for before in befores] or [purchase.share(t)]
             if position in followed and not befores:

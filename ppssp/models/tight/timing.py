@@ -1,14 +1,15 @@
 """The variables that say when each task starts, and when each project starts and ends."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 import pyomo.environ as pyo
 
 from ppssp.instances.network import Candidate, Job, Network
 from ppssp.models.formulation import Variable, row
-from ppssp.models.tight.events import Event, Pulse, Step
 from ppssp.models.size import pulsed_projects
+from ppssp.models.tight.events import Event, Pulse, Step
 
 
 class Timing:
@@ -45,7 +46,7 @@ class Timing:
         key = self.key(owner) if isinstance(owner, Job) else (owner.project.name,)
         selected = self.model.selected[key[0]]
         variables = [*(family[(*key, *suffix, t)] for t in window[:-1]), selected]
-        for sooner, later in zip(variables, variables[1:], strict=False):
+        for sooner, later in pairwise(variables):
             self.model.stays_done.add(sooner <= later)
         return Step(window, variables, selected)
 

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+import ppssp
+from ppssp.heuristics.annealers import ListAnnealer, Ramp, TimeAnnealer
+from ppssp.heuristics.decoding import construct
+from ppssp.heuristics.landscape import Landscape
+from ppssp.instances.network import Network
+from tests.locations import EXAMPLES
+from tests.tiny import tiny_problem, tiny_protection
+
+
+def search(problem, **keywords):
+    return ppssp.solve(problem, **{"method": "search", "threads": 1, "iterations": 20_000} | keywords)
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+def test_same_seed_and_iterations_give_the_same_plan(path):
+    problem = ppssp.read(path)
+    assert search(problem, seed=7).plan == search(problem, seed=7).plan
+
+
+def test_delays_a_task_where_that_pays():
+    tasks = [
+        {"name": "a", "duration": 1},
+        {"name": "b", "duration": 1, "after": ["a"], "benefit_by_end": [0] * 8 + [5, 0]},
+    ]
+    problem = ppssp.Problem(
+        horizon=10, projects=[{"name": "P", "tasks": tasks, "benefit_by_start": [0, 0, 3] + [0] * 7}]
+    )
+    assert search(problem).plan.projects == {"P": {"a": 2, "b": 8}}
+
+
+def test_finds_a_first_plan_when_required_projects_fill_every_period():
+    rng = np.random.default_rng(1)
+    widths = [width for _ in range(8) for width in np.diff([0, *sorted(rng.choice(range(1, 20), 2, False)), 20])]
+    projects = [
+        {"name": f"P{k}", "required": True, "duration": 2, "uses": {"crew": int(width)}}
+        for k, width in enumerate(sorted(widths))
+    ]
+    problem = ppssp.Problem(horizon=16, resources=[{"name": "crew", "capacity": 20}], projects=projects)
+    assert search(problem, iterations=0).plan is None
+    assert search(problem, iterations=500_000).status == "optimal"
+
+
+@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("kind", ["times", "list"])
+def test_incremental_value_equals_the_checkers_after_many_moves(seed, kind):
+    document = tiny_problem(seed, materials=seed % 2)
+    problem = ppssp.Problem(**document | {"projects": [each | {"required": False} for each in document["projects"]]})
+    landscape = Landscape(Network(problem, ppssp.Protection(**tiny_protection(seed, "all"))))
+    state, rng, none = landscape.new_state(), np.random.default_rng(seed), np.zeros(0, np.int64)
+    state.totals["buffer"] = landscape.buffers[-1]
+    construct(landscape.data, state, none, none)
+    common = landscape, state, rng, state.jobs["start"].copy(), Ramp(3, 3)
+    annealer = (
+        TimeAnnealer(*common, landscape.prices) if kind == "times" else ListAnnealer(*common, blocks=seed % 3 == 0)
+    )
+    annealer.run(2000, 0.9)
+    verdict = ppssp.check(problem, landscape.plan(state.best))
+    assert verdict.broken == ()
+    assert verdict.value == pytest.approx(state.totals[0]["best"], abs=1e-7)
