@@ -9,14 +9,21 @@ import numpy as np
 from pyomo.common.gc_manager import PauseGC
 
 from ppssp.instances.network import Floats, Network
+from ppssp.instances.plan import Plan
 from ppssp.models.matrix import Compiled
 from ppssp.models.solvers import highs
 from ppssp.models.solvers.outcome import Listener, Outcome, Request
+from ppssp.models.tight import Tight
 from ppssp.solving.messages import Assignment, Bound, Found, WarmStart
 from ppssp.solving.modelling import formulate
+from ppssp.solving.neighbourhoods import Neighbourhoods
 
 _WAIT_FOR_START = 0.5  # seconds; a search that has no plan by then may never have one
 _REPORT_EVERY = 0.1  # seconds between bounds
+_LARGE, _VERY_LARGE = 100_000, 400_000  # nonzeros
+_NONZEROS_PER_SECOND = 25_000  # beyond this, the root LP is not solved within the limit
+_WHOLE_SHARE, _PATIENCE = 0.6, 0.25  # of the time left
+_NEIGHBOURHOOD_SECONDS = 1.5
 
 
 class MilpRun:
@@ -27,6 +34,8 @@ class MilpRun:
         self._has_offer = threading.Event()
         self._used: Found | None = None
         self._best = -math.inf
+        self._incumbent: tuple[Plan, Floats] | None = None
+        self._gap_at_progress, self._progress_at = math.inf, math.inf
         self._bound, self._bound_sent_at = math.inf, 0.0
 
     @property
@@ -43,10 +52,44 @@ class MilpRun:
             self.compiled = Compiled(formulate(network, self.options.formulation))
         if self.assignment.warm:
             self._has_offer.wait(min(_WAIT_FOR_START, 1e-4 * self.compiled.matrix.rows.nnz, self.remaining))
-        if self.remaining:
-            self._solve_whole()
+        tight, nonzeros = self.compiled.formulation, self.compiled.matrix.rows.nnz
+        if not (self.options.method == "auto" and isinstance(tight, Tight) and self._offered and nonzeros > _LARGE):
+            self._solve_whole(self.remaining, patience=math.inf)
+            return
+        # The root LP cannot be interrupted, so a model that may never get past it is given a limit of its own.
+        if nonzeros < _NONZEROS_PER_SECOND * self.remaining:
+            share = 1.0 if nonzeros < _VERY_LARGE else _WHOLE_SHARE
+            self._solve_whole(share * self.remaining, patience=_PATIENCE * self.remaining)
+        self._solve_neighbourhoods(Neighbourhoods(self.compiled, tight, self.options.seed))
 
-    def _solve_whole(self) -> None:
+    def _solve_neighbourhoods(self, neighbourhoods: Neighbourhoods) -> None:
+        """Until they stop paying; then the core is better spent on a second search."""
+        matrix, patience = self.compiled.matrix, _PATIENCE * self.remaining
+        give_up = time.monotonic() + patience
+        while self.remaining and time.monotonic() < give_up and self._best < self._bound:
+            self._newer_solution(self._best)
+            if self._incumbent is None:
+                return
+            plan, x = self._incumbent
+            free = neighbourhoods.around(plan, x)
+            if (part := matrix.restricted(free, x)) is None:
+                return
+            request = Request(min(self.remaining, _NEIGHBOURHOOD_SECONDS), 0.0, self.options.seed, x[free])
+            outcome = highs.solve(part, request, Listener(should_stop=lambda: not self.remaining))
+            if outcome.solution is None:
+                neighbourhoods.adapt(solved=False)
+                continue
+            neighbourhoods.adapt(solved=math.isclose(outcome.bound, part.value(outcome.solution), rel_tol=1e-6))
+            better, before = x.copy(), self._best
+            better[free] = outcome.solution
+            self._report_solution(better, "neighbourhood")
+            if self._best > max(before, self._offered.value if self._offered else before):
+                give_up = time.monotonic() + patience
+
+    def _solve_whole(self, seconds: float, patience: float) -> None:
+        """Gives up once `patience` seconds pass without the gap shrinking by a tenth."""
+        if not self.remaining:
+            return
         matrix, start = self.compiled.matrix, self._newer_solution(-math.inf)
         started_from = self._used.value if self._used else math.nan
         if self._used and start is None:
@@ -56,10 +99,10 @@ class MilpRun:
             on_bound=self._report_bound,
             on_start=lambda accepted: self.send(WarmStart(started_from, accepted)),
             better_solution=self._newer_solution,
-            should_stop=lambda: not self.remaining,
+            should_stop=lambda: not self.remaining or time.monotonic() > self._progress_at + patience,
         )
         heuristics = self.options.method == "exact" or start is None
-        request = Request(self.remaining, self.options.gap, self.options.seed, start, heuristics)
+        request = Request(min(seconds, self.remaining), self.options.gap, self.options.seed, start, heuristics)
         self._report(highs.solve(matrix, request, listener))
 
     def _newer_solution(self, value: float) -> Floats | None:
@@ -74,21 +117,26 @@ class MilpRun:
         if completion is None:
             return None
         x[np.isnan(x)] = completion
-        self._best = max(self._best, self.compiled.matrix.value(x))
+        if (value := self.compiled.matrix.value(x)) > self._best:
+            self._best, self._incumbent = value, (offered.plan, x)
         return x
 
-    def _report_solution(self, x: Floats) -> None:
+    def _report_solution(self, x: Floats, source: str = "") -> None:
         value = self.compiled.matrix.value(x)
         if value > self._best + 1e-9 * abs(value):
-            self._best = value
-            self.send(Found(self.compiled.plan(x), value, self.options.solver))
+            plan = self.compiled.plan(x)
+            self._best, self._incumbent = value, (plan, np.where(self.compiled.matrix.integer, np.round(x), x))
+            self.send(Found(plan, value, source or self.options.solver))
 
     def _report_bound(self, bound: float) -> None:
         if bound < self._bound and time.monotonic() > self._bound_sent_at + _REPORT_EVERY:
             self._bound, self._bound_sent_at = bound, time.monotonic()
             self.send(Bound(bound))
+            if bound - self._best < 0.9 * self._gap_at_progress:
+                self._gap_at_progress, self._progress_at = bound - self._best, time.monotonic()
 
     def _report(self, outcome: Outcome) -> None:
         if outcome.solution is not None:
             self._report_solution(outcome.solution)
+        self._bound = min(self._bound, outcome.bound)
         self.send(Bound(outcome.bound, math.isclose(outcome.bound, self._best, rel_tol=1e-9, abs_tol=1e-7)))

@@ -39,6 +39,8 @@ def build_model(
     if shortfall := model_shortfall(network, formulation):
         raise InputError(shortfall)
     built = formulate(network, formulation)
+    if isinstance(built, Tight):
+        built.add_start_expressions()
     built.model.formulation = built
     return built.model
 

@@ -22,9 +22,11 @@ def test_user_adds_a_constraint_solves_and_reads_the_plan(depot):
     with pytest.raises(ppssp.InputError, match="solve it first"):
         ppssp.plan_from_model(model)
     model.kiosk_wanted = pyo.Constraint(expr=model.selected["Kiosk"] == 1)
+    model.kiosk_late = pyo.Constraint(expr=model.start["Kiosk", "fit"] >= 2)
     pyo.SolverFactory("appsi_highs").solve(model)
     plan = ppssp.plan_from_model(model)
     assert set(plan.projects) == {"Road", "Kiosk"}
+    assert plan.projects["Kiosk"] == {"fit": 2}
     assert ppssp.check(problem, plan).value == pyo.value(model.objective) == 9
 
 

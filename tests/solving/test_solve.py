@@ -5,8 +5,10 @@ import pytest
 
 import ppssp
 from ppssp.instances.network import Network
-from ppssp.solving import capacity, remote
+from ppssp.solving import capacity, milp, remote
 from ppssp.solving.board import Board
+from ppssp.solving.messages import Assignment, Found
+from ppssp.solving.options import Options
 from tests.locations import EXAMPLES, ROOT
 
 
@@ -50,6 +52,25 @@ def test_auto_goes_on_without_a_model_that_would_not_fit(monkeypatch):
     assert "going on with the search" in result.notes[0]
     with pytest.raises(ppssp.InputError, match="GB are available"):
         ppssp.solve(problem, method="exact")
+
+
+def test_small_milps_improve_a_poor_plan(monkeypatch):
+    for name in ("_LARGE", "_NONZEROS_PER_SECOND"):
+        monkeypatch.setattr(milp, name, 0)
+    problem, sent = ppssp.read(ROOT / "examples" / "water-utility.json"), []
+    poor = ppssp.solve(problem, method="search", threads=1, iterations=0)
+    options = Options("auto", "tight", "highs", 30, 0, 1, 0, None)
+
+    def send(message):
+        sent.append(message)
+        run.stopped.set()
+
+    run = milp.MilpRun(Assignment(problem, poor.robust, options, time.monotonic() + 60, True), send)
+    run.receive(Found(poor.plan, poor.objective))
+    run.execute()
+    assert [message.source for message in sent] == ["neighbourhood"]
+    assert ppssp.check(problem, sent[0].plan).ok
+    assert ppssp.check(problem, sent[0].plan).value > poor.objective
 
 
 def test_solve_returns_although_the_milp_process_never_answers(monkeypatch, workshop):

@@ -31,6 +31,12 @@ class Tight(Formulation):
         cost = add_materials(model, timing, self.tariffs)
         model.objective = pyo.Objective(expr=total_benefit(timing) - cost, sense=pyo.maximize)
 
+    def add_start_expressions(self) -> None:
+        """`model.start[project, task]`, for users' own constraints."""
+        starts = self.timing.starts
+        moments = {self.timing.key(j): starts[j.index].moment() if j.index in starts else 0 for j in self.network.jobs}
+        self.model.start = pyo.Expression(list(moments), initialize=moments)
+
     def decisions(self, plan: Plan) -> Iterator[tuple[Variable, float]]:
         starts = self.network.starts(plan).tolist()
         for name, selected in self.model.selected.items():

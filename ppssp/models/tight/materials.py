@@ -81,4 +81,4 @@ def _add_purchase(
     for t in window:
         if reach[t] < job.latest:
             model.fresh[(*key, t)] = order.by(t) <= start.by(int(reach[t]))
-    return Purchase(job, order, reach, wait=int((reach[window] - window).max()))
+    return Purchase(job, order, reach, wait=int((np.minimum(reach[window], job.latest) - window).max()))

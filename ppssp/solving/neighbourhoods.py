@@ -1,0 +1,54 @@
+"""Small MILPs around the best plan, for models too large to solve whole."""
+
+import numpy as np
+
+from ppssp.instances.network import Floats
+from ppssp.instances.plan import Plan
+from ppssp.models.matrix import Compiled, Mask
+from ppssp.models.tight import Tight
+
+_FIRST_SIZE = 400  # integer columns
+_GROWTH = 1.25
+
+
+class Neighbourhoods:
+    """Frees some running projects, near their starts, and some left-out ones. The size follows what solves in time."""
+
+    def __init__(self, compiled: Compiled, tight: Tight, seed: int) -> None:
+        self._network, self._integer = tight.network, compiled.matrix.integer
+        self._rng = np.random.default_rng(seed)
+        self._size = float(_FIRST_SIZE)
+        count = len(compiled.variables)
+        self._project, self._job, self._time = (np.full(count, -1) for _ in range(3))
+        for index, event in tight.timing.starts.items():
+            for t, variable in zip(event.window, event.variables, strict=True):
+                if variable is not event.selected and (column := compiled.column.get(id(variable))) is not None:
+                    self._project[column], self._job[column] = self._network.jobs[index].project, index
+                    self._time[column] = t
+        for name, variable in tight.model.selected.items():
+            if (column := compiled.column.get(id(variable))) is not None:
+                self._project[column] = self._network.number[name]
+        self._owners = np.array([job.project for job in self._network.jobs])
+        self._durations = np.array([job.duration for job in self._network.jobs])
+
+    def around(self, plan: Plan, x: Floats) -> Mask:
+        """The columns to free. Those of no project, such as orders and duals, always are."""
+        network, rng = self._network, self._rng
+        starts, projects = network.starts(plan), len(network.candidates)
+        running = np.bincount(self._owners, starts >= 0, projects) > 0
+        focus, reach = rng.integers(network.horizon), 1 + int(network.horizon * rng.random() ** 2 / 2)
+        away = np.maximum(np.maximum(starts - focus, focus - starts - self._durations), 0)
+        distance = np.full(projects, np.inf)
+        np.minimum.at(distance, self._owners, away)
+        order = np.where(running, distance / reach + rng.random(projects), 3 * rng.random(projects))
+        # A running project may move within reach or leave, which switches off the columns that are on.
+        near = (np.abs(self._time - starts[self._job]) <= reach) | (x > 0.5) | (self._job < 0)
+        candidates = (self._project >= 0) & (near | ~running[self._project])
+        ranked = np.argsort(order)
+        widths = np.bincount(self._project[candidates], minlength=projects)[ranked]
+        chosen = np.zeros(projects, np.bool_)
+        chosen[ranked[: max(2, int(np.searchsorted(np.cumsum(widths), self._size)))]] = True
+        return np.asarray((candidates & chosen[self._project]) | (self._project < 0))
+
+    def adapt(self, solved: bool) -> None:
+        self._size = min(self._size * _GROWTH, len(self._integer)) if solved else self._size / _GROWTH**2
