@@ -1,0 +1,50 @@
+"""Seeded random problems: a family for each paper, and one that mixes them."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ppssp.instances.generators.families import FAMILIES, family_named, resolve_sizes, whole
+
+if TYPE_CHECKING:
+    from ppssp.instances.formats.files import FilePath
+    from ppssp.instances.problem import Problem
+
+__all__ = ["FAMILIES", "generate"]
+
+
+def generate(
+    family: str,
+    *,
+    seed: int = 0,
+    projects: int | None = None,
+    tasks: int | None = None,
+    resources: int | None = None,
+    materials: int | None = None,
+    horizon: int | None = None,
+    network: FilePath | None = None,
+    task_benefits: bool = False,
+) -> Problem:
+    """A random problem of a family, named as in `FAMILIES` or by its paper. The same arguments give the same problem.
+
+    `tasks` counts the tasks of each project. `network` is a PSPLIB file for the perishable family. `task_benefits`
+    moves the uncertain family's benefits from projects to tasks. An option that does not apply raises an InputError.
+    """
+    # Imported here because the command line reads `FAMILIES` for its help.
+    from ppssp.instances.formats.documents import problem_from
+    from ppssp.instances.generators import perishable, portfolios
+    from ppssp.instances.generators.draws import Draws
+
+    name, draws = family_named(family), Draws(whole("seed", seed, least=0))
+    given = {"projects": projects, "tasks": tasks, "resources": resources, "materials": materials, "horizon": horizon}
+    sizes = resolve_sizes(name, given, network=network is not None, task_benefits=task_benefits)
+    if name != "perishable":
+        document = portfolios.BUILDERS[name](draws, sizes)
+        shape = f"{sizes.projects}x{sizes.resources}"
+    else:
+        if network is None:
+            document = perishable.on_random_network(draws, sizes)
+        else:
+            document = perishable.on_psplib_network(draws, sizes, network, horizon)
+        shape = f"{len(document['projects'][0]['tasks'])}x{sizes.materials}"
+    return problem_from({"name": f"{name}-{shape}-T{document['horizon']}-s{seed}", **document})
