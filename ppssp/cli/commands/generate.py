@@ -1,0 +1,50 @@
+"""Generate a random problem. The same family, sizes and seed give the same problem on any platform."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ppssp.cli.options import whole_from
+from ppssp.cli.output import Exit, show_json
+from ppssp.instances.errors import InputError
+from ppssp.instances.generators import FAMILIES, generate
+
+SUMMARY = "generate a random problem"
+_SIZES = {
+    "projects": "candidate projects",
+    "tasks": "tasks in each project",
+    "resources": "resources; the stages of the discounted family",
+    "materials": "materials",
+    "horizon": "periods (default: derived from the other sizes)",
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    names = (f"{name} (or {family.paper})" if family.paper else name for name, family in FAMILIES.items())
+    add("family", metavar="FAMILY", help=", ".join(names))
+    for size, meaning in _SIZES.items():
+        add(f"--{size}", type=whole_from(1), metavar="N", help=meaning)
+    add("--network", metavar="FILE", help="perishable: take the tasks from this PSPLIB file, one random mode each")
+    add("--task-benefits", action="store_true", help="uncertain: tasks earn the benefits, by the time they end")
+    add("--seed", type=whole_from(0), default=0, metavar="N", help="the random seed (default: 0)")
+    add("--out", metavar="FILE", help="write the problem to this file (default: JSON on standard output)")
+
+
+def run(arguments: Namespace) -> Exit:
+    from ppssp.instances.formats import check_destination, write
+    from ppssp.instances.formats.documents import document_of
+
+    out, network = arguments.out, arguments.network
+    if out is not None:
+        check_destination(out)
+    sizes = {size: getattr(arguments, size) for size in _SIZES}
+    problem = generate(
+        arguments.family, seed=arguments.seed, network=network, task_benefits=arguments.task_benefits, **sizes
+    )
+    if out is None:
+        show_json(document_of(problem))
+    elif network is not None and Path(out).is_file() and Path(out).samefile(network):
+        raise InputError("--out would overwrite the network", file=out)
+    else:
+        write(problem, out)
+    return Exit.DONE
