@@ -1,0 +1,127 @@
+import math
+from itertools import pairwise
+
+import pytest
+
+from ppssp import InputError, Problem, Protection, check
+from ppssp.heuristics.published import ALGORITHMS, exercise
+from ppssp.heuristics.warm_up import warm_up
+from ppssp.instances.usage import placements
+from tests.heuristics.published.problems import advance, begin, problem_for
+
+every_algorithm = pytest.mark.parametrize("name", ALGORITHMS)
+
+
+def assert_checked(problem, algorithm):
+    verdict = check(problem, algorithm.best_plan())
+    assert verdict.ok, verdict.broken
+    assert verdict.value == pytest.approx(algorithm.best_value)
+
+
+@every_algorithm
+@pytest.mark.parametrize("seed", range(4))
+def test_plans_pass_the_checker_with_the_stated_value(name, seed):
+    problem = problem_for(name, seed)
+    restless = {"mutation_probability": 0.5} if name.endswith("-ga") else {}
+    algorithm = begin(name, problem, seed, Protection(duration=seed % 2), **restless)
+    for _ in range(4):
+        assert_checked(problem, advance(algorithm, 30))
+
+
+@every_algorithm
+def test_a_seed_repeats(name):
+    one, other = (advance(begin(name, problem_for(name), 5), 20) for _ in range(2))
+    assert (one.best_value, one.best_plan()) == (other.best_value, other.best_plan())
+
+
+@every_algorithm
+def test_it_improves_on_its_first_population(name):
+    algorithm = begin(name, problem_for(name))
+    first = algorithm.best_value
+    assert advance(algorithm, 100).best_value > first
+
+
+@every_algorithm
+@pytest.mark.parametrize("count", [0, 1])
+def test_the_smallest_problems_and_sizes(name, count):
+    projects = [{"name": "p", "duration": 1, "required": name == "shadrokh-ga"}][:count]
+    problem = Problem(horizon=1, projects=projects)
+    least = {key: parameter.least for key, parameter in ALGORITHMS[name].accepted.items()}
+    for parameters in ({}, least):
+        assert_checked(problem, advance(begin(name, problem, **parameters), 3))
+
+
+@every_algorithm
+def test_exercise_compiles_all_that_a_run_needs(name):
+    exercise(name)
+    compiled = []
+    warm_up(lambda: advance(begin(name, problem_for(name)), 3).best_plan(), lambda: compiled.append(name))
+    assert not compiled
+
+
+@pytest.mark.parametrize(
+    ("name", "rule"),
+    [
+        ("kumar-ga", "iterations"),
+        ("kumar-ts", "iterations"),
+        ("naderi-ica", "stop_on_convergence"),
+        ("shadrokh-ga", "stall_iterations"),
+    ],
+)
+def test_a_stopping_rule_is_met_and_can_be_turned_off(name, rule):
+    algorithm = begin(name, problem_for(name))
+    while not algorithm.finished and algorithm.steps < 5000:
+        algorithm.step()
+    assert algorithm.finished
+    assert rule != "iterations" or algorithm.steps == 100
+    assert not advance(begin(name, problem_for(name), **{rule: 0}), algorithm.steps + 5).finished
+
+
+def test_a_target_cost_stops_shadrokh():
+    problem = problem_for("shadrokh-ga")
+    cost = -advance(begin("shadrokh-ga", problem), 30).best_value
+    algorithm = begin("shadrokh-ga", problem, target_cost=cost, stall_iterations=0)
+    assert not algorithm.finished
+    assert advance(algorithm, 30).finished
+
+
+def test_a_penalised_search_without_a_feasible_chromosome_has_no_plan():
+    tasks = [{"name": "a", "duration": 2}, {"name": "b", "duration": 4, "after": ["a"]}]
+    problem = Problem(horizon=5, projects=[{"name": "p", "required": True, "tasks": tasks}])
+    algorithm = advance(begin("shadrokh-ga", problem), 5)
+    assert (algorithm.best_value, algorithm.best_plan()) == (-math.inf, None)
+
+
+def test_the_front_rises_in_both_value_and_end():
+    problem = problem_for("martinez-nsga2")
+    algorithm = advance(begin("martinez-nsga2", problem), 40)
+    plans = algorithm.front()
+    assert len(plans) > 3
+    assert all(check(problem, plan).ok for plan in plans)
+    values = [check(problem, plan).value for plan in plans]
+    ends = [max((each.end for each in placements(problem, plan)), default=0) for plan in plans]
+    assert all(low < high for line in (values, ends) for low, high in pairwise(line))
+    assert values[-1] == pytest.approx(algorithm.best_value)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"populaton": 5}, "did you mean 'population'"),
+        ({"zzz": 5}, "choose from population"),
+        ({"population": 1}, "population: should be a whole number from 2"),
+        ({"population": 2.5}, "whole number"),
+        ({"mutation_probability": 1.5}, "from 0 to 1"),
+        ({"mutation_probability": math.nan}, "from 0 to 1"),
+        ({"iterations": math.inf}, "at least 0"),
+        ({"iterations": "many"}, "not 'many'"),
+    ],
+)
+def test_bad_parameters_are_refused(parameters, message):
+    with pytest.raises(InputError, match=message):
+        ALGORITHMS["kumar-ga"].settle(parameters)
+
+
+def test_parameters_replace_the_tuned_defaults():
+    settled = ALGORITHMS["kumar-ga"].settle({"population": 30.0})
+    assert settled == {"population": 30, "crossover_probability": 0.8, "mutation_probability": 0.01, "iterations": 100}
