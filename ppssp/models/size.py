@@ -22,7 +22,23 @@ def pulsed_projects(network: Network) -> set[int]:
     return set(ranked[: np.searchsorted(np.cumsum([costs[index] for index in ranked]), _MAX_PULSE_NONZEROS)])
 
 
-def estimated_nonzeros(network: Network) -> int:
+def estimated_nonzeros(network: Network, formulation: str = "tight") -> int:
+    return _tight_nonzeros(network) if formulation == "tight" else _published_nonzeros(network, formulation)
+
+
+def _published_nonzeros(network: Network, formulation: str) -> int:
+    horizon, jobs = network.horizon, network.jobs
+    if formulation == "martinez":
+        return 3 * horizon * len(network.candidates) + 5 * len(network.candidates) * len(jobs)
+    per_link = horizon // 2 if formulation == "naderi" else 2
+    per_use = [horizon if formulation == "shadrokh" else job.duration for job in jobs]
+    rows = (
+        3 + per_link * len(job.successors) + each * len(job.task.uses) for job, each in zip(jobs, per_use, strict=True)
+    )
+    return horizon * sum(rows)
+
+
+def _tight_nonzeros(network: Network) -> int:
     problem = network.problem
     materials = {material.name for material in problem.materials}
     total = 0

@@ -79,6 +79,13 @@ class Board:
                     self._on_plan(plan, verdict.value)
         return verdict
 
+    def submit(self, plan: Plan, source: str) -> Verdict:
+        """Offer a plan that ought to be valid, and warn if it is not."""
+        verdict = self.offer(plan, source)
+        if not verdict.ok:
+            self.note(f"a plan from {source} failed the checker and was dropped: {verdict.broken[0]}")
+        return verdict
+
     def tighten(self, bound: float, source: str) -> None:
         if self._step and math.isfinite(bound):
             bound = float(math.floor((bound + _ROUNDING * abs(bound)) / self._step + 1e-6) * self._step)

@@ -22,7 +22,7 @@ def available_memory() -> int:
 
 def model_shortfall(network: Network, formulation: str) -> str:
     """Why the model does not fit, or nothing if it does."""
-    nonzeros, available = estimated_nonzeros(network), available_memory()
+    nonzeros, available = estimated_nonzeros(network, formulation), available_memory()
     if nonzeros * _BYTES_PER_NONZERO <= available:
         return ""
     return (

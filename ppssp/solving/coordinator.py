@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _POLL = 0.05  # seconds; a wait without one would hold up Ctrl-C on Windows
 _HEAD_START = 0.25  # of the time limit at most: the search's turn when it cannot run beside the MILP
-_HEAD_START_PER_JOB = 0.01  # seconds
+_HEAD_START_PER_JOB = 0.02  # seconds
 
 
 class Coordinator:
@@ -50,6 +50,9 @@ class Coordinator:
         self.board.finished.set()
         if self._searches:
             self._searches.flush()
+        elif self.options.heuristic and not self.options.uses_milp:
+            for thread in list(self._threads):  # a paper's algorithm hands in its best plan after its current step
+                thread.join(0.5)
         if self.remote:
             self.remote.release(grace=0.15 if hurry else 0.5 + 0.02 * self.options.time_limit)
         self.board.close()
@@ -57,35 +60,49 @@ class Coordinator:
     def _conduct(self, start: Plan | None) -> None:
         board, options = self.board, self.options
         with_milp = self._milp_fits()
-        if options.method == "exact":
-            self._run_milp()
+        if options.heuristic == "search":
+            self._conduct_search(start, with_milp)
             return
-        beside = with_milp and options.threads > 1
-        if beside:
-            self._spawn(self._run_milp_then_search)
+        if options.heuristic:
+            from ppssp.solving.published import run_algorithm
+
+            run_algorithm(board, options, self._head_start() if with_milp else lambda: board.remaining)
+        if with_milp:
+            self._run_milp()
+
+    def _conduct_search(self, start: Plan | None, with_milp: bool) -> None:
         from ppssp.solving.searching import Searches
 
+        board, options = self.board, self.options
+        beside = with_milp and options.together and options.threads > 1
+        if beside:
+            self._spawn(self._run_milp_then_search)
         searches = self._searches = Searches(board, options)
         if start:
             searches.adopt(start)
         search = searches.new_search()
+        if with_milp and not beside:
+            searches.lead(search, self._head_start())
+            self._run_milp()
+            if options.together and options.iterations is None:
+                searches.follow(search, lambda: board.remaining, proving=True)
+            return
         for _ in range(options.threads - 1 - beside):
             self._spawn(self._search)
-        if beside or not with_milp:
-            searches.lead(search, lambda: board.remaining)
-            return
+        searches.lead(search, lambda: board.remaining)
+
+    def _head_start(self) -> Callable[[], float]:
+        """The seconds left to a heuristic that runs before the MILP."""
+        board = self.board
         share = min(_HEAD_START * board.remaining, _HEAD_START_PER_JOB * len(board.network.jobs))
-        leave = 0.0 if options.iterations is not None else board.remaining - share
-        searches.lead(search, lambda: board.remaining - leave)
-        self._run_milp()
-        if options.iterations is None:
-            searches.follow(search, lambda: board.remaining, proving=True)
+        leave = 0.0 if self.options.iterations is not None else board.remaining - share
+        return lambda: board.remaining - leave
 
     def _milp_fits(self) -> bool:
         if not self.options.uses_milp:
             return False
         shortfall = model_shortfall(self.board.network, self.options.formulation)
-        if shortfall and self.options.method == "exact":
+        if shortfall and not self.options.together:
             raise InputError(f"{shortfall}; the methods auto and search need no model")
         if shortfall:
             self.board.note(f"{shortfall}; going on with the search and its own bound")
@@ -106,7 +123,7 @@ class Coordinator:
             return
         network = board.network
         deadline = time.monotonic() + board.remaining
-        warm = self.options.method == "auto" or board.plan is not None
+        warm = self.options.together or board.plan is not None
         remote.begin(Assignment(network.problem, network.protection, self.options, deadline, warm), self._hear)
         board.follow_plans(lambda plan, value: remote.send(Found(plan, value)))
         while board.remaining and not self._milp_over.wait(_POLL):
@@ -115,9 +132,7 @@ class Coordinator:
     def _hear(self, message: object) -> None:
         board, solver = self.board, self.options.solver
         if isinstance(message, Found):
-            verdict = board.offer(message.plan, message.source)
-            if not verdict.ok:
-                board.note(f"a plan from {message.source} failed the checker and was dropped: {verdict.broken[0]}")
+            board.submit(message.plan, message.source)
         elif isinstance(message, Bound):
             # A solver's own optimum differs from the checked value by its tolerances.
             solved = message.solved and math.isclose(message.value, board.value, rel_tol=TOLERANCE, abs_tol=TOLERANCE)

@@ -14,6 +14,7 @@ class Assignment:
     options: Options
     deadline: float  # on time.monotonic, which processes share
     warm: bool  # plans will follow
+    relaxed: bool = False  # only the LP bound is wanted
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Bound:
 @dataclass(frozen=True)
 class WarmStart:
     value: float
-    accepted: bool
+    accepted: bool | None  # None: CBC takes only the start's value
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from ppssp.instances.network import Floats, Network
 from ppssp.instances.plan import Plan
-from ppssp.models.matrix import Compiled
+from ppssp.models.matrix import Compiled, Matrix
 from ppssp.models.solvers import highs
 from ppssp.models.solvers.outcome import Listener, Outcome, Request
 from ppssp.models.tight import Tight
@@ -50,10 +50,13 @@ class MilpRun:
         network = Network(self.assignment.problem, self.assignment.protection)
         with PauseGC():
             self.compiled = Compiled(formulate(network, self.options.formulation))
+        if self.assignment.relaxed:
+            self.send(Bound(self._solve(self.compiled.matrix.relaxed(), Request(self.remaining)).bound))
+            return
         if self.assignment.warm:
             self._has_offer.wait(min(_WAIT_FOR_START, 1e-4 * self.compiled.matrix.rows.nnz, self.remaining))
         tight, nonzeros = self.compiled.formulation, self.compiled.matrix.rows.nnz
-        if not (self.options.method == "auto" and isinstance(tight, Tight) and self._offered and nonzeros > _LARGE):
+        if not (self.options.together and isinstance(tight, Tight) and self._offered and nonzeros > _LARGE):
             self._solve_whole(self.remaining, patience=math.inf)
             return
         # The root LP cannot be interrupted, so a model that may never get past it is given a limit of its own.
@@ -75,7 +78,7 @@ class MilpRun:
             if (part := matrix.restricted(free, x)) is None:
                 return
             request = Request(min(self.remaining, _NEIGHBOURHOOD_SECONDS), 0.0, self.options.seed, x[free])
-            outcome = highs.solve(part, request, Listener(should_stop=lambda: not self.remaining))
+            outcome = self._solve(part, request, Listener(should_stop=lambda: not self.remaining))
             if outcome.solution is None:
                 neighbourhoods.adapt(solved=False)
                 continue
@@ -92,8 +95,8 @@ class MilpRun:
             return
         matrix, start = self.compiled.matrix, self._newer_solution(-math.inf)
         started_from = self._used.value if self._used else math.nan
-        if self._used and start is None:
-            self.send(WarmStart(started_from, accepted=False))
+        if self._used and (start is None or self.options.solver == "cbc"):
+            self.send(WarmStart(started_from, accepted=False if start is None else None))
         listener = Listener(
             on_solution=self._report_solution,
             on_bound=self._report_bound,
@@ -101,9 +104,16 @@ class MilpRun:
             better_solution=self._newer_solution,
             should_stop=lambda: not self.remaining or time.monotonic() > self._progress_at + patience,
         )
-        heuristics = self.options.method == "exact" or start is None
+        heuristics = not self.options.together or start is None
         request = Request(min(seconds, self.remaining), self.options.gap, self.options.seed, start, heuristics)
-        self._report(highs.solve(matrix, request, listener))
+        self._report(self._solve(matrix, request, listener))
+
+    def _solve(self, matrix: Matrix, request: Request, listener: Listener | None = None) -> Outcome:
+        if self.options.solver == "highs":
+            return highs.solve(matrix, request, listener)
+        from ppssp.models.solvers import cbc
+
+        return cbc.solve(matrix, request)
 
     def _newer_solution(self, value: float) -> Floats | None:
         """The latest plan offered, with a value in every column, if it is new and worth more than `value`."""

@@ -5,21 +5,23 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from ppssp.instances.errors import InputError
+from ppssp.instances.errors import InputError, require_choice
 from ppssp.instances.network import Network
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.models.formulation import Formulation
+from ppssp.models.published import PUBLISHED
 from ppssp.models.tight import Tight
 from ppssp.robust.counterparts import protect
 from ppssp.solving.capacity import model_shortfall
-from ppssp.solving.options import FORMULATIONS, require_choice
+from ppssp.solving.options import FORMULATIONS
+from ppssp.solving.scope import require_formulation_scope
 
 
 def formulate(network: Network, name: str) -> Formulation:
     with PauseGC():
-        built = Tight(network)
+        built = Tight(network) if name == "tight" else PUBLISHED[name](network)
         protect(built)
         return built
 
@@ -36,6 +38,7 @@ def build_model(
     """The problem as a Pyomo model. `model.selected[name]` is a project's binary; see `plan_from_model`."""
     require_choice("formulation", formulation, FORMULATIONS)
     network = Network(problem, parse_protection(gamma_benefit, gamma_use, gamma_duration, duration_model))
+    require_formulation_scope(network, formulation)
     if shortfall := model_shortfall(network, formulation):
         raise InputError(shortfall)
     built = formulate(network, formulation)

@@ -1,16 +1,17 @@
 """The choices a solve takes. Nothing heavy is imported here, because `--help` lists them."""
 
-import math
 import os
-from collections.abc import Collection
-from dataclasses import dataclass
-from numbers import Integral, Real
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
-from ppssp.instances.errors import InputError, suggestion
+from ppssp.instances.errors import InputError, require_choice, require_number
 
-METHODS = ("auto", "exact", "search")
-FORMULATIONS = ("tight",)
-SOLVERS = ("highs",)
+ALGORITHMS = ("kumar-ga", "kumar-ts", "naderi-ica", "naderi-sa", "naderi-ga", "shadrokh-ga", "martinez-nsga2")
+HEURISTICS = ("search", *ALGORITHMS)
+METHODS = ("auto", "exact", *HEURISTICS)
+FRONT_METHODS = ("auto", "exact", "search", "martinez-nsga2")
+FORMULATIONS = ("tight", "kumar", "naderi", "martinez", "shadrokh", "emami")
+SOLVERS = ("highs", "cbc")
 _MOST_DEFAULT_THREADS = 4
 _MOST_THREADS = 256
 
@@ -23,29 +24,18 @@ def default_threads() -> int:
     return min(usable_cores(), _MOST_DEFAULT_THREADS)
 
 
-def require_choice(name: str, value: str, choices: Collection[str]) -> None:
-    if value not in choices:
-        hint = suggestion(str(value), choices) or f"; choose from {', '.join(choices)}"
-        raise InputError(f"unknown {name} {value!r}{hint}")
-
-
-def require_number(name: str, value: object, least: float, most: float = math.inf, whole: bool = False) -> None:
-    valid = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
-    if not (valid and least <= value <= most and value != math.inf):  # type: ignore[operator]
-        span = f"of at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
-        raise InputError(f"should be a {'whole ' * whole}number {span}, not {value!r}", name)
-
-
 @dataclass(frozen=True)
 class Options:
-    method: str
-    formulation: str
-    solver: str
-    time_limit: float
-    gap: float
-    threads: int
-    seed: int
-    iterations: int | None
+    method: str = "auto"
+    formulation: str = "tight"
+    solver: str = "highs"
+    time_limit: float = 60
+    gap: float = 1e-6
+    threads: int = field(default_factory=default_threads)
+    seed: int = 0
+    iterations: int | None = None
+    warm_start: str | None = None
+    parameters: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)
@@ -57,11 +47,29 @@ class Options:
         require_number("the seed", self.seed, 0, whole=True)
         if self.iterations is not None:
             require_number("iterations", self.iterations, 0, whole=True)
-
-    @property
-    def uses_milp(self) -> bool:
-        return self.method in ("auto", "exact")
+        if self.warm_start is not None:
+            require_choice("warm start", self.warm_start, HEURISTICS)
+            if self.method in HEURISTICS and self.method != self.warm_start:
+                raise InputError(f"the method {self.method} takes no warm start; use the method exact")
+        if self.parameters and self.heuristic not in ALGORITHMS:
+            raise InputError("only a paper's algorithm takes parameters")
 
     @property
     def heuristic(self) -> str:
-        return "search"
+        """The heuristic that runs, if any."""
+        return self.warm_start or {"auto": "search", "exact": ""}.get(self.method, self.method)
+
+    @property
+    def uses_milp(self) -> bool:
+        """Naming a formulation or a solver beside a heuristic makes that heuristic its warm start."""
+        named = self.formulation != "tight" or self.solver != "highs" or self.warm_start is not None
+        return named or self.method in ("auto", "exact")
+
+    @property
+    def together(self) -> bool:
+        """Whether our search stays at work while the MILP runs, rather than only supplying its start."""
+        return self.method == "auto" and self.heuristic == "search"
+
+    def stops(self, by_own_rule: bool, steps: int) -> bool:
+        """Whether a paper's algorithm is done: `iterations` replaces its own stopping rule."""
+        return by_own_rule if self.iterations is None else steps >= self.iterations

@@ -20,7 +20,8 @@ from ppssp.solving.options import Options
 from ppssp.solving.simple_bound import value_step
 
 _PRICING_SHARE = 0.08  # of the time limit
-_PRICING_STEPS = 3_000
+_LATER_PRICING = 0.25  # of each round of search, until the prices converge
+_PRICING_GUESSES, _PRICING_STEPS = 6, 5_000
 _STARTS_PER_BATCH = 1_000_000
 _CHECKING_SHARE = 0.03  # of the time; checking a large plan takes far longer than finding a better one
 
@@ -33,6 +34,8 @@ class Searches:
         self.landscape = Landscape(board.network)
         self._seeds = np.random.SeedSequence(options.seed)
         self._pricing: Pricing | None = None
+        counted = options.iterations
+        self._pricing_steps = _PRICING_STEPS if counted is None else min(_PRICING_STEPS, counted // 100)
         self._prover: prover.Prover | None = None
         self._source = ""
         self._starts: Array | None = None
@@ -61,12 +64,11 @@ class Searches:
             if self._starts is None or self._value <= self.board.value + 1e-9 * abs(self._value):
                 return
             began = time.monotonic()
-            verdict = self.board.offer(self.landscape.plan(self._starts), self._source)
+            verdict = self.board.submit(self.landscape.plan(self._starts), self._source)
             self._next_offer = began + (time.monotonic() - began) / _CHECKING_SHARE
             if verdict.ok and verdict.value is not None:
                 self._value = verdict.value
             else:
-                self.board.note(f"a plan from the search failed the checker and was dropped: {verdict.broken[0]}")
                 self._starts, self._value = None, -math.inf
 
     def adopt(self, plan: Plan) -> None:
@@ -74,16 +76,19 @@ class Searches:
         self.board.offer(self.landscape.plan(self.board.network.starts(plan)), "start")
 
     def new_search(self) -> Search:
-        search = Search(self.landscape, self._seeds.spawn(1)[0], self)
-        search.pricing = self._pricing
-        return search
+        return Search(self.landscape, self._seeds.spawn(1)[0], self)
 
     def lead(self, search: Search, seconds_left: Callable[[], float]) -> None:
         """The first thread also makes the first plan and the Lagrangian bound, and takes turns at the proof."""
         search.first_plan()
         self.flush()
-        search.pricing = self._pricing = self._price(seconds_left)
-        if self.options.method == "auto" and self.options.iterations is None and prover.applies(self.landscape):
+        if Pricing.affordable(self.landscape) and seconds_left() > 0:
+            pricing = Pricing(self.landscape)
+            pricing.guess(_PRICING_GUESSES)
+            self.board.tighten(pricing.bound, "prices")
+            self._price(pricing, _PRICING_SHARE * seconds_left(), seconds_left)
+            self._pricing = pricing
+        if self.options.together and self.options.iterations is None and prover.applies(self.landscape):
             self._prover = prover.Prover(self.landscape, _Credit(self, "tree"), value_step(self.board.network))
         self.follow(search, seconds_left, proving=True)
 
@@ -91,10 +96,14 @@ class Searches:
         allowance = Allowance(seconds_left, self.options.iterations)
         while not allowance.spent and self.board.network.possible:
             began = time.monotonic()
+            search.pricing = self._pricing
             search.run_round(allowance)
             self.flush()
+            searched = time.monotonic() - began
+            if proving and self._pricing:
+                self._price(self._pricing, _LATER_PRICING * searched, seconds_left)
             if proving and self._prover:
-                self._prove(self._prover, time.monotonic() - began, seconds_left)
+                self._prove(self._prover, searched, seconds_left)
 
     def _prove(self, tree: prover.Prover, searched: float, seconds_left: Callable[[], float]) -> None:
         leave = max(seconds_left() - searched * tree.promise, 0.0)
@@ -103,19 +112,15 @@ class Searches:
             self.flush()
             self.board.tighten(tree.bound, "tree")
 
-    def _price(self, seconds_left: Callable[[], float]) -> Pricing | None:
-        if not Pricing.affordable(self.landscape):
-            return None
-        pricing, counted = Pricing(self.landscape), self.options.iterations
-        leave = 0.0 if counted is not None else seconds_left() * (1 - _PRICING_SHARE)
+    def _price(self, pricing: Pricing, seconds: float, seconds_left: Callable[[], float]) -> None:
+        counted = self.options.iterations
+        leave = 0.0 if counted is not None else max(seconds_left() - seconds, 0.0)
         jobs = self.landscape.data.jobs
-        batch = int(np.clip(_STARTS_PER_BATCH / (1 + (jobs["latest"] - jobs["earliest"] + 1).clip(0).sum()), 2, 100))
-        for _ in range(0, _PRICING_STEPS if counted is None else min(_PRICING_STEPS, counted // 100), batch):
-            if pricing.converged or seconds_left() <= leave:
-                break
+        batch = int(np.clip(_STARTS_PER_BATCH / (1 + (jobs["latest"] - jobs["earliest"] + 1).clip(0).sum()), 5, 100))
+        while not pricing.converged and seconds_left() > leave and self._pricing_steps > 0:
             pricing.improve(self._value, batch)
+            self._pricing_steps -= batch
             self.board.tighten(pricing.bound, "prices")
-        return pricing if math.isfinite(pricing.bound) else None
 
 
 class _Credit:

@@ -3,26 +3,30 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from importlib.metadata import version
+from typing import Any
 
 from ppssp import __version__
 from ppssp.instances.errors import InputError
 from ppssp.instances.network import Network
 from ppssp.instances.parsing import parse_protection
-from ppssp.instances.plan import Plan
+from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Improvement, Result, Run
 from ppssp.instances.usage import with_users
+from ppssp.instances.variations import uncertain_items
 from ppssp.solving.board import Board
 from ppssp.solving.coordinator import Coordinator
-from ppssp.solving.options import Options, default_threads
+from ppssp.solving.options import ALGORITHMS, Options
 from ppssp.solving.remote import Remote
+from ppssp.solving.scope import require_scopes
 from ppssp.solving.simple_bound import simple_bound
 
-_COMPILING = "compiling the search for this machine; this takes about a minute, once, and is not charged to the limit"
+_COMPILING = "compiling {name} for this machine; this takes up to a minute, once, and is not charged to the limit"
 _MOST_LOADING_CREDIT = 1.0  # seconds
+_SOLVER_PACKAGES = {"highs": "highspy", "cbc": "cylp"}
 
 
 def solve(
@@ -37,6 +41,8 @@ def solve(
     seed: int = 0,
     iterations: int | None = None,
     start: Plan | None = None,
+    warm_start: str | None = None,
+    parameters: Mapping[str, float] | None = None,
     gamma_benefit: float = 0,
     gamma_use: float = 0,
     gamma_duration: float = 0,
@@ -48,24 +54,52 @@ def solve(
 
     `progress` receives each improvement of the plan or the bound, and `notify` each warning, from any thread.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"solve takes a Problem, such as ppssp.read(path), not {type(problem).__name__}")
-    threads = default_threads() if threads is None else threads
-    options = Options(method, formulation, solver, time_limit, gap, threads, seed, iterations)
     protection = parse_protection(gamma_benefit, gamma_use, gamma_duration, duration_model)
-    began = time.monotonic()
-    board = Board(Network(problem, protection), began, time_limit, gap, progress, notify)
-    return run(board, options, start)
+    settings: dict[str, Any] = {
+        "method": method,
+        "formulation": formulation,
+        "solver": solver,
+        "time_limit": time_limit,
+        "gap": gap,
+    }
+    settings |= {"threads": threads, "seed": seed, "iterations": iterations}
+    settings |= {"warm_start": warm_start, "parameters": parameters}
+    return run(*prepare(problem, protection, progress, notify, **settings), start)
+
+
+def prepare(
+    problem: Problem,
+    protection: Protection,
+    progress: Callable[[Improvement], None] | None = None,
+    notify: Callable[[str], None] | None = None,
+    **settings: Any,
+) -> tuple[Board, Options]:
+    """Check the options against the problem, and start the clock. A setting of None takes its default."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"a Problem is needed, such as ppssp.read(path), not {type(problem).__name__}")
+    began, options = time.monotonic(), Options(**{key: each for key, each in settings.items() if each is not None})
+    board = Board(Network(problem, protection), began, options.time_limit, options.gap, progress, notify)
+    require_scopes(board.network, options)
+    _settled(options)
+    if options.formulation == "emami" and problem.resources:
+        board.note("the emami paper has no resource rows; they are added, because this problem has resources")
+    for kind, count in uncertain_items(problem).items():
+        if getattr(protection, kind) and not count:
+            board.note(f"the gamma for {kind} changes nothing: the problem has no {kind} deviations (see --deviation)")
+    return board, options
 
 
 def run(board: Board, options: Options, start: Plan | None) -> Result:
-    coordinator = Coordinator(board, options, Remote() if options.uses_milp else None)
+    coordinator = Coordinator(board, options, Remote() if options.uses_milp and board.remaining else None)
     interrupted, compile_seconds = False, 0.0
     try:
         board.tighten(simple_bound(board.network), "networks")
         start = _offer_first_plans(board, options, start)
-        if board.remaining and options.method != "exact":
-            compile_seconds = _prepare_search(board)
+        if board.remaining:
+            compile_seconds = load_heuristic(options.heuristic, board.announce)
+            board.began += compile_seconds
+            # Loading takes most of a second, which would leave a very short limit with no plan at all.
+            board.time_limit += min(max(board.elapsed - 0.75 * board.time_limit, 0.0), _MOST_LOADING_CREDIT)
         if board.remaining:
             coordinator.run(start)
     except KeyboardInterrupt:
@@ -83,24 +117,32 @@ def _offer_first_plans(board: Board, options: Options, start: Plan | None) -> Pl
         if broken := board.offer(start, "start").broken:
             board.note(f"the start plan is not used, because it breaks a rule: {broken[0]}")
             start = None
-    if options.method != "exact":
+    if options.heuristic == "search":
         board.offer(Plan(robust=protection), "nothing selected")
     return start
 
 
-def _prepare_search(board: Board) -> float:
-    """Load the compiled search. Returns the seconds spent compiling, which the clock does not count."""
+def load_heuristic(name: str, notify: Callable[[str], None] | None = None) -> float:
+    """Load a heuristic's compiled code. Returns the seconds that took if it had to be compiled, else 0."""
+    if not name:
+        return 0.0
     from ppssp.heuristics.warm_up import exercise_search, warm_up
 
     began, compiling, errors = time.monotonic(), [], []
 
     def on_compile() -> None:
         compiling.append(True)
-        board.announce(_COMPILING)
+        if notify:
+            notify(_COMPILING.format(name=name))
 
     def load() -> None:
         try:
-            warm_up(exercise_search, on_compile)
+            if name == "search":
+                warm_up(exercise_search, on_compile)
+            else:
+                from ppssp.heuristics.published import exercise
+
+                warm_up(lambda: exercise(name), on_compile)
         except BaseException as error:  # noqa: BLE001 - raised again below
             errors.append(error)
 
@@ -111,15 +153,20 @@ def _prepare_search(board: Board) -> float:
         loader.join(0.05)
     if errors:
         raise errors[0]
-    seconds = time.monotonic() - began if compiling else 0.0
-    board.began += seconds
-    # Loading takes most of a second, which would leave a very short limit with no plan at all.
-    board.time_limit += min(max(board.elapsed - 0.75 * board.time_limit, 0.0), _MOST_LOADING_CREDIT)
-    return seconds
+    return time.monotonic() - began if compiling else 0.0
+
+
+def _settled(options: Options) -> dict[str, float]:
+    """A paper's algorithm's parameters, with the paper's values where none is given."""
+    if options.heuristic not in ALGORITHMS:
+        return {}
+    from ppssp.heuristics import published
+
+    return published.ALGORITHMS[options.heuristic].settle(options.parameters)
 
 
 def _result(board: Board, options: Options, coordinator: Coordinator, compiled: float, interrupted: bool) -> Result:
-    packages = ["numba"] * (options.method != "exact") + ["pyomo", "highspy"] * options.uses_milp
+    packages = ["numba"] * bool(options.heuristic) + ["pyomo", _SOLVER_PACKAGES[options.solver]] * options.uses_milp
     warm_start = coordinator.warm_start
     record = Run(
         method=options.method,
@@ -131,6 +178,8 @@ def _result(board: Board, options: Options, coordinator: Coordinator, compiled: 
         time_limit=options.time_limit,
         gap_limit=options.gap,
         iterations=options.iterations,
+        parameters=_settled(options),
+        warm_start_method=options.heuristic if options.uses_milp and options.heuristic else None,
         warm_start=warm_start.value if warm_start else None,
         warm_start_accepted=warm_start.accepted if warm_start else None,
         compile_seconds=round(compiled, 3),

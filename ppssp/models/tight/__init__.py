@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pyomo.environ as pyo
 
-from ppssp.instances.network import Network
+from ppssp.instances.network import Job, Network
 from ppssp.instances.ordering import orders_at, tariffs
 from ppssp.instances.plan import Plan
-from ppssp.models.formulation import Formulation, Variable, is_on
+from ppssp.models.formulation import Expression, Formulation, Variable, is_on
 from ppssp.models.tight.benefits import total_benefit
 from ppssp.models.tight.materials import add_materials
 from ppssp.models.tight.precedence import add_precedence, add_project_precedence
@@ -31,10 +31,15 @@ class Tight(Formulation):
         cost = add_materials(model, timing, self.tariffs)
         model.objective = pyo.Objective(expr=total_benefit(timing) - cost, sense=pyo.maximize)
 
+    def start_of(self, job: Job) -> Expression:
+        return self.timing.start(job).moment() if job.index in self.timing.starts else 0
+
+    def end_of(self, job: Job) -> Expression:
+        return self.timing.end(job).moment()
+
     def add_start_expressions(self) -> None:
         """`model.start[project, task]`, for users' own constraints."""
-        starts = self.timing.starts
-        moments = {self.timing.key(j): starts[j.index].moment() if j.index in starts else 0 for j in self.network.jobs}
+        moments = {self.network.key(job): self.start_of(job) for job in self.network.jobs}
         self.model.start = pyo.Expression(list(moments), initialize=moments)
 
     def decisions(self, plan: Plan) -> Iterator[tuple[Variable, float]]:

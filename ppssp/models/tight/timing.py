@@ -18,6 +18,7 @@ class Timing:
     def __init__(self, model: pyo.ConcreteModel, network: Network) -> None:
         self.model = model
         self.network = network
+        self.key = network.key
         model.starts_at = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
         model.started_by = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
         model.project_started_by = pyo.Var(pyo.Any, dense=False, bounds=(0, 1))
@@ -31,9 +32,6 @@ class Timing:
             for job in network.possible_jobs
         }
         self._ends: dict[int, Event] = {}
-
-    def key(self, job: Job) -> tuple[str, str]:
-        return self.network.candidates[job.project].project.name, job.task.name
 
     def start(self, job: Job) -> Event:
         return self.starts[job.index]

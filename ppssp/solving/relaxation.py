@@ -1,0 +1,40 @@
+"""The bound of a formulation's LP relaxation, by which researchers compare formulations."""
+
+import math
+import queue
+import time
+from typing import Any
+
+from ppssp.instances.errors import InputError
+from ppssp.instances.network import Network
+from ppssp.instances.parsing import parse_protection
+from ppssp.instances.problem import Problem
+from ppssp.solving.capacity import model_shortfall
+from ppssp.solving.messages import Assignment, Bound, Done
+from ppssp.solving.options import Options
+from ppssp.solving.remote import Remote
+from ppssp.solving.scope import require_scopes
+
+
+def lp_bound(
+    problem: Problem, formulation: str = "tight", *, solver: str = "highs", time_limit: float = 60, **gammas: Any
+) -> float:
+    """The LP's optimum: -inf if it is infeasible, and +inf if it was not solved in time."""
+    deadline = time.monotonic() + time_limit
+    options = Options("exact", formulation, solver, time_limit)
+    network = Network(problem, parse_protection(**gammas))
+    require_scopes(network, options)
+    if shortfall := model_shortfall(network, formulation):
+        raise InputError(shortfall)
+    remote, answers = Remote(), queue.SimpleQueue[object]()
+    try:
+        remote.begin(Assignment(problem, network.protection, options, deadline, warm=False, relaxed=True), answers.put)
+        answer = answers.get(timeout=time_limit + 1)
+    except queue.Empty:
+        return math.inf
+    finally:
+        remote.release(grace=0.2)
+    if isinstance(answer, Done):
+        raise RuntimeError(f"the LP could not be solved: {answer.failure}")
+    assert isinstance(answer, Bound)
+    return answer.value

@@ -1,0 +1,23 @@
+"""Refuses a problem that the chosen formulation or algorithm would have to simplify."""
+
+from ppssp.instances.errors import InputError
+from ppssp.instances.network import Network
+from ppssp.instances.scopes import require_scope
+from ppssp.solving.options import ALGORITHMS, Options
+
+
+def require_scopes(network: Network, options: Options) -> None:
+    if options.uses_milp:
+        require_formulation_scope(network, options.formulation)
+    if options.heuristic in ALGORITHMS:
+        require_scope(options.heuristic.partition("-")[0], options.heuristic, network.problem, network.protection)
+
+
+def require_formulation_scope(network: Network, formulation: str) -> None:
+    if formulation != "tight":
+        require_scope(formulation, f"the {formulation} formulation", network.problem, network.protection)
+    # Emami's closing milestone is only held after the last tasks, so it must not gain by waiting.
+    for each in network.candidates if formulation == "emami" else ():
+        if each.project.benefit * network.problem.discount_rate < 0 and len(each.lasts) > 1:
+            feature = "a benefit that grows with lateness on a project with several last tasks"
+            raise InputError(f"the emami formulation does not cover {feature} (as in {each.project.name!r})")

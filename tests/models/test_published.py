@@ -1,0 +1,132 @@
+"""The papers' formulations and `tight`, on both solvers, must prove one optimum."""
+
+import json
+from functools import cache
+
+import highspy
+import pytest
+
+import ppssp
+from ppssp.cli import main
+from tests.locations import shared_file
+
+SIZES = {
+    "kumar": {"projects": 7, "resources": 2, "horizon": 10},
+    "naderi": {"projects": 3, "resources": 1, "horizon": 45, "tasks": 2},
+    "martinez": {"projects": 4, "resources": 2, "horizon": 20},
+    "shadrokh": {"tasks": 4, "materials": 1},
+    "emami": {"projects": 3, "resources": 1, "horizon": 12, "tasks": 2},
+}
+ALGORITHMS = ("kumar-ga", "kumar-ts", "naderi-ica", "naderi-sa", "naderi-ga", "shadrokh-ga", "martinez-nsga2")
+papers = pytest.mark.parametrize("paper", SIZES)
+
+
+@cache
+def small(paper, seed=1):
+    return ppssp.generate(paper, seed=seed, **SIZES[paper])
+
+
+@cache
+def optimum(paper, seed=1):
+    return ppssp.solve(small(paper, seed), method="exact")
+
+
+@papers
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_all_formulations_and_solvers_prove_one_optimum(paper, seed):
+    assert optimum(paper, seed).status == "optimal"
+    for formulation, solver in [(paper, "highs"), (paper, "cbc"), ("tight", "cbc")]:
+        result = ppssp.solve(small(paper, seed), method="exact", formulation=formulation, solver=solver)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(paper, seed).objective))
+        assert not any("dropped" in note or "refutes" in note or "early" in note for note in result.notes)
+
+
+@papers
+def test_tight_has_the_better_lp_bound_on_both_solvers(paper):
+    problem = small(paper)
+    tight, published = ppssp.lp_bound(problem), ppssp.lp_bound(problem, paper)
+    assert optimum(paper).objective - 1e-6 <= tight <= published + 1e-6
+    assert ppssp.lp_bound(problem, paper, solver="cbc") == pytest.approx(published)
+
+
+@papers
+def test_each_formulation_takes_a_warm_start(paper):
+    problem = ppssp.generate(paper, seed=1, **SIZES[paper] | ({} if paper == "shadrokh" else {"projects": 8}))
+    start = ppssp.solve(problem, method="search", threads=1, iterations=300)
+    result = ppssp.solve(problem, method="exact", formulation=paper, start=start.plan, gap=1e-9, time_limit=1.5)
+    assert (result.run.warm_start, result.run.warm_start_accepted) == (pytest.approx(start.objective), True)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("solver", ["highs", "cbc"])
+def test_an_algorithm_supplies_the_start_of_its_papers_formulation(algorithm, solver):
+    paper = algorithm.partition("-")[0]
+    keywords = {"iterations": 400 if paper == "shadrokh" else 3, "seed": 1}
+    alone = ppssp.solve(small(paper), method=algorithm, **keywords)
+    result = ppssp.solve(
+        small(paper), method="exact", warm_start=algorithm, formulation=paper, solver=solver, **keywords
+    )
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(paper).objective))
+    assert alone.status == "optimal" or result.run.warm_start == pytest.approx(alone.objective)
+
+
+@pytest.mark.parametrize("keywords", [{"formulation": paper} for paper in SIZES] + [{"method": a} for a in ALGORITHMS])
+def test_a_feature_outside_the_scope_is_named(depot, keywords):
+    with pytest.raises(ppssp.InputError, match=r"does not cover .*budgets \(as in 'Road'\)"):
+        ppssp.solve(ppssp.Problem(**depot), **keywords)
+
+
+def test_martinez_refuses_what_is_no_flow_shop():
+    problem = ppssp.generate("naderi", **SIZES["naderi"])
+    with pytest.raises(ppssp.InputError, match="a capacity other than 1"):
+        ppssp.build_model(problem, "martinez")
+
+
+def test_emami_says_that_it_adds_resource_rows():
+    assert "no resource rows" in ppssp.solve(small("emami"), method="exact", formulation="emami").notes[0]
+
+
+@pytest.mark.parametrize("solver", ["highs", "cbc"])
+@pytest.mark.parametrize("formulation", ["tight", "shadrokh"])
+def test_infeasibility_is_proven_by_each_solver(solver, formulation):
+    project = {"name": "P", "required": True, "tasks": [{"name": "a", "duration": 2}]}
+    project["tasks"].append({"name": "end", "duration": 0, "after": ["a"], "uses": {"resin": 1}})
+    problem = ppssp.Problem(horizon=2, materials=[{"name": "resin", "shelf_life": 1}], projects=[project])
+    assert ppssp.solve(problem, method="exact", formulation=formulation, solver=solver).status == "infeasible"
+
+
+def test_cbc_out_of_time_claims_neither_a_proof_nor_a_false_bound():
+    problem = ppssp.read(shared_file("suite/discounted-10x5-T60-s1.json"))
+    result = ppssp.solve(problem, method="exact", solver="cbc", time_limit=2)
+    assert result.status in ("feasible", "unknown")
+    assert result.bound >= 928.87
+
+
+def solved_by_highspy(path):
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 0)
+    highs.readModel(str(path))
+    highspy.Highs.resetGlobalScheduler(True)
+    highs.run()
+    return highs.getInfo().objective_function_value
+
+
+@papers
+@pytest.mark.parametrize("suffix", ["mps", "lp"])
+def test_exported_model_has_the_same_optimum(paper, suffix, tmp_path):
+    ppssp.write(small(paper), tmp_path / "problem.json")
+    for formulation in (paper, "tight"):
+        model = tmp_path / f"{formulation}.{suffix}"
+        assert main(["convert", str(tmp_path / "problem.json"), str(model), "--formulation", formulation]) == 0
+        assert solved_by_highspy(model) == pytest.approx(optimum(paper).objective)
+
+
+@pytest.mark.parametrize("suffix", ["mps", "lp"])
+def test_export_keeps_awkward_names_apart_and_readable(saved, tmp_path, suffix):
+    names = ["North dam", "North_dam", "Süd", "Sød", "水库", "水坝", "x" * 300]
+    projects = [{"name": name, "benefit": 2**k, "duration": 1, "uses": {"crew": 1}} for k, name in enumerate(names)]
+    problem = {"name": "a\nb", "horizon": 3, "resources": [{"name": "crew", "capacity": 2}], "projects": projects}
+    assert main(["convert", str(saved(json.dumps(problem))), str(model := tmp_path / f"m.{suffix}")]) == 0
+    assert "selected(North_dam)" in model.read_text()
+    assert solved_by_highspy(model) == 126
