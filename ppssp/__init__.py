@@ -9,22 +9,36 @@ if TYPE_CHECKING:
     from ppssp.instances.checker import Verdict, check
     from ppssp.instances.errors import InputError
     from ppssp.instances.formats import read, read_plan, write
+    from ppssp.instances.generators import generate
     from ppssp.instances.plan import Order, Plan, Protection
     from ppssp.instances.problem import Budget, Material, Problem, Project, Resource, Task
     from ppssp.instances.result import Result
+    from ppssp.instances.variations import with_deviations
+    from ppssp.robust.probability import gamma_for_risk, violation_bound
+    from ppssp.robust.stress import stress
     from ppssp.solving.modelling import build_model, plan_from_model
+    from ppssp.solving.relaxation import lp_bound
     from ppssp.solving.solve import solve
+    from ppssp.studies.front import front
+    from ppssp.studies.sweep import sweep
 
 # Names load on first use, so that `ppssp --help` waits for neither Pyomo nor numba.
 _HOMES = {
     "instances.checker": ("Verdict", "check"),
     "instances.errors": ("InputError",),
     "instances.formats": ("read", "read_plan", "write"),
+    "instances.generators": ("generate",),
     "instances.plan": ("Order", "Plan", "Protection"),
     "instances.problem": ("Budget", "Material", "Problem", "Project", "Resource", "Task"),
     "instances.result": ("Result",),
+    "instances.variations": ("with_deviations",),
+    "robust.probability": ("gamma_for_risk", "violation_bound"),
+    "robust.stress": ("stress",),
     "solving.modelling": ("build_model", "plan_from_model"),
+    "solving.relaxation": ("lp_bound",),
     "solving.solve": ("solve",),
+    "studies.front": ("front",),
+    "studies.sweep": ("sweep",),
 }
 
 __all__ = [
@@ -42,10 +56,18 @@ __all__ = [
     "Verdict",
     "build_model",
     "check",
+    "front",
+    "gamma_for_risk",
+    "generate",
+    "lp_bound",
     "plan_from_model",
     "read",
     "read_plan",
     "solve",
+    "stress",
+    "sweep",
+    "violation_bound",
+    "with_deviations",
     "write",
 ]
 

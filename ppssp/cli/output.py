@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,12 @@ from ppssp.instances.errors import InputError
 from ppssp.report.wording import printable
 
 if TYPE_CHECKING:
+    from argparse import Namespace
+
     from rich.console import RenderableType
+
+    from ppssp.instances.formats.documents import Study
+    from ppssp.instances.result import Result
 
 _STDOUT, _STDERR = 1, 2
 
@@ -38,6 +43,21 @@ def show_json(document: Any) -> None:
 
     # ASCII survives whatever code page the stream has.
     _emit(dumps(document, ascii_only=True))
+
+
+def deliver(arguments: Namespace, item: Result | Study, view: Callable[[], RenderableType]) -> None:
+    """Write `--out`, then print the item as JSON or as its view."""
+    from ppssp.instances.formats import write
+
+    try:
+        if arguments.out is not None:
+            write(item, arguments.out)
+    finally:
+        # A disk that has filled up meanwhile must not cost the user the result.
+        if arguments.json:
+            show_json(item.to_dict())
+        else:
+            show(view())
 
 
 def complain(message: str) -> None:

@@ -16,7 +16,7 @@ def pack(network: Network, tariffs: list[Tariff]) -> Data:
     return _Packer(network, tariffs).data()
 
 
-class _Table:
+class Table:
     """Rows gathered as dictionaries, for one record type."""
 
     def __init__(self, dtype: np.dtype[Any]) -> None:
@@ -36,8 +36,8 @@ class _Table:
 class _Packer:
     def __init__(self, network: Network, tariffs: list[Tariff]) -> None:
         self.network, self.tariffs = network, tariffs
-        self.jobs, self.projects, self.links = _Table(JOB), _Table(PROJECT), _Table(LINK)
-        self.uses, self.spends, self.demands = _Table(USE), _Table(SPEND), _Table(DEMAND)
+        self.jobs, self.projects, self.links = Table(JOB), Table(PROJECT), Table(LINK)
+        self.uses, self.spends, self.demands = Table(USE), Table(SPEND), Table(DEMAND)
         self.ties: list[int] = []
         self.numbers: list[Floats] = []
         self.stored = 0

@@ -14,6 +14,7 @@ from ppssp.heuristics.solo_schedules import Solo
 from ppssp.heuristics.volume import CONTROL, ROW, TERM, Volume, improve_prices
 
 _MAX_TABLE = 50_000_000  # starts of one project's jobs
+_LEAST_MULTIPLE, _MOST_MULTIPLE = 0.05, 10.0
 _THOROUGH = {"patience": 20, "stride": 0.1, "least_stride": 1e-5, "memory": 0.2}
 _QUICK = {"patience": 8, "stride": 0.1, "least_stride": 3e-3, "memory": 0.2}
 
@@ -42,6 +43,22 @@ class Pricing:
         self.volume.rows["multiplier"] = multipliers
         for name, value in {"bound": HUGE, "failures": 0, **(_THOROUGH if thorough else _QUICK)}.items():
             self.volume.controls[name] = value
+
+    def guess(self, evaluations: int) -> None:
+        """Begin from the best multiple of the usual prices, which spares the first few hundred steps."""
+        landscape, rows, cells = self.landscape, self.volume.rows, len(self.data.cells)
+        shape = np.zeros(len(rows))
+        shape[: cells - 2] = (landscape.prices * landscape.network.discounts[self.data.cells["time"]])[:-2]
+        low, high, best = _LEAST_MULTIPLE, _MOST_MULTIPLE, (math.inf, shape)
+        for _ in range(evaluations):
+            multiple = math.sqrt(low * high)
+            self.restart(landscape.data, 0, multiple * shape, thorough=True)
+            self.improve(-HUGE, 1)
+            best = min(best, (self.bound, multiple * shape), key=lambda pair: pair[0])
+            overloaded = (rows["slope"][:cells] / rows["unit"][:cells]) @ shape[:cells] > 0
+            low, high = (multiple, high) if overloaded else (low, multiple)
+        self.restart(landscape.data, 0, best[1], thorough=True)
+        self.improve(-HUGE, 1)
 
     def improve(self, target: float, steps: int) -> None:
         """Take steps until they run out, gain nothing more, or bring the bound down to `target`."""

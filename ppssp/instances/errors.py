@@ -1,7 +1,9 @@
 """The one error that bad input raises, and the wording of its place and cause."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
+from numbers import Integral, Real
 
 Location = tuple[str | int, ...]
 
@@ -29,3 +31,16 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6)
     return f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+
+
+def require_choice(name: str, value: str, choices: Collection[str]) -> None:
+    if value not in choices:
+        hint = suggestion(str(value), choices) or f"; choose from {', '.join(choices)}"
+        raise InputError(f"unknown {name} {value!r}{hint}")
+
+
+def require_number(name: str, value: object, least: float, most: float = math.inf, whole: bool = False) -> None:
+    valid = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+    if not (valid and least <= value <= most and value != math.inf):  # type: ignore[operator]
+        span = f"of at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
+        raise InputError(f"should be a {'whole ' * whole}number {span}, not {value!r}", name)

@@ -101,6 +101,9 @@ class Network:
         """True if the networks alone prove that no plan exists."""
         return any(candidate.forced and not candidate.possible for candidate in self.candidates)
 
+    def key(self, job: Job) -> tuple[str, str]:
+        return self.candidates[job.project].project.name, job.task.name
+
     def job_values(self, job: Job) -> Floats:
         """The task's own benefits for each start in its window."""
         ends = np.arange(job.earliest, job.latest + 1) + job.duration

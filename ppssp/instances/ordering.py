@@ -52,18 +52,21 @@ def tariffs(network: Network) -> list[Tariff]:
     return found
 
 
+def cheapest_fresh(tariff: Tariff, placed: Sequence[int], start: int) -> int | None:
+    """Which of these sorted order times serves a task at this start; None if none is fresh."""
+    fresh = placed[bisect_left(placed, start - tariff.life + 1) : bisect_right(placed, start)]
+    return min(reversed(fresh), key=tariff.price.__getitem__, default=None)
+
+
 def orders_at(
     costs: Sequence[Tariff], starts: NDArray[np.int64], times: Mapping[str, Sequence[int]]
 ) -> tuple[Order, ...]:
     """Size the orders placed at these sorted times, serving each task from the cheapest that is fresh."""
     orders = []
     for tariff in costs:
-        placed = times[tariff.name]
         quantities: dict[int, float] = defaultdict(float)
         for job, amount in tariff.demands:
-            start = int(starts[job.index])
-            fresh = placed[bisect_left(placed, start - tariff.life + 1) : bisect_right(placed, start)]
-            if fresh:
-                quantities[min(reversed(fresh), key=tariff.price.__getitem__)] += amount
+            if (serving := cheapest_fresh(tariff, times[tariff.name], int(starts[job.index]))) is not None:
+                quantities[serving] += amount
         orders += [Order(material=tariff.name, time=t, quantity=quantities[t]) for t in sorted(quantities)]
     return tuple(orders)

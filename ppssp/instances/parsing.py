@@ -74,11 +74,12 @@ def describe_place(location: Location, data: Any) -> str:
     return place.removeprefix(".")
 
 
-def parse_protection(benefit: float, use: float, duration: float, duration_model: str) -> Protection:
+def parse_protection(
+    gamma_benefit: float = 0, gamma_use: float = 0, gamma_duration: float = 0, duration_model: str = "task"
+) -> Protection:
     """The protection that the gamma keywords ask for."""
+    given = {"benefit": gamma_benefit, "use": gamma_use, "duration": gamma_duration, "duration_model": duration_model}
     try:
-        return parse(
-            Protection, {"benefit": benefit, "use": use, "duration": duration, "duration_model": duration_model}
-        )
+        return parse(Protection, given)
     except InputError as error:
         raise InputError(error.cause, error.place if "_" in error.place else f"gamma_{error.place}") from None

@@ -111,5 +111,9 @@ class Problem(Part):
         """What one unit of money at this time is worth at time 0."""
         return float((1 + self.discount_rate) ** -time)
 
+    def supply_names(self) -> list[str]:
+        """The resources, then the budgets, then the materials."""
+        return [each.name for group in (self.resources, self.budgets, self.materials) for each in group]
+
     def latest_end(self, project: Project) -> int:
         return self.horizon if project.deadline is None else min(project.deadline, self.horizon)

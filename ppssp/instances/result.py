@@ -54,6 +54,7 @@ class Run(Part):
     gap_limit: float
     iterations: int | None = None
     parameters: dict[str, float] = Field(default_factory=dict)
+    warm_start_method: str | None = None
     warm_start: float | None = None
     warm_start_accepted: bool | None = None
     compile_seconds: float = 0.0

@@ -1,11 +1,9 @@
-"""A result or a verdict as rich renderables. Every name passes through `_text`, so none is read as markup."""
+"""A result or a verdict as rich renderables."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from rich import box
 from rich.console import Group, RenderableType
-from rich.table import Table
 from rich.text import Text
 
 from ppssp.instances.checker import Verdict, project_benefits, project_spans
@@ -13,10 +11,10 @@ from ppssp.instances.plan import Order, Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Breakdown, Result
 from ppssp.instances.usage import placements
-from ppssp.report.wording import counted, figure, figures, listing, percent, printable
+from ppssp.report.layout import new_table, omitted, plain, spaced
+from ppssp.report.wording import counted, figure, figures, listing, percent
 
 ROWS = 60  # where a table or a list is cut short
-_NAME_WIDTH = 32
 _HEADLINES = {
     "optimal": ("Optimal plan", "bold green"),
     "feasible": ("Feasible plan, not proven optimal", "bold yellow"),
@@ -35,65 +33,65 @@ def result_view(problem: Problem, result: Result, rows: int | None = ROWS) -> Gr
             Group(*_orders(problem, plan.orders, rows)),
             Group(*_breakdown(problem, plan.robust, result.breakdown)),
         ]
-    return _spaced(sections)
+    return spaced(sections)
 
 
 def verdict_view(problem: Problem, plan: Plan, verdict: Verdict, rows: int | None = ROWS) -> Group:
     """Whether a plan keeps the rules, what it is worth, and each rule that it breaks."""
     if verdict.ok:
-        lines = [_text("The plan keeps every rule", "bold green")]
+        lines = [plain("The plan keeps every rule", "bold green")]
     else:
-        lines = [_text(f"The plan breaks {counted(len(verdict.broken), 'rule')}", "bold red")]
-        lines += [_text(f"- {rule}") for rule in verdict.broken[:rows]]
-        lines += _omitted(len(verdict.broken), rows)
+        lines = [plain(f"The plan breaks {counted(len(verdict.broken), 'rule')}", "bold red")]
+        lines += [plain(f"- {rule}") for rule in verdict.broken[:rows]]
+        lines += omitted(len(verdict.broken), rows)
     if verdict.value is not None:
-        lines.append(_text(f"Value {figure(verdict.value)}, with {counted(len(plan.projects), 'project')} selected"))
+        lines.append(plain(f"Value {figure(verdict.value)}, with {counted(len(plan.projects), 'project')} selected"))
     lines += _protection(plan.robust)
-    return _spaced([Group(*lines), Group(*_breakdown(problem, plan.robust, verdict.breakdown))])
+    return spaced([Group(*lines), Group(*_breakdown(problem, plan.robust, verdict.breakdown))])
 
 
 def _headline(problem: Problem, result: Result) -> Iterator[Text]:
     if problem.name:
-        yield _text(problem.name, "bold")
+        yield plain(problem.name, "bold")
     words, style = _HEADLINES[result.status]
     ending = "interrupted after" if result.run and result.run.interrupted else "in"
     yield Text.assemble((words, style), f" ({ending} {result.seconds:.1f} s)")
     if result.objective is not None:
-        yield _text(f"Objective {figure(result.objective)}   bound {figure(result.bound)}   gap {percent(result.gap)}")
+        yield plain(f"Objective {figure(result.objective)}   bound {figure(result.bound)}   gap {percent(result.gap)}")
     elif result.bound is not None:
-        yield _text(f"No plan is worth more than {figure(result.bound)}")
+        yield plain(f"No plan is worth more than {figure(result.bound)}")
     yield from _protection(result.robust)
 
 
 def _protection(robust: Protection) -> Iterator[Text]:
     gammas = {"benefit": robust.benefit, "use": robust.use, f"duration ({robust.duration_model})": robust.duration}
     if protected := [f"{kind} {gamma:g}" for kind, gamma in gammas.items() if gamma]:
-        yield _text(f"Protected with gamma: {listing(protected)}")
+        yield plain(f"Protected with gamma: {listing(protected)}")
 
 
 def _selected(problem: Problem, plan: Plan, rows: int | None) -> Iterator[RenderableType]:
-    yield _text(f"Selected: {len(plan.projects):,} of {counted(len(problem.projects), 'project')}", "bold")
+    yield plain(f"Selected: {len(plan.projects):,} of {counted(len(problem.projects), 'project')}", "bold")
     if not plan.projects:
         return
     placed = placements(problem, plan)
     spans, values = project_spans(placed), project_benefits(problem, placed)
     names = sorted(spans, key=spans.__getitem__)[:rows]
     with_tasks = any(len(plan.projects[name]) > 1 for name in names)
-    table = _table("Project", ("Start", "End", "Value"), "Task starts" if with_tasks else None)
+    table = new_table("Project", ("Start", "End", "Value"), "Task starts" if with_tasks else None)
     for name, value in zip(names, figures([values[name] for name in names]), strict=True):
         cells = [name, *map(str, spans[name]), value]
         if with_tasks:
             starts = sorted(plan.projects[name].items(), key=lambda pair: pair[1])
             cells.append(listing([f"{task}@{start}" for task, start in starts], rows))
-        table.add_row(*map(_text, cells))
+        table.add_row(*map(plain, cells))
     yield table
-    yield from _omitted(len(spans), rows)
+    yield from omitted(len(spans), rows)
 
 
 def _left_out(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Text]:
     if names := [project.name for project in problem.projects if project.name not in plan.projects]:
-        yield _text(f"Left out: {counted(len(names), 'project')}", "bold")
-        yield _text(listing(names, rows))
+        yield plain(f"Left out: {counted(len(names), 'project')}", "bold")
+        yield plain(listing(names, rows))
 
 
 def _orders(problem: Problem, orders: Sequence[Order], rows: int | None) -> Iterator[RenderableType]:
@@ -101,12 +99,12 @@ def _orders(problem: Problem, orders: Sequence[Order], rows: int | None) -> Iter
         return
     shown = sorted(orders, key=lambda order: order.time)[:rows]
     task_counts = {project.name: len(project.tasks) for project in problem.projects}
-    table = _table("Material", ("Time", "Quantity"), "For")
+    table = new_table("Material", ("Time", "Quantity"), "For")
     for order, quantity in zip(shown, figures([order.quantity for order in shown]), strict=True):
-        table.add_row(*map(_text, (order.material, str(order.time), quantity, _served(order, task_counts, rows))))
-    yield _text(f"Orders: {len(orders):,}", "bold")
+        table.add_row(*map(plain, (order.material, str(order.time), quantity, _served(order, task_counts, rows))))
+    yield plain(f"Orders: {len(orders):,}", "bold")
     yield table
-    yield from _omitted(len(orders), rows)
+    yield from omitted(len(orders), rows)
 
 
 def _served(order: Order, task_counts: dict[str, int], rows: int | None) -> str:
@@ -126,31 +124,7 @@ def _breakdown(problem: Problem, robust: Protection, parts: Breakdown | None) ->
     if problem.materials:
         lines |= {"Ordering": -parts.ordering, "Purchase": -parts.purchase, "Holding": -parts.holding}
     lines["Objective"] = parts.total
-    table = _table("Part", ("Present value",))
+    table = new_table("Part", ("Present value",))
     for label, amount in zip(lines, figures(list(lines.values())), strict=True):
         table.add_row(label, amount, style="bold" if label == "Objective" else None)
     yield table
-
-
-def _table(name: str, numbers: Sequence[str], details: str | None = None) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.add_column(name, overflow="fold", max_width=_NAME_WIDTH if details else None)
-    for heading in numbers:
-        table.add_column(heading, justify="right", no_wrap=True)
-    if details:
-        table.add_column(details, overflow="fold")
-    return table
-
-
-def _omitted(count: int, rows: int | None) -> Iterator[Text]:
-    if rows is not None and count > rows:
-        yield _text(f"... and {count - rows:,} more (--all lists everything)", "dim")
-
-
-def _spaced(sections: Sequence[Group]) -> Group:
-    parts = [part for section in sections if section.renderables for part in (Text(), section)]
-    return Group(*parts[1:])
-
-
-def _text(words: str, style: str = "") -> Text:
-    return Text(printable(words), style)

@@ -10,23 +10,24 @@ import pyomo.environ as pyo
 
 from ppssp.instances.fields import at
 from ppssp.instances.network import Job
-from ppssp.models.formulation import Expression
+from ppssp.models.formulation import Expression, Formulation
+from ppssp.models.published.emami import Emami
 from ppssp.models.tight import Tight
 from ppssp.models.tight.timing import Timing
 
 Key = tuple[Hashable, ...]
 
 
-def protect(formulation: Tight) -> None:
+def protect(formulation: Formulation) -> None:
     """Longer tasks under the `task` model need nothing here: the network has stretched them already."""
-    model, timing, protection = formulation.model, formulation.timing, formulation.network.protection
-    if protection.benefit:
-        _protect_benefits(model, timing, protection.benefit)
-    if protection.use:
-        _protect_capacities(model, timing, protection.use)
-        _protect_budgets(model, timing, protection.use)
-    if protection.shared_gamma:
-        _keep_buffer(model, timing, protection.shared_gamma)
+    model, protection = formulation.model, formulation.network.protection
+    if isinstance(formulation, Tight) and protection.benefit:
+        _protect_benefits(model, formulation.timing, protection.benefit)
+    if isinstance(formulation, Tight) and protection.use:
+        _protect_capacities(model, formulation.timing, protection.use)
+        _protect_budgets(model, formulation.timing, protection.use)
+    if isinstance(formulation, Tight | Emami) and protection.shared_gamma:
+        _keep_buffer(formulation, protection.shared_gamma)
 
 
 def worst_case_of(model: pyo.ConcreteModel, row: Key, deviations: Mapping[Key, Expression], gamma: float) -> Expression:
@@ -89,27 +90,25 @@ def _add_margin(
         rows[key] = nominal + worst_case_of(model, ("use", *key), extras, gamma) <= limit
 
 
-def _keep_buffer(model: pyo.ConcreteModel, timing: Timing, gamma: float) -> None:
-    """Every link between tasks keeps the worst total overrun of Γ selected tasks free.
-
-    The precedence rows keep each project's least buffer already; these add what other projects bring.
-    """
-    network = timing.network
+def _keep_buffer(formulation: Tight | Emami, gamma: float) -> None:
+    """Every link between a selected project's tasks keeps the worst total overrun of Γ selected tasks free."""
+    model, network = formulation.model, formulation.network
+    jobs = network.possible_jobs if isinstance(formulation, Tight) else network.jobs
     overruns: dict[Key, Expression] = {
-        timing.key(job): job.task.duration_deviation * timing.start(job).selected
-        for job in network.possible_jobs
+        network.key(job): job.task.duration_deviation * model.selected[network.key(job)[0]]
+        for job in jobs
         if job.task.duration_deviation
     }
-    longest = network.protection.buffer(job.task for job in network.possible_jobs)
-    linked = [each for each in network.possible if any(job.predecessors for job in each.jobs)]
-    if not linked or longest <= min(each.buffer for each in linked):
+    longest = network.protection.buffer(job.task for job in jobs)
+    # The tight precedence rows hold each project's least buffer already.
+    kept = {each.index: each.buffer * isinstance(formulation, Tight) for each in network.candidates}
+    links = [(network.jobs[k], job) for job in jobs if kept[job.project] < longest for k in job.predecessors]
+    if not links:
         return
     model.buffer = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(0, longest))
     model.buffer_covers = pyo.Constraint(expr=model.buffer >= worst_case_of(model, ("duration",), overruns, gamma))
     model.buffered = pyo.Constraint(pyo.Any)
-    for each in linked:
-        left_out = 1 - model.selected[each.project.name]
-        for job in each.jobs:
-            for before in (network.jobs[index] for index in job.predecessors):
-                room = timing.start(job).moment() - timing.end(before).moment()
-                model.buffered[(*timing.key(job), before.task.name)] = room >= model.buffer - longest * left_out
+    for before, job in links:
+        room = formulation.start_of(job) - formulation.end_of(before)
+        left_out = 1 - model.selected[network.key(job)[0]]
+        model.buffered[(*network.key(job), before.task.name)] = room >= model.buffer - longest * left_out

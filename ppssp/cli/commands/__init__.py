@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import Protocol
 
-from ppssp.cli.commands import check, solve
+from ppssp.cli.commands import bound, check, convert, front, gamma, generate, solve, stress, sweep
 from ppssp.cli.output import Exit
 
 
@@ -17,4 +17,14 @@ class Command(Protocol):
     def run(self, arguments: Namespace) -> Exit: ...
 
 
-COMMANDS: dict[str, Command] = {"solve": solve, "check": check}
+COMMANDS: dict[str, Command] = {
+    "solve": solve,
+    "check": check,
+    "generate": generate,
+    "convert": convert,
+    "front": front,
+    "sweep": sweep,
+    "stress": stress,
+    "gamma": gamma,
+    "bound": bound,
+}

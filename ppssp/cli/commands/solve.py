@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import ppssp
 from ppssp.cli import options
-from ppssp.cli.output import Exit, show, show_json, stdout_reserved
+from ppssp.cli.output import Exit, deliver, stdout_reserved
 
 SUMMARY = "find the best plan for a problem"
 
@@ -31,13 +31,5 @@ def run(arguments: Namespace) -> Exit:
         result = ppssp.solve(problem, start=start, progress=live.update, notify=live.announce, **keywords)
         for note in result.notes:
             live.announce(note)
-    try:
-        if arguments.out is not None:
-            ppssp.write(result, arguments.out)
-    finally:
-        # A disk that has filled up meanwhile must not cost the user the plan.
-        if arguments.json:
-            show_json(result.to_dict())
-        else:
-            show(result_view(problem, result, options.row_limit(arguments)))
+    deliver(arguments, result, lambda: result_view(problem, result, options.row_limit(arguments)))
     return Exit.FAILED if result.plan is None else Exit.DONE

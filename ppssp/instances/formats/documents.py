@@ -1,7 +1,7 @@
 """Problems, plans and results as the plain data of `ppssp/1` and `ppssp-plan/1`, whatever file holds them."""
 
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from ppssp.instances.errors import InputError
 from ppssp.instances.parsing import parse
@@ -9,7 +9,18 @@ from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import PLAN_FORMAT, Result
 
-Writable = Problem | Plan | Result
+
+@runtime_checkable
+class Study(Protocol):
+    """What many solves or simulations produce, such as a front or a sweep."""
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+    def records(self) -> list[dict[str, Any]]:
+        """Its main table, one flat dictionary for each row."""
+
+
+Writable = Problem | Plan | Result | Study
 
 _STATUSES_WITHOUT_PLAN = ("infeasible", "unknown")
 
@@ -47,12 +58,24 @@ def result_from(document: Any) -> Result:
 def document_of(item: Writable) -> dict[str, Any]:
     """A problem comes in the long form, without the keys that hold their defaults."""
     if isinstance(item, Problem):
-        return {"format": item.format, **item.model_dump(mode="json", exclude_defaults=True)}
+        return _problem_document(item)
     if isinstance(item, Plan):
         return {"format": PLAN_FORMAT, **item.model_dump(mode="json")}
-    if isinstance(item, Result):
+    if isinstance(item, Result | Study):
         return item.to_dict()
     raise InputError(f"only a problem, a plan or a result can be written, not {type(item).__name__}")
+
+
+def _problem_document(problem: Problem) -> dict[str, Any]:
+    document = {"format": problem.format, **problem.model_dump(mode="json", exclude_defaults=True)}
+    # A deviation stated as 0 is kept: `--deviation` fills in only those that are absent.
+    for project, written in zip(problem.projects, document["projects"], strict=True):
+        if "benefit_deviation" in project.model_fields_set:
+            written.setdefault("benefit_deviation", 0)
+        for task, entry in zip(project.tasks, written["tasks"], strict=True):
+            if "duration_deviation" in task.model_fields_set:
+                entry.setdefault("duration_deviation", 0)
+    return document
 
 
 def _require_object(document: Any, expected: str) -> None:

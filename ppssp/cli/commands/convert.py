@@ -1,0 +1,35 @@
+"""Write a problem in another format, which the suffix of OUT picks. `.mps` and `.lp` export a formulation."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import ppssp
+from ppssp.cli import options
+from ppssp.cli.output import Exit
+from ppssp.instances.errors import InputError
+
+SUMMARY = "convert a problem, or export its model"
+_MODEL_SUFFIXES = (".mps", ".lp")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_problem(parser)
+    parser.add_argument("out", metavar="OUT", help="the file to write")
+    options.add_formulation(parser.add_argument)
+    options.add_protection(parser)
+
+
+def run(arguments: Namespace) -> Exit:
+    from ppssp.instances.formats.files import ensure_writable
+
+    problem, gammas = options.read_problem(arguments), options.protection_keywords(arguments)
+    if Path(arguments.out).suffix.lower() in _MODEL_SUFFIXES:
+        from ppssp.solving.export import write_model
+
+        ensure_writable(arguments.out)
+        write_model(ppssp.build_model(problem, arguments.formulation, **gammas), arguments.out)
+    elif gammas or arguments.formulation != "tight":
+        raise InputError("a formulation and protection apply only to .mps and .lp files")
+    else:
+        ppssp.write(problem, arguments.out)
+    return Exit.DONE

@@ -1,0 +1,29 @@
+"""Find the best value for each end of the portfolio: exactly (one solve per end) or by NSGA-II."""
+
+from argparse import ArgumentParser, Namespace
+
+import ppssp
+from ppssp.cli import options
+from ppssp.cli.output import Exit, complain, deliver, stdout_reserved
+from ppssp.solving.options import FRONT_METHODS
+
+SUMMARY = "trade value against the portfolio's end"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_problem(parser)
+    options.add_solving(parser, FRONT_METHODS)
+    options.add_protection(parser)
+    options.add_output(parser, out="write the front to this file")
+
+
+def run(arguments: Namespace) -> Exit:
+    from ppssp.report.studies import front_view
+
+    problem = options.read_problem(arguments)
+    options.check_out(arguments)
+    keywords = options.solving_keywords(arguments) | options.protection_keywords(arguments)
+    with stdout_reserved():
+        front = ppssp.front(problem, notify=complain, **keywords)
+    deliver(arguments, front, lambda: front_view(front, options.row_limit(arguments)))
+    return Exit.DONE if front.points else Exit.FAILED

@@ -1,0 +1,60 @@
+"""Changed copies of a problem, for studies that should not need the file edited."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from numbers import Real
+
+from ppssp.instances.errors import InputError
+from ppssp.instances.problem import Problem, Project, Task
+
+_MOST_SHARE = 100.0
+
+
+def uncertain_items(problem: Problem) -> dict[str, int]:
+    """By kind of protection, the most items that can deviate in one row."""
+    tasks = [task for project in problem.projects for task in project.tasks]
+    users = Counter(name for task in tasks for name, deviation in task.uses_deviation.items() if deviation)
+    return {
+        "benefit": sum(project.benefit_deviation > 0 for project in problem.projects),
+        "use": max(users.values(), default=0),
+        "duration": sum(task.duration_deviation > 0 for task in tasks),
+    }
+
+
+def with_deviations(problem: Problem, *, benefit: float = 0, use: float = 0, duration: float = 0) -> Problem:
+    """Fill in the deviations that the problem does not state, as these shares (0.2 is 20%) of the nominal values."""
+    for kind, share in {"benefit": benefit, "use": use, "duration": duration}.items():
+        if not (isinstance(share, Real) and 0 <= share <= _MOST_SHARE):
+            raise InputError(f"should be a share from 0 to {_MOST_SHARE:g}, not {share!r}", f"the {kind} deviation")
+    totals = {each.name: False for each in problem.resources} | {each.name: True for each in problem.budgets}
+    projects = []
+    for project in problem.projects:
+        changes: dict[str, object] = {"tasks": tuple(_task_with(task, use, duration, totals) for task in project.tasks)}
+        if benefit and "benefit_deviation" not in project.model_fields_set:
+            changes["benefit_deviation"] = benefit * _size_of_benefits(project)
+        projects.append(project.model_copy(update=changes))
+    return problem.model_copy(update={"projects": tuple(projects)})
+
+
+def _task_with(task: Task, use: float, duration: float, totals: Mapping[str, bool]) -> Task:
+    changes: dict[str, object] = {}
+    if duration and "duration_deviation" not in task.model_fields_set:
+        changes["duration_deviation"] = duration * task.duration
+    if use:
+        sizes = {name: _size_of_use(amount, totals[name]) for name, amount in task.uses.items() if name in totals}
+        changes["uses_deviation"] = {name: use * size for name, size in sizes.items()} | task.uses_deviation
+    return task.model_copy(update=changes)
+
+
+def _size_of_use(amount: float | tuple[float, ...], total: bool) -> float:
+    """A budget's deviation is paid once, so it follows the total; a resource's follows the peak."""
+    if isinstance(amount, tuple):
+        return math.fsum(amount) if total else max(amount, default=0.0)
+    return amount
+
+
+def _size_of_benefits(project: Project) -> float:
+    flat = [project.benefit, *(task.benefit for task in project.tasks)]
+    timed = [project.benefit_by_start, project.benefit_by_end, *(task.benefit_by_end for task in project.tasks)]
+    return abs(sum(flat) + sum(max(series) for series in timed if series))

@@ -1,0 +1,161 @@
+"""Plays a plan through scenarios. docs/robustness.md states the rules."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ppssp.heuristics.arrays import Array, record
+from ppssp.heuristics.jit import inline, inner, kernel
+
+# `draw` is the item's column among the random draws, or -1 if it is certain. Series are offsets into `numbers`.
+TASK = record("project start duration draw by_end before_from before_to use_from use_to", "benefit deviation")
+PROJECT = record("deadline draw by_start by_end", "benefit deviation")
+USE = record("supply amounts length draw", "deviation")
+_TOLERANCE = 1e-6
+
+
+class Script(NamedTuple):
+    """A plan's selected tasks in order of planned start. Supplies are resources, then budgets, then materials."""
+
+    tasks: Array
+    projects: Array
+    uses: Array
+    links: Array
+    numbers: Array
+    limits: Array  # by resource or budget and time; a budget's is cumulative, and huge after its `until`
+    orders: Array  # by material and time
+    costs: Array  # by material, then order, unit and holding cost, then time; discounted
+    lives: Array
+    discounts: Array
+    resources: int
+    horizon: int
+
+
+class Tally(NamedTuple):
+    values: Array  # by scenario
+    late: Array  # scenarios, by project
+    failures: Array  # scenarios with an overrun or spoilage, by supply
+    overruns: Array  # scenarios, by resource or budget and time
+    troubled: Array  # one count: scenarios with any of these
+
+
+@inline
+def _entry(script: Script, offset: int, length: int, index: int) -> float:
+    return script.numbers[offset + min(max(index, 0), length - 1)] if offset >= 0 else 0.0
+
+
+@inner
+def _first_fit(script: Script, planned: Array, job: int, ready: int, duration: int) -> int:
+    """The first start at which the task's planned use fits beside those started before it.
+
+    Once past the horizon and everything else, waiting cannot help, so it starts there regardless.
+    """
+    task, start, blocked = script.tasks[job], ready, True
+    while blocked:
+        blocked = False
+        for index in range(task.use_from, task.use_to):
+            use = script.uses[index]
+            for k in range(duration if use.supply < script.resources else 0):
+                need, taken = script.numbers[use.amounts + min(k, use.length - 1)], planned[use.supply, start + k]
+                limit = script.limits[use.supply, start + k]
+                if need > 0 and need + taken > limit + _TOLERANCE * max(limit, 1.0):
+                    blocked = blocked or taken > 0 or start + k < script.horizon
+        start += blocked
+    return start
+
+
+@inner
+def _run_task(script: Script, planned: Array, actual: Array, draws: Array, job: int, start: int, end: int) -> None:
+    task = script.tasks[job]
+    for index in range(task.use_from, task.use_to):
+        use = script.uses[index]
+        extra = use.deviation * draws[use.draw] if use.draw >= 0 else 0.0
+        if use.supply < script.resources:
+            for k in range(end - start):
+                amount = script.numbers[use.amounts + min(k, use.length - 1)]
+                planned[use.supply, start + k] += amount
+                actual[use.supply, start + k] += amount + extra
+        else:
+            actual[use.supply, start] += extra
+            for k in range(use.length):
+                actual[use.supply, start + k] += script.numbers[use.amounts + k]
+
+
+@inner
+def _material_cost(script: Script, material: int, demand: Array, left: Array, last: int) -> tuple[float, bool]:
+    """The cost of the planned orders and of replacing what spoiled, and whether anything did."""
+    cost, stock, oldest, spoiled = 0.0, 0.0, 0, False
+    for t in range(last):
+        bought = left[t] = script.orders[material, t]
+        need, oldest = demand[t], max(oldest, t - script.lives[material] + 1)
+        while need > 0 and oldest <= t:
+            taken = min(need, left[oldest])
+            left[oldest], need = left[oldest] - taken, need - taken
+            oldest += left[oldest] <= 0
+        if need > _TOLERANCE * max(demand[t], 1.0):
+            bought, spoiled = bought + need, True
+        stock += bought - demand[t]
+        cost += (bought > 0) * script.costs[material, 0, t] + bought * script.costs[material, 1, t]
+        cost += stock * script.costs[material, 2, t] if t < script.horizon else 0.0
+    return cost, spoiled
+
+
+@inner
+def _count_overruns(script: Script, tally: Tally, actual: Array, last: int) -> bool:
+    any_overrun = False
+    for supply in range(len(script.limits)):
+        used, overrun = 0.0, False
+        for t in range(last):
+            used = actual[supply, t] + (used if supply >= script.resources else 0.0)
+            if used > script.limits[supply, t] + _TOLERANCE * max(script.limits[supply, t], 1.0):
+                tally.overruns[supply, t] += 1
+                overrun = True
+        tally.failures[supply] += overrun
+        any_overrun = any_overrun or overrun
+    return any_overrun
+
+
+@kernel
+def simulate(script: Script, tally: Tally, draws: Array, first: int) -> None:
+    """Play one scenario for each row of `draws`, whose entries lie in -1..1, as scenarios `first` onwards."""
+    span, horizon = len(script.discounts), script.horizon
+    planned, actual = np.zeros((script.resources, span)), np.zeros((len(tally.failures), span))
+    ends, left = np.zeros(len(script.tasks), np.int64), np.zeros(span)
+    begins, finishes = np.zeros(len(script.projects), np.int64), np.zeros(len(script.projects), np.int64)
+    for scenario in range(len(draws)):
+        row, value, last = draws[scenario], 0.0, horizon + 1
+        for project in range(len(begins)):
+            begins[project], finishes[project] = span, 0
+        for job in range(len(ends)):
+            task = script.tasks[job]
+            ready, duration = task.start, task.duration
+            if task.draw >= 0:
+                duration = max(duration + math.ceil(task.deviation * row[task.draw] - 1e-9), 0)
+            for link in range(task.before_from, task.before_to):
+                ready = max(ready, ends[script.links[link]])
+            start = _first_fit(script, planned, job, ready, duration)
+            end = ends[job] = start + duration
+            _run_task(script, planned, actual, row, job, start, end)
+            value += task.benefit * script.discounts[end] + _entry(script, task.by_end, horizon, end - 1)
+            begins[task.project], finishes[task.project] = (
+                min(begins[task.project], start),
+                max(finishes[task.project], end),
+            )
+            last = max(last, start + max(duration, task.duration) + 1)
+        troubled = _count_overruns(script, tally, actual, last)
+        for project in range(len(begins)):
+            record, end = script.projects[project], finishes[project]
+            benefit = record.benefit + (record.deviation * row[record.draw] if record.draw >= 0 else 0.0)
+            value += benefit * script.discounts[end] + _entry(script, record.by_end, horizon, end - 1)
+            value += _entry(script, record.by_start, horizon, begins[project])
+            tally.late[project] += end > record.deadline
+            troubled = troubled or end > record.deadline
+        for material in range(len(script.lives)):
+            cost, spoiled = _material_cost(script, material, actual[len(script.limits) + material], left, last)
+            tally.failures[len(script.limits) + material] += spoiled
+            value, troubled = value - cost, troubled or spoiled
+        tally.values[first + scenario] = value
+        tally.troubled[0] += troubled
+        actual[:, :last] = 0.0
+        planned[:, :last] = 0.0

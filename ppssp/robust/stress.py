@@ -1,0 +1,128 @@
+"""A Monte Carlo stress test of any plan."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ppssp.instances.checker import check
+from ppssp.instances.errors import InputError, require_choice, require_number
+from ppssp.instances.network import Floats
+from ppssp.instances.plan import Plan, Protection
+from ppssp.instances.problem import Problem
+from ppssp.robust import DISTRIBUTIONS, estimates
+from ppssp.robust.estimates import Estimate
+from ppssp.robust.scripting import Scripter
+from ppssp.robust.simulation import Tally, simulate
+
+QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+MAX_SCENARIOS = 50_000_000
+_DRAWS_PER_BATCH = 500_000
+_SAMPLERS: dict[str, Callable[[np.random.Generator, tuple[int, int]], Floats]] = {
+    "uniform": lambda rng, size: rng.uniform(-1, 1, size),
+    "triangular": lambda rng, size: rng.triangular(-1, 0, 1, size),
+    "normal": lambda rng, size: rng.normal(0, 1 / 3, size).clip(-1, 1),
+    "two-point": lambda rng, size: np.where(rng.random(size) < 0.5, -1.0, 1.0),
+    "adverse": lambda rng, size: rng.random(size),
+}
+
+
+@dataclass(frozen=True)
+class Stress:
+    """What became of a plan. Chances are shares of the scenarios."""
+
+    scenarios: int
+    distribution: str
+    seed: int
+    nominal: float  # the plan's value if nothing deviates
+    mean: Estimate
+    quantiles: dict[float, Estimate]
+    tail: float
+    cvar: Estimate  # the mean of the worst `tail` of the values
+    trouble: Estimate  # any missed deadline, overrun or spoilage
+    missed_deadline: dict[str, Estimate]
+    overrun: dict[str, Estimate]  # by resource and budget, at any time
+    worst_period: dict[str, Estimate]  # the same, at the one time where it is likeliest
+    spoilage: dict[str, Estimate]
+    values: Floats = field(repr=False, compare=False)  # by scenario
+
+    def records(self) -> list[dict[str, Any]]:
+        value = {"mean": self.mean, f"CVaR {self.tail:.0%}": self.cvar}
+        value |= {f"quantile {level:.0%}": each for level, each in self.quantiles.items()}
+        groups = {"value": value, "trouble": {"any": self.trouble}} | {name: getattr(self, name) for name in _CHANCES}
+        return [
+            {"measure": measure, "of": name, "estimate": each.value, "low": each.low, "high": each.high}
+            for measure, group in groups.items()
+            for name, each in group.items()
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": "ppssp-stress/1",
+            **{key: getattr(self, key) for key in ("scenarios", "distribution", "seed", "nominal", "tail")},
+            **{key: getattr(self, key)._asdict() for key in ("mean", "cvar", "trouble")},
+            **{
+                key: {str(name): each._asdict() for name, each in getattr(self, key).items()}
+                for key in ("quantiles", *_CHANCES)
+            },
+        }
+
+
+_CHANCES = ("missed_deadline", "overrun", "worst_period", "spoilage")
+
+
+def check_settings(scenarios: int, distribution: str, seed: int = 0, tail: float = 0.05) -> None:
+    require_number("scenarios", scenarios, 2, MAX_SCENARIOS, whole=True)
+    require_choice("distribution", distribution, DISTRIBUTIONS)
+    require_number("the seed", seed, 0, whole=True)
+    require_number("the tail", tail, 1e-6, 1)
+
+
+def stress(
+    problem: Problem,
+    plan: Plan,
+    *,
+    scenarios: int = 10_000,
+    distribution: str = "uniform",
+    seed: int = 0,
+    tail: float = 0.05,
+) -> Stress:
+    """Play the plan through random deviations. With one seed, all plans of a problem meet the same scenarios."""
+    check_settings(scenarios, distribution, seed, tail)
+    if plan is None:
+        raise InputError("there is no plan to stress")
+    nominal = check(problem, plan.model_copy(update={"robust": Protection()}))
+    if nominal.value is None or not nominal.ok:
+        raise InputError(f"the plan breaks a rule even if nothing deviates: {nominal.broken[0]}")
+    scripter = Scripter(problem, plan)
+    script, names, limited = scripter.script(), scripter.supplies, len(problem.resources) + len(problem.budgets)
+    late, failures, troubled = (np.zeros(size, np.int64) for size in (len(script.projects), len(names), 1))
+    tally = Tally(np.zeros(scenarios), late, failures, np.zeros(script.limits.shape, np.int64), troubled)
+    rng, signs = np.random.default_rng(seed), [-1.0 if len(key) == 1 else 1.0 for key in scripter.columns]
+    batch = max(1, _DRAWS_PER_BATCH // (len(signs) + len(script.tasks) + 1))
+    for first in range(0, scenarios, batch):
+        # A positive draw is bad news for every kind of item, so a benefit's has its sign turned.
+        draws = _SAMPLERS[distribution](rng, (min(batch, scenarios - first), len(signs))) * np.array(signs)
+        simulate(script, tally, draws, first)
+
+    def chances(labels: list[str], hits: Any) -> dict[str, Estimate]:
+        return {label: estimates.chance(count, scenarios) for label, count in zip(labels, hits, strict=True)}
+
+    ordered = np.sort(tally.values)
+    return Stress(
+        scenarios=scenarios,
+        distribution=distribution,
+        seed=seed,
+        nominal=nominal.value,
+        mean=estimates.mean(ordered),
+        quantiles={level: estimates.quantile(ordered, level) for level in QUANTILES},
+        tail=tail,
+        cvar=estimates.tail_mean(ordered, tail),
+        trouble=estimates.chance(troubled[0], scenarios),
+        missed_deadline=chances([project.name for project in scripter.selected], late),
+        overrun=chances(names[:limited], failures[:limited]),
+        worst_period=chances(names[:limited], tally.overruns.max(axis=1)),
+        spoilage=chances(names[limited:], failures[limited:]),
+        values=tally.values,
+    )

@@ -1,0 +1,162 @@
+"""One solve for each level of protection, and what the protection costs."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from ppssp.instances.checker import check
+from ppssp.instances.errors import InputError
+from ppssp.instances.parsing import parse_protection
+from ppssp.instances.plan import Protection
+from ppssp.instances.problem import Problem
+from ppssp.instances.result import Result
+from ppssp.robust.stress import Stress, check_settings, stress
+from ppssp.solving.solve import load_heuristic, prepare
+from ppssp.studies.neighbours import Neighbours, solve_task
+
+MAX_POINTS = 1_000
+_KINDS = ("benefit", "use", "duration")
+Gammas = float | Iterable[float]
+
+
+@dataclass(frozen=True)
+class Level:
+    result: Result  # its objective is the protected value
+    nominal: float | None  # the same plan's value if nothing deviates
+    price: float | None  # the share of the unprotected objective that is given up
+    stress: Stress | None
+
+
+@dataclass(frozen=True)
+class Sweep:
+    levels: tuple[Level, ...]
+    unprotected: Result
+    projects: tuple[str, ...]
+    seconds: float
+
+    @property
+    def varied(self) -> tuple[str, ...]:
+        """The kinds of protection that are in use."""
+        return tuple(k for k in _KINDS if any(getattr(each.result.robust, k) for each in self.levels)) or _KINDS[:1]
+
+    def labels(self) -> list[str]:
+        return ["/".join(f"{getattr(each.result.robust, kind):g}" for kind in self.varied) for each in self.levels]
+
+    def starts(self) -> dict[str, list[int | None]]:
+        """By project, its start at each level; None where it is not selected."""
+        plans = [each.result.plan.projects if each.result.plan else {} for each in self.levels]
+        return {name: [min(plan[name].values()) if name in plan else None for plan in plans] for name in self.projects}
+
+    def chosen(self) -> dict[str, list[str]]:
+        """The projects that are always, sometimes and never selected, over the levels that have a plan."""
+        plans = sum(each.result.plan is not None for each in self.levels)
+        groups: dict[str, list[str]] = {"always": [], "sometimes": [], "never": []}
+        for name, starts in self.starts().items():
+            times = sum(start is not None for start in starts)
+            groups["never" if not times else "always" if times == plans else "sometimes"].append(name)
+        return groups
+
+    def records(self) -> list[dict[str, Any]]:
+        return [_record(level) for level in self.levels]
+
+    def to_dict(self) -> dict[str, Any]:
+        starts = self.starts()
+        return {
+            "format": "ppssp-sweep/1",
+            "unprotected": self.unprotected.objective,
+            "seconds": self.seconds,
+            "points": [
+                _record(each) | {"plan": each.result.to_dict(), "stress": each.stress and each.stress.to_dict()}
+                for each in self.levels
+            ],
+            "selection": {name: [start is not None for start in row] for name, row in starts.items()},
+            "starts": starts,
+            **self.chosen(),
+        }
+
+
+def _record(level: Level) -> dict[str, Any]:
+    result, tested = level.result, level.stress
+    record = {f"gamma_{kind}": getattr(result.robust, kind) for kind in _KINDS}
+    record |= {"status": result.status, "objective": result.objective, "nominal": level.nominal, "price": level.price}
+    record |= {"bound": result.bound, "gap": result.gap, "projects": len(result.plan.projects) if result.plan else 0}
+    return record | (
+        {"mean": tested.mean.value, "cvar": tested.cvar.value, "trouble": tested.trouble.value} if tested else {}
+    )
+
+
+def sweep(
+    problem: Problem,
+    *,
+    gamma_benefit: Gammas = 0,
+    gamma_use: Gammas = 0,
+    gamma_duration: Gammas = 0,
+    duration_model: str = "task",
+    time_limit: float = 60,
+    scenarios: int = 0,
+    distribution: str = "uniform",
+    notify: Callable[[str], None] | None = None,
+    **keywords: Any,
+) -> Sweep:
+    """Solve for every combination of the gammas within one `time_limit`. Other keywords are those of `solve`.
+
+    With `scenarios`, each plan is also stressed, all on the same ones.
+    """
+    given = gamma_benefit, gamma_use, gamma_duration
+    lists = [sorted(set(each)) if isinstance(each, Iterable) else [each] for each in given]
+    if not 0 < math.prod(map(len, lists)) <= MAX_POINTS:
+        raise InputError(f"a sweep takes from 1 to {MAX_POINTS:,} combinations of gammas")
+    levels = [parse_protection(benefit, use, duration, duration_model) for benefit, use, duration in product(*lists)]
+    if scenarios:
+        check_settings(scenarios, distribution)
+    _, options = prepare(problem, levels[-1], time_limit=time_limit, notify=notify, **keywords)
+    load_heuristic(options.heuristic, notify)
+    began, unprotected = time.monotonic(), parse_protection(duration_model=duration_model)
+    known = Neighbours(problem)
+    _solve_all(known, list(dict.fromkeys([unprotected, *levels])), began + time_limit, keywords)
+    baseline, seed = known.settled(unprotected, keywords), options.seed
+
+    def assess(result: Result) -> Level:
+        if result.plan is None or result.objective is None:
+            return Level(result, None, None, None)
+        nominal = check(problem, result.plan.model_copy(update={"robust": unprotected})).value
+        price = (baseline.objective - result.objective) / abs(baseline.objective) if baseline.objective else None
+        tested = (
+            stress(problem, result.plan, scenarios=scenarios, distribution=distribution, seed=seed)
+            if scenarios
+            else None
+        )
+        return Level(result, nominal, price, tested)
+
+    assessed = tuple(assess(known.settled(level, keywords)) for level in levels)
+    return Sweep(assessed, baseline, tuple(each.name for each in problem.projects), round(time.monotonic() - began, 3))
+
+
+def _solve_all(known: Neighbours, levels: list[Protection], deadline: float, keywords: Mapping[str, Any]) -> None:
+    """Each level gets an even share of the time left; what remains goes to those still unproven."""
+    waiting = list(_ends_first(levels))
+    for _ in range(2):
+        for position, level in enumerate(waiting):
+            share = max(deadline - time.monotonic(), 0.0) / (len(waiting) - position)
+            result = solve_task(known.task(level, share, keywords))
+            known.add(result)
+            if result.run and result.run.interrupted:
+                return
+        waiting = [each for each in waiting if known.settled(each, keywords).status in ("feasible", "unknown")]
+        if keywords.get("iterations") is not None or deadline - time.monotonic() < 0.2 * len(waiting):
+            return
+
+
+def _ends_first(levels: list[Protection]) -> Iterator[Protection]:
+    """The two ends, then ever finer midpoints, so that each solve has a neighbour on both sides."""
+    yield from dict.fromkeys([levels[0], levels[-1]])
+    spans = deque([(0, len(levels) - 1)])
+    while spans:
+        first, last = spans.popleft()
+        if last - first > 1:
+            yield levels[middle := (first + last) // 2]
+            spans += [(first, middle), (middle, last)]
