@@ -7,36 +7,40 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from ppssp.instances.checker import Verdict, check
-    from ppssp.instances.errors import InputError
+    from ppssp.instances.errors import InputError, InputWarning
     from ppssp.instances.formats import read, read_plan, write
     from ppssp.instances.generators import generate
     from ppssp.instances.plan import Order, Plan, Protection
     from ppssp.instances.problem import Budget, Material, Problem, Project, Resource, Task
     from ppssp.instances.result import Result
     from ppssp.instances.variations import with_deviations
+    from ppssp.report.pages import figures, write_report
     from ppssp.robust.probability import gamma_for_risk, violation_bound
     from ppssp.robust.stress import stress
     from ppssp.solving.modelling import build_model, plan_from_model
     from ppssp.solving.relaxation import lp_bound
     from ppssp.solving.solve import solve
+    from ppssp.studies.explain import explain
     from ppssp.studies.front import front
     from ppssp.studies.sweep import sweep
 
 # Names load on first use, so that `ppssp --help` waits for neither Pyomo nor numba.
 _HOMES = {
     "instances.checker": ("Verdict", "check"),
-    "instances.errors": ("InputError",),
+    "instances.errors": ("InputError", "InputWarning"),
     "instances.formats": ("read", "read_plan", "write"),
     "instances.generators": ("generate",),
     "instances.plan": ("Order", "Plan", "Protection"),
     "instances.problem": ("Budget", "Material", "Problem", "Project", "Resource", "Task"),
     "instances.result": ("Result",),
     "instances.variations": ("with_deviations",),
+    "report.pages": ("figures", "write_report"),
     "robust.probability": ("gamma_for_risk", "violation_bound"),
     "robust.stress": ("stress",),
     "solving.modelling": ("build_model", "plan_from_model"),
     "solving.relaxation": ("lp_bound",),
     "solving.solve": ("solve",),
+    "studies.explain": ("explain",),
     "studies.front": ("front",),
     "studies.sweep": ("sweep",),
 }
@@ -44,6 +48,7 @@ _HOMES = {
 __all__ = [
     "Budget",
     "InputError",
+    "InputWarning",
     "Material",
     "Order",
     "Plan",
@@ -56,6 +61,8 @@ __all__ = [
     "Verdict",
     "build_model",
     "check",
+    "explain",
+    "figures",
     "front",
     "gamma_for_risk",
     "generate",
@@ -69,6 +76,7 @@ __all__ = [
     "violation_bound",
     "with_deviations",
     "write",
+    "write_report",
 ]
 
 

@@ -1,12 +1,13 @@
 """The `ppssp` command: argument parsing, and the exit status."""
 
 import argparse
+import warnings
 from collections.abc import Sequence
 
 from ppssp import __version__
 from ppssp.cli.commands import COMMANDS
 from ppssp.cli.output import Exit, complain
-from ppssp.instances.errors import InputError
+from ppssp.instances.errors import InputError, InputWarning
 
 _EPILOG = "Exit status: 0 done, with a plan; 1 no plan, or a broken rule; 2 bad input or usage."
 
@@ -32,7 +33,10 @@ def build_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     try:
-        return int(arguments.run(arguments))
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
+            return int(arguments.run(arguments))
     except InputError as error:
         complain(f"error: {error}")
         return Exit.BAD_INPUT.value

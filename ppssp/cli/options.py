@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ppssp.cli.values import amounts, assignment, non_negative, share, whole_from
 from ppssp.instances.errors import InputError
 from ppssp.robust import DISTRIBUTIONS
 from ppssp.solving.options import FORMULATIONS, HEURISTICS, METHODS, SOLVERS
@@ -19,37 +18,7 @@ if TYPE_CHECKING:
 
 _SOLVING_KEYS = ("method", "formulation", "solver", "time_limit", "gap", "threads", "seed", "iterations", "warm_start")
 _DEVIATIONS = ("benefit", "use", "duration")
-_MOST_STEPS = 1_000
 _PROTECTION_KEYS = ("gamma_benefit", "gamma_use", "gamma_duration", "duration_model")
-
-
-def non_negative(text: str) -> float:
-    with suppress(ValueError):
-        if 0 <= (value := float(text)) < math.inf:
-            return value
-    raise ArgumentTypeError(f"should be a number, 0 or more, not {text!r}")
-
-
-def share(text: str) -> float:
-    """`20%` or `0.2`. A bare number above 1 is refused, since it is more likely a percentage."""
-    with suppress(ArgumentTypeError):
-        if text.rstrip().endswith("%"):
-            return non_negative(text.rstrip()[:-1]) / 100
-        if (value := non_negative(text)) <= 1:
-            return value
-    raise ArgumentTypeError(f"should be a share such as 20% or 0.2, not {text!r}")
-
-
-def numbers(text: str) -> list[float]:
-    """`0,1,2.5`, where an entry may also be `first:last` or `first:last:step`."""
-    found = []
-    for entry in text.split(","):
-        first, *rest = map(non_negative, entry.split(":"))
-        last, step = (*rest, 1.0)[:2] if rest else (first, 1.0)
-        if len(rest) > 2 or not step or not 0 <= (last - first) / step <= _MOST_STEPS:
-            raise ArgumentTypeError(f"should be first:last:step, rising in at most {_MOST_STEPS} steps, not {entry!r}")
-        found += [round(first + k * step, 12) for k in range(int((last - first) / step + 1e-9) + 1)]
-    return found
 
 
 def add_scenarios(parser: ArgumentParser, default: int) -> None:
@@ -58,18 +27,21 @@ def add_scenarios(parser: ArgumentParser, default: int) -> None:
     add("--distribution", choices=DISTRIBUTIONS, default="uniform", help="of each deviation (default: %(default)s)")
 
 
-def whole_from(least: int) -> Callable[[str], int]:
-    def whole(text: str) -> int:
-        with suppress(ValueError):
-            if (value := int(text)) >= least:
-                return value
-        raise ArgumentTypeError(f"should be a whole number, {least} or more, not {text!r}")
-
-    return whole
-
-
 def add_problem(parser: ArgumentParser) -> None:
-    parser.add_argument("problem", metavar="PROBLEM", help="the problem file")
+    parser.add_argument(
+        "problem", metavar="PROBLEM", help="JSON, a workbook, CSV, a folder of CSV files, .sm, .rcp or .rcmp"
+    )
+    add = parser.add_argument_group("tables", "What a CSV file or a workbook does not say.").add_argument
+    add("--horizon", type=whole_from(1), metavar="N", help="the number of periods")
+    add("--discount-rate", type=share, metavar="R", help="per period, such as 2%%")
+    for flag, what in (("capacity", "a resource with this capacity"), ("budget", "a budget with this limit")):
+        add(f"--{flag}", type=amounts, action="append", metavar="NAME=VALUE", help=f"the column NAME is {what}")
+    add("--sheet", metavar="NAME", help="the sheet that lists the projects")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark, where 1,234 could mean either")
+    add("--encoding", metavar="NAME", help="of a CSV file that is not Unicode, such as cp1250")
+    add = parser.add_argument_group("what if").add_argument
+    add("--require", action="append", metavar="PROJECT", help="this project must be selected; may be repeated")
+    add("--forbid", action="append", metavar="PROJECT", help="this project must be left out; may be repeated")
     add = parser.add_argument_group(
         "deviations", "Fill in those that the file lacks, as shares such as 20%."
     ).add_argument
@@ -80,20 +52,32 @@ def add_problem(parser: ArgumentParser) -> None:
 
 def read_problem(arguments: Namespace) -> Problem:
     from ppssp.instances.formats import read
-    from ppssp.instances.variations import with_deviations
+    from ppssp.instances.variations import with_choices, with_deviations
 
-    problem = read(arguments.problem)
+    table = {key: getattr(arguments, key) for key in ("horizon", "discount_rate", "sheet", "decimal", "encoding")}
+    problem = read(arguments.problem, capacity=_by_name(arguments.capacity), budget=_by_name(arguments.budget), **table)
+    if arguments.require or arguments.forbid:
+        names = {project.name for project in problem.projects}
+        problem = with_choices(problem, _projects(arguments.require, names), _projects(arguments.forbid, names))
     given = {kind: getattr(arguments, f"{kind}_deviation") for kind in _DEVIATIONS}
     shares = {kind: arguments.deviation if each is None else each for kind, each in given.items()}
     return with_deviations(problem, **shares) if any(shares.values()) else problem
 
 
-def assignment(text: str) -> tuple[str, float]:
-    name, _, value = text.rpartition("=")
-    with suppress(ValueError):
-        if name and math.isfinite(number := float(value)):
-            return name.strip(), number
-    raise ArgumentTypeError(f"should be NAME=NUMBER, not {text!r}")
+def _by_name(pairs: list[tuple[str, Any]] | None) -> dict[str, Any]:
+    found = dict(pairs or ())
+    if len(found) < len(pairs or ()):
+        raise InputError("a name is given twice; for one value per period, write NAME=10,20,30")
+    return found
+
+
+def _projects(given: list[str] | None, known: set[str]) -> list[str]:
+    """A value is one project's name, or several with commas between them."""
+    return [
+        name.strip() if text not in known else text
+        for text in given or ()
+        for name in ([text] if text in known else text.split(","))
+    ]
 
 
 def add_formulation(add: Callable[..., object]) -> None:
@@ -154,11 +138,13 @@ def protection_over(base: Protection, arguments: Namespace) -> Protection:
     return parse(type(base), base.model_dump() | given)
 
 
-def add_output(parser: ArgumentParser, out: str | None = None) -> None:
+def add_output(parser: ArgumentParser, out: str | None = None, report: bool = False) -> None:
     """`out` is the help of `--out`, for a command that writes a file."""
     add = parser.add_argument_group("output").add_argument
     if out:
-        add("--out", metavar="FILE", help=out)
+        add("--out", metavar="FILE", help=f"{out} (.json, .xlsx or .csv)")
+    if report:
+        add("--report", metavar="FILE.html", help="write one self-contained page with charts")
     add("--json", action="store_true", help="print one JSON document on standard output, and nothing else")
     add("--all", action="store_true", help="do not cut long tables and lists short")
 
@@ -170,11 +156,14 @@ def row_limit(arguments: Namespace) -> int | None:
 
 
 def check_out(arguments: Namespace) -> None:
-    """Refuse an `--out` that cannot be written or would replace the problem, before any time is spent."""
+    """Refuse an output that cannot be written or would replace the problem, before any time is spent."""
     from ppssp.instances.formats import check_destination
+    from ppssp.instances.formats.files import ensure_writable
 
-    if arguments.out is None:
-        return
-    check_destination(arguments.out)
-    if Path(arguments.out).is_file() and Path(arguments.out).samefile(arguments.problem):
-        raise InputError("--out would overwrite the problem", file=arguments.out)
+    for flag, ensure in (("out", check_destination), ("report", ensure_writable)):
+        if (path := getattr(arguments, flag, None)) is not None:
+            ensure(path)
+            if Path(path).is_file() and Path(path).samefile(arguments.problem):
+                raise InputError(f"--{flag} would overwrite the problem", file=path)
+    if (report := getattr(arguments, "report", None)) and Path(report).suffix.lower() not in (".html", ".htm"):
+        raise InputError("a report is a web page; end the name with .html", file=report)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
 
     from ppssp.instances.formats.documents import Study
+    from ppssp.instances.problem import Problem
     from ppssp.instances.result import Result
 
 _STDOUT, _STDERR = 1, 2
@@ -45,13 +46,17 @@ def show_json(document: Any) -> None:
     _emit(dumps(document, ascii_only=True))
 
 
-def deliver(arguments: Namespace, item: Result | Study, view: Callable[[], RenderableType]) -> None:
-    """Write `--out`, then print the item as JSON or as its view."""
+def deliver(arguments: Namespace, problem: Problem, item: Result | Study, view: Callable[[], RenderableType]) -> None:
+    """Write `--out` and `--report`, then print the item as JSON or as its view."""
     from ppssp.instances.formats import write
 
     try:
         if arguments.out is not None:
-            write(item, arguments.out)
+            write(item, arguments.out, problem)
+        if arguments.report is not None:
+            from ppssp.report.pages import write_report
+
+            write_report(problem, item, arguments.report)
     finally:
         # A disk that has filled up meanwhile must not cost the user the result.
         if arguments.json:

@@ -10,6 +10,7 @@ from ppssp.instances.plan import Plan, worst_case
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Breakdown
 from ppssp.instances.usage import TOLERANCE, Placement, Stock, loads, placements, stocks
+from ppssp.instances.variations import is_forbidden
 
 Spans = dict[str, tuple[int, int]]
 
@@ -91,7 +92,9 @@ def _misfits(problem: Problem, plan: Plan) -> Iterator[str]:
 
 def _windows(problem: Problem, spans: Spans) -> Iterator[str]:
     for project in problem.projects:
-        if project.name in spans:
+        if project.name in spans and is_forbidden(project):
+            yield f"{project.name} is forbidden"
+        elif project.name in spans:
             (first, last), limit = spans[project.name], problem.latest_end(project)
             if first < project.release:
                 yield f"{project.name} starts at {first}, before its release at {project.release}"

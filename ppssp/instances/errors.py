@@ -1,6 +1,7 @@
 """The one error that bad input raises, and the wording of its place and cause."""
 
 import math
+import warnings
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
@@ -24,6 +25,14 @@ class InputError(ValueError):
 
     def in_file(self, file: object) -> "InputError":
         return InputError(self.cause, self.place, self.file or str(file), self.location)
+
+
+class InputWarning(UserWarning):
+    """Part of the input was not used, or had to be guessed at."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

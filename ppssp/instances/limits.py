@@ -1,6 +1,7 @@
 """Sizes past which a problem is refused."""
 
 MAX_FILE_BYTES = 200_000_000
+MAX_CELLS = 30_000_000  # in one table
 MAX_PERIODS = 20_000
 MAX_PROJECTS = 50_000
 MAX_TASKS = 200_000

@@ -4,8 +4,10 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from ppssp.instances.errors import InputError, require_choice
 from ppssp.instances.fields import Part
 from ppssp.instances.plan import Plan, Protection
+from ppssp.instances.problem import Problem
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 PLAN_FORMAT = "ppssp-plan/1"
@@ -62,6 +64,15 @@ class Run(Part):
     history: tuple[Improvement, ...] = ()
 
 
+class Requirement(Part):
+    """One side of a conflict. `names` are the projects or the supply concerned."""
+
+    kind: str
+    names: tuple[str, ...] = ()
+    periods: tuple[int, int] | None = None  # a resource's first and last
+    text: str
+
+
 class Result(Part):
     """`plan` and `objective` are None unless the status is optimal or feasible."""
 
@@ -73,11 +84,24 @@ class Result(Part):
     robust: Protection = Field(default_factory=Protection)
     breakdown: Breakdown | None = None
     notes: tuple[str, ...] = ()
+    conflict: tuple[Requirement, ...] = ()  # if infeasible, requirements that cannot all hold
     run: Run | None = None
 
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
+
+    def records(self, problem: Problem | None = None, of: str = "tasks") -> list[dict[str, Any]]:
+        """Flat records of the plan's `tasks`, `projects` or `orders`. Ends and projects need the problem."""
+        from ppssp.instances import records
+
+        require_choice("kind of record", of, ("tasks", "projects", "orders"))
+        if of == "projects" and problem is None:
+            raise InputError("the records of projects need the problem")
+        plan = self.plan or Plan()
+        if of == "projects" and problem:
+            return records.project_records(problem, plan)
+        return records.order_records(plan) if of == "orders" else records.task_records(plan, problem)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as a `ppssp-plan/1` document."""
@@ -87,5 +111,5 @@ class Result(Part):
             "gap": self.gap,
             "seconds": self.seconds,
             **(self.plan or Plan(robust=self.robust)).model_dump(mode="json"),
-            **self.model_dump(mode="json", include={"breakdown", "notes", "run"}),
+            **self.model_dump(mode="json", include={"breakdown", "notes", "conflict", "run"}),
         }

@@ -2,13 +2,32 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 
-from ppssp.instances.errors import InputError
+from ppssp.instances.errors import InputError, suggestion
 from ppssp.instances.problem import Problem, Project, Task
 
 _MOST_SHARE = 100.0
+_NO_WINDOW = {"release": 1, "deadline": 0}  # how a forbidden project is stated
+
+
+def with_choices(problem: Problem, require: Iterable[str] = (), forbid: Iterable[str] = ()) -> Problem:
+    """A what-if: these projects must be selected, and those must not."""
+    required, forbidden = ({each} if isinstance(each, str) else set(each) for each in (require, forbid))
+    names = {project.name for project in problem.projects}
+    for name in sorted((required | forbidden) - names):
+        raise InputError(f"unknown project {name!r}{suggestion(name, names)}")
+    projects = []
+    for project in problem.projects:
+        changes: dict[str, object] = {"required": True} if project.name in required else {}
+        changes |= _NO_WINDOW if project.name in forbidden else {}
+        projects.append(project.model_copy(update=changes) if changes else project)
+    return problem.model_copy(update={"projects": tuple(projects)})
+
+
+def is_forbidden(project: Project) -> bool:
+    return all(getattr(project, key) == value for key, value in _NO_WINDOW.items())
 
 
 def uncertain_items(problem: Problem) -> dict[str, int]:

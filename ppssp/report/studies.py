@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 from rich.console import Group, RenderableType
 
 from ppssp.report.layout import columns_view, plain, spaced
+from ppssp.report.terminal import conflict_lines
 from ppssp.report.wording import counted, figure, figures, listing, percent
 
 if TYPE_CHECKING:
     from ppssp.robust.estimates import Estimate
     from ppssp.robust.stress import Stress
+    from ppssp.studies.explain import Explanation
     from ppssp.studies.front import Front
     from ppssp.studies.sweep import Sweep
 
@@ -32,6 +34,19 @@ def front_view(front: Front, rows: int | None) -> Group:
         "Projects": [str(len(point.plan.projects)) for point in points],
     }
     return spaced([headline, Group(*columns_view(columns, rows))])
+
+
+def explanation_view(found: Explanation, rows: int | None) -> Group:
+    name, forced, cost = found.project, found.forced, found.cost
+    if cost is None:
+        words = f"{name} is in no plan" if forced.status == "infeasible" else f"No plan with {name} was found in time"
+        return spaced([Group(plain(words, "bold")), Group(*conflict_lines(forced, rows))])
+    effect = f"costs {figure(cost)}" if cost > 0 else f"gains {figure(-cost)}" if cost < 0 else "costs nothing"
+    lines = [plain(f"Forcing {name} in {effect}: {figure(found.value)} becomes {figure(forced.objective)}", "bold")]
+    if forced.status != "optimal":
+        lines.append(plain(f"That is not proven: the best plan with it could be worth up to {figure(forced.bound)}"))
+    titles = {"displaced": "It displaces", "added": "Also added", "moved": "Rescheduled"}
+    return Group(*lines, *(plain(f"{titles[k]}: {listing(v, rows) or 'none'}") for k, v in found.changes().items()))
 
 
 def sweep_view(sweep: Sweep, rows: int | None) -> Group:

@@ -12,20 +12,15 @@ from ppssp.instances.problem import Problem
 from ppssp.instances.result import Breakdown, Result
 from ppssp.instances.usage import placements
 from ppssp.report.layout import new_table, omitted, plain, spaced
-from ppssp.report.wording import counted, figure, figures, listing, percent
+from ppssp.report.wording import HEADLINES, counted, figure, figures, listing, percent, protection_words
 
 ROWS = 60  # where a table or a list is cut short
-_HEADLINES = {
-    "optimal": ("Optimal plan", "bold green"),
-    "feasible": ("Feasible plan, not proven optimal", "bold yellow"),
-    "infeasible": ("Infeasible: no plan can keep all the rules", "bold red"),
-    "unknown": ("No plan found, and no proof that there is none", "bold red"),
-}
+_STYLES = {"optimal": "bold green", "feasible": "bold yellow", "infeasible": "bold red", "unknown": "bold red"}
 
 
 def result_view(problem: Problem, result: Result, rows: int | None = ROWS) -> Group:
     """The headline, the schedule, what was left out, the orders and the objective's parts."""
-    sections = [Group(*_headline(problem, result))]
+    sections = [Group(*_headline(problem, result)), Group(*conflict_lines(result, rows))]
     if (plan := result.plan) is not None:
         sections += [
             Group(*_selected(problem, plan, rows)),
@@ -53,7 +48,7 @@ def verdict_view(problem: Problem, plan: Plan, verdict: Verdict, rows: int | Non
 def _headline(problem: Problem, result: Result) -> Iterator[Text]:
     if problem.name:
         yield plain(problem.name, "bold")
-    words, style = _HEADLINES[result.status]
+    words, style = HEADLINES[result.status], _STYLES[result.status]
     ending = "interrupted after" if result.run and result.run.interrupted else "in"
     yield Text.assemble((words, style), f" ({ending} {result.seconds:.1f} s)")
     if result.objective is not None:
@@ -64,9 +59,15 @@ def _headline(problem: Problem, result: Result) -> Iterator[Text]:
 
 
 def _protection(robust: Protection) -> Iterator[Text]:
-    gammas = {"benefit": robust.benefit, "use": robust.use, f"duration ({robust.duration_model})": robust.duration}
-    if protected := [f"{kind} {gamma:g}" for kind, gamma in gammas.items() if gamma]:
-        yield plain(f"Protected with gamma: {listing(protected)}")
+    if words := protection_words(robust):
+        yield plain(words)
+
+
+def conflict_lines(result: Result, rows: int | None) -> Iterator[Text]:
+    if result.conflict:
+        yield plain("These cannot all hold:", "bold")
+        yield from (plain(f"- {each.text}") for each in result.conflict[:rows])
+        yield from omitted(len(result.conflict), rows)
 
 
 def _selected(problem: Problem, plan: Plan, rows: int | None) -> Iterator[RenderableType]:

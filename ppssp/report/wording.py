@@ -1,8 +1,21 @@
 """Names, numbers and lists as they are shown to people. Nothing heavy is imported here."""
 
-import re
-from collections.abc import Sequence
+from __future__ import annotations
 
+import re
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ppssp.instances.plan import Protection
+
+HEADLINES = {
+    "optimal": "Optimal plan",
+    "feasible": "Feasible plan, not proven optimal",
+    "infeasible": "Infeasible: no plan can keep all the rules",
+    "unknown": "No plan found, and no proof that there is none",
+}
+_SHARES = ("gap", "price", "trouble", "rpd")  # a record's key that holds one of these words is shown in percent
 # Control characters, line separators, direction overrides and lone surrogates.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -39,3 +52,23 @@ def listing(items: Sequence[str], limit: int | None = None) -> str:
     """The first `limit` items, and how many more there are."""
     shown = items[:limit]
     return ", ".join(shown) + (f" and {len(items) - len(shown):,} more" if len(shown) < len(items) else "")
+
+
+def protection_words(robust: Protection) -> str:
+    gammas = {"benefit": robust.benefit, "use": robust.use, f"duration ({robust.duration_model})": robust.duration}
+    protected = [f"{kind} {gamma:g}" for kind, gamma in gammas.items() if gamma]
+    return f"Protected with gamma: {listing(protected)}" if protected else ""
+
+
+def cell_columns(records: Sequence[Mapping[str, Any]]) -> dict[str, list[str]]:
+    """Records as columns of text by heading, with - for what is missing."""
+    columns = {}
+    for key in dict.fromkeys(key for record in records for key in record):
+        values = [record.get(key) for record in records]
+        numbers = [each for each in values if isinstance(each, int | float)]
+        shown = iter(map(percent, numbers) if set(key.split("_")) & set(_SHARES) else figures(numbers))
+        cells = [
+            "-" if each is None else next(shown) if isinstance(each, int | float) else str(each) for each in values
+        ]
+        columns[key.replace("_", " ").capitalize()] = cells
+    return columns

@@ -57,6 +57,9 @@ class Stress:
             for name, each in group.items()
         ]
 
+    def tables(self) -> dict[str, list[dict[str, Any]]]:
+        return {"stress": self.records()}
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": "ppssp-stress/1",

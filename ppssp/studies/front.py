@@ -15,9 +15,10 @@ from ppssp.instances.ordering import tariffs
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
+from ppssp.instances.records import task_records
 from ppssp.instances.usage import exceeds, placements
 from ppssp.solving.options import FRONT_METHODS, Options
-from ppssp.solving.solve import load_heuristic, prepare, solve
+from ppssp.solving.running import load_heuristic, prepare, run
 
 _MOST_SHARES = 12  # a solve may take this part of the time that is left, or more when few ends remain
 
@@ -48,6 +49,10 @@ class Front:
 
     def records(self) -> list[dict[str, Any]]:
         return [{"end": p.end, "value": p.value, "projects": len(p.plan.projects)} for p in self.points]
+
+    def tables(self) -> dict[str, list[dict[str, Any]]]:
+        plans = [{"portfolio end": p.end} | each for p in self.points for each in task_records(p.plan)]
+        return {"front": self.records(), "plans": plans}
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -84,7 +89,7 @@ def front(
     if method == "martinez-nsga2":
         plans, proven = _evolve(network, options, began + time_limit), False
     else:
-        plans, proven = _tighten_end(problem, began + time_limit, {"method": method, **keywords})
+        plans, proven = _tighten_end(network, began + time_limit, {"method": method, **settings})
     points = non_dominated(_point(problem, plan) for plan in plans)
     return Front(method, points, proven, _reference(network), round(time.monotonic() - began, 3))
 
@@ -108,8 +113,9 @@ def _end(problem: Problem, plan: Plan) -> int:
     return max((placement.end for placement in placements(problem, plan)), default=0)
 
 
-def _tighten_end(problem: Problem, deadline: float, keywords: Mapping[str, Any]) -> tuple[list[Plan], bool]:
+def _tighten_end(network: Network, deadline: float, keywords: Mapping[str, Any]) -> tuple[list[Plan], bool]:
     """The ε-constraint method: each solve must end a period before the last one's plan did."""
+    problem, protection = network.problem, network.protection
     plans, proven, limit = [], True, problem.horizon
     while limit >= 0:
         projects = [
@@ -117,7 +123,8 @@ def _tighten_end(problem: Problem, deadline: float, keywords: Mapping[str, Any])
         ]
         left = max(deadline - time.monotonic(), 0.0)
         share = left / min(limit + 1, _MOST_SHARES)
-        result = solve(problem.model_copy(update={"projects": tuple(projects)}), time_limit=share, **keywords)
+        shortened = problem.model_copy(update={"projects": tuple(projects)})
+        result = run(*prepare(shortened, protection, time_limit=share, **keywords), None)
         proven = proven and result.status in ("optimal", "infeasible")
         if result.plan is None:
             break

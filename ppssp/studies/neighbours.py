@@ -13,7 +13,7 @@ from ppssp.instances.network import entries
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
-from ppssp.solving.solve import prepare, run
+from ppssp.solving.running import prepare, run
 
 
 @dataclass(frozen=True)

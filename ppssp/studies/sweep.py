@@ -15,7 +15,7 @@ from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.robust.stress import Stress, check_settings, stress
-from ppssp.solving.solve import load_heuristic, prepare
+from ppssp.solving.running import load_heuristic, prepare
 from ppssp.studies.neighbours import Neighbours, solve_task
 
 MAX_POINTS = 1_000
@@ -62,6 +62,14 @@ class Sweep:
 
     def records(self) -> list[dict[str, Any]]:
         return [_record(level) for level in self.levels]
+
+    def tables(self) -> dict[str, list[dict[str, Any]]]:
+        labels = [f"gamma {label}" for label in self.labels()]
+        starts = [{"project": name} | dict(zip(labels, row, strict=True)) for name, row in self.starts().items()]
+        selection = [
+            {key: each if key == "project" else int(each is not None) for key, each in row.items()} for row in starts
+        ]
+        return {"sweep": self.records(), "selection": selection, "starts": starts}
 
     def to_dict(self) -> dict[str, Any]:
         starts = self.starts()

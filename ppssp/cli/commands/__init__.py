@@ -3,7 +3,20 @@
 from argparse import ArgumentParser, Namespace
 from typing import Protocol
 
-from ppssp.cli.commands import bound, check, convert, front, gamma, generate, solve, stress, sweep
+from ppssp.cli.commands import (
+    bound,
+    check,
+    convert,
+    explain,
+    front,
+    gamma,
+    generate,
+    schema,
+    solve,
+    stress,
+    sweep,
+    template,
+)
 from ppssp.cli.output import Exit
 
 
@@ -21,10 +34,13 @@ COMMANDS: dict[str, Command] = {
     "solve": solve,
     "check": check,
     "generate": generate,
+    "explain": explain,
+    "template": template,
     "convert": convert,
     "front": front,
     "sweep": sweep,
     "stress": stress,
     "gamma": gamma,
     "bound": bound,
+    "schema": schema,
 }

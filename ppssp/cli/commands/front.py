@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_problem(parser)
     options.add_solving(parser, FRONT_METHODS)
     options.add_protection(parser)
-    options.add_output(parser, out="write the front to this file")
+    options.add_output(parser, out="write the front to this file", report=True)
 
 
 def run(arguments: Namespace) -> Exit:
@@ -25,5 +25,5 @@ def run(arguments: Namespace) -> Exit:
     keywords = options.solving_keywords(arguments) | options.protection_keywords(arguments)
     with stdout_reserved():
         front = ppssp.front(problem, notify=complain, **keywords)
-    deliver(arguments, front, lambda: front_view(front, options.row_limit(arguments)))
+    deliver(arguments, problem, front, lambda: front_view(front, options.row_limit(arguments)))
     return Exit.DONE if front.points else Exit.FAILED

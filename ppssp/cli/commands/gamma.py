@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 import ppssp
-from ppssp.cli import options
+from ppssp.cli import options, values
 from ppssp.cli.output import Exit, show, show_json
 
 SUMMARY = "choose a gamma from an acceptable risk"
@@ -16,8 +16,8 @@ _ASSUMPTIONS = (
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_problem(parser)
     either = parser.add_mutually_exclusive_group()
-    either.add_argument("--risk", type=options.share, default=0.05, metavar="P", help="at most this (default: 5%%)")
-    either.add_argument("--gamma", type=options.non_negative, metavar="G", help="give the bound for this gamma")
+    either.add_argument("--risk", type=values.share, default=0.05, metavar="P", help="at most this (default: 5%%)")
+    either.add_argument("--gamma", type=values.non_negative, metavar="G", help="give the bound for this gamma")
     options.add_output(parser)
 
 

@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--start", metavar="PLAN", help="begin from this plan")
     options.add_solving(parser)
     options.add_protection(parser)
-    options.add_output(parser, out="write the plan, and how it was made, to this file")
+    options.add_output(parser, out="write the plan, and how it was made, to this file", report=True)
 
 
 def run(arguments: Namespace) -> Exit:
@@ -31,5 +31,5 @@ def run(arguments: Namespace) -> Exit:
         result = ppssp.solve(problem, start=start, progress=live.update, notify=live.announce, **keywords)
         for note in result.notes:
             live.announce(note)
-    deliver(arguments, result, lambda: result_view(problem, result, options.row_limit(arguments)))
+    deliver(arguments, problem, result, lambda: result_view(problem, result, options.row_limit(arguments)))
     return Exit.FAILED if result.plan is None else Exit.DONE

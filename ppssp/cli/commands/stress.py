@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 import ppssp
-from ppssp.cli import options
+from ppssp.cli import options, values
 from ppssp.cli.output import Exit, complain, deliver
 
 SUMMARY = "a Monte Carlo test of a plan"
@@ -13,9 +13,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_problem(parser)
     parser.add_argument("plan", metavar="PLAN", help="the plan file")
     options.add_scenarios(parser, default=10_000)
-    parser.add_argument("--seed", type=options.whole_from(0), default=0, metavar="N", help="(default: %(default)s)")
-    parser.add_argument("--tail", type=options.share, default=0.05, metavar="P", help="of the CVaR (default: 5%%)")
-    options.add_output(parser, out="write the findings to this file")
+    parser.add_argument("--seed", type=values.whole_from(0), default=0, metavar="N", help="(default: %(default)s)")
+    parser.add_argument("--tail", type=values.share, default=0.05, metavar="P", help="of the CVaR (default: 5%%)")
+    options.add_output(parser, out="write the findings to this file", report=True)
 
 
 def run(arguments: Namespace) -> Exit:
@@ -28,5 +28,5 @@ def run(arguments: Namespace) -> Exit:
         complain("every scenario is the same: the problem has no deviations (see --deviation)")
     keywords = {key: getattr(arguments, key) for key in ("scenarios", "distribution", "seed", "tail")}
     stress = ppssp.stress(problem, plan, **keywords)
-    deliver(arguments, stress, lambda: stress_view(stress, options.row_limit(arguments)))
+    deliver(arguments, problem, stress, lambda: stress_view(stress, options.row_limit(arguments)))
     return Exit.DONE

@@ -6,7 +6,7 @@ Give each gamma as a list (0,1,2) or a range (0:1:0.1). The time limit covers al
 from argparse import ArgumentParser, Namespace
 
 import ppssp
-from ppssp.cli import options
+from ppssp.cli import options, values
 from ppssp.cli.output import Exit, complain, deliver, stdout_reserved
 from ppssp.instances.errors import InputError
 
@@ -15,10 +15,10 @@ SUMMARY = "the price of robustness over a range of gammas"
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_problem(parser)
-    options.add_protection(parser, gamma=options.numbers)
+    options.add_protection(parser, gamma=values.numbers)
     options.add_solving(parser)
     options.add_scenarios(parser, default=0)
-    options.add_output(parser, out="write the sweep to this file")
+    options.add_output(parser, out="write the sweep to this file", report=True)
 
 
 def run(arguments: Namespace) -> Exit:
@@ -33,5 +33,5 @@ def run(arguments: Namespace) -> Exit:
     keywords |= {"scenarios": arguments.scenarios, "distribution": arguments.distribution}
     with stdout_reserved():
         sweep = ppssp.sweep(problem, notify=complain, **keywords)
-    deliver(arguments, sweep, lambda: sweep_view(sweep, options.row_limit(arguments)))
+    deliver(arguments, problem, sweep, lambda: sweep_view(sweep, options.row_limit(arguments)))
     return Exit.DONE if any(level.result.plan is not None for level in sweep.levels) else Exit.FAILED

@@ -1,36 +1,56 @@
-"""Reading and writing files. The suffix picks the format; a new format is one more entry in each table it serves."""
+"""Reading and writing files. The suffix picks the format."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from ppssp.instances.errors import InputError
-from ppssp.instances.formats import json_file
-from ppssp.instances.formats.documents import Writable
-from ppssp.instances.formats.files import FilePath, ensure_writable, naming, write_atomically
+from ppssp.instances.formats import benchmarks, json_file
+from ppssp.instances.formats.documents import Study, Writable, document_of
+from ppssp.instances.formats.files import FilePath, ensure_writable, make_folder, naming, write_atomically
+from ppssp.instances.formats.tables import plan_sheets, reading
+from ppssp.instances.formats.tables.grid import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
+from ppssp.instances.formats.tables.problem_sheets import problem_sheets
+from ppssp.instances.formats.tables.writing import Rows, csv_text, rows_of, workbook_bytes
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 
-__all__ = ["check_destination", "read", "read_plan", "read_result", "write"]
-
-Renderer = Callable[[Writable], str | bytes]
+__all__ = ["check_destination", "is_table", "read", "read_plan", "read_result", "write"]
 
 # A name with any other suffix, or with none (a pipe), is read as JSON.
-_PROBLEM_READERS: dict[str, Callable[[FilePath], Problem]] = {".json": json_file.read_problem}
-_RESULT_READERS: dict[str, Callable[[FilePath], Result]] = {".json": json_file.read_result}
-_RENDERERS: dict[str, Renderer] = {".json": json_file.render}
+_READERS: dict[str, Callable[[FilePath], Problem]] = {
+    ".sm": benchmarks.read_psplib_problem,
+    ".mm": benchmarks.read_psplib_problem,
+    ".rcp": benchmarks.read_patterson,
+    ".rcmp": benchmarks.read_mplib,
+}
+_WRITTEN = (".json", ".xlsx", ".csv")
 
 
-def read(path: FilePath) -> Problem:
-    """Read and validate a problem."""
+def is_table(path: FilePath) -> bool:
+    return bool(os.fspath(path)) and (Path(path).is_dir() or _suffix(path) in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES))
+
+
+def read(path: FilePath, **table_options: Any) -> Problem:
+    """Read and validate a problem.
+
+    Tables take `horizon`, `discount_rate`, `capacity` and `budget` (both by name), `sheet`, `decimal` and `encoding`.
+    """
     with naming(path):
-        return _PROBLEM_READERS.get(_suffix(path), json_file.read_problem)(path)
+        options = reading.TableOptions(**{key: value for key, value in table_options.items() if value is not None})
+        if is_table(path):
+            return reading.read_problem(path, options)
+        if given := [key for key, value in vars(options).items() if value not in (None, {})]:
+            raise InputError(f"--{given[0].replace('_', '-')} applies only to a CSV file or a workbook")
+        return _READERS.get(_suffix(path), json_file.read_problem)(path)
 
 
 def read_result(path: FilePath) -> Result:
     """Read a plan file with all that it records. `plan` is None if its status says that none was found."""
     with naming(path):
-        return _RESULT_READERS.get(_suffix(path), json_file.read_result)(path)
+        return (plan_sheets.read_result if is_table(path) else json_file.read_result)(path)
 
 
 def read_plan(path: FilePath) -> Plan:
@@ -41,24 +61,66 @@ def read_plan(path: FilePath) -> Plan:
     return result.plan
 
 
-def write(item: Writable, path: FilePath) -> None:
-    """Write a problem, a plan or a result. An existing file is replaced whole or not at all."""
+def write(item: Writable, path: FilePath, problem: Problem | None = None) -> None:
+    """Write a problem, plan, result or study as JSON, XLSX or CSV. Each file is replaced whole or not at all.
+
+    A problem can also go to a folder of CSV files. With its `problem`, a plan's tables get ends and values.
+    """
     with naming(path):
-        write_atomically(path, _renderer(path)(item))
+        if isinstance(item, Problem) and _is_folder(path):
+            make_folder(path)
+            for kind, rows in problem_sheets(item).items():
+                write_atomically(Path(path) / f"{kind}.csv", csv_text(rows))
+            return
+        suffix = _written_suffix(path)
+        if suffix == ".json":
+            write_atomically(path, json_file.render(item))
+        elif suffix == ".xlsx":
+            write_atomically(path, workbook_bytes(_sheets(item, problem), exact=isinstance(item, Problem)))
+        else:
+            write_atomically(path, csv_text(_one_table(item, problem)))
 
 
 def check_destination(path: FilePath) -> None:
-    """Raise an InputError if `write` could not write here. Call it before long work."""
+    """Raise an InputError if `write` could not write a file here. Call it before long work."""
     with naming(path):
         ensure_writable(path)
-        _renderer(path)
+        _written_suffix(path)
+
+
+def _sheets(item: Writable, problem: Problem | None) -> dict[str, Rows]:
+    if isinstance(item, Problem):
+        return {kind: rows for kind, rows in problem_sheets(item).items() if len(rows) > 1 or kind == "projects"}
+    if isinstance(item, Plan | Result):
+        return plan_sheets.plan_sheets(_as_result(item), problem)
+    if not isinstance(item, Study):
+        document_of(item)  # refuses it
+    return {name: rows_of(records) for name, records in item.tables().items()}
+
+
+def _one_table(item: Writable, problem: Problem | None) -> Rows:
+    if isinstance(item, Plan | Result):
+        return plan_sheets.flat_plan(_as_result(item), problem)
+    sheets = _sheets(item, problem)
+    if isinstance(item, Problem):
+        return [row for kind, rows in sheets.items() for row in ([f"[{kind}]"], *rows, [])]
+    return next(iter(sheets.values()))
+
+
+def _as_result(item: Plan | Result) -> Result:
+    return item if isinstance(item, Result) else Result(status="feasible", plan=item, robust=item.robust)
 
 
 def _suffix(path: FilePath) -> str:
     return Path(path).suffix.lower() or ".json"
 
 
-def _renderer(path: FilePath) -> Renderer:
-    if (suffix := _suffix(path)) not in _RENDERERS:
-        raise InputError(f"cannot write a {suffix} file; end the name with {' or '.join(_RENDERERS)}")
-    return _RENDERERS[suffix]
+def _is_folder(path: FilePath) -> bool:
+    file, text = Path(path), os.fspath(path)
+    return bool(text) and (file.is_dir() or text.endswith(("/", os.sep)) or not (file.suffix or file.exists()))
+
+
+def _written_suffix(path: FilePath) -> str:
+    if (suffix := _suffix(path)) not in _WRITTEN:
+        raise InputError(f"cannot write a {suffix} file; end the name with {' or '.join(_WRITTEN)}")
+    return suffix

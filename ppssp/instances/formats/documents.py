@@ -16,8 +16,8 @@ class Study(Protocol):
 
     def to_dict(self) -> dict[str, Any]: ...
 
-    def records(self) -> list[dict[str, Any]]:
-        """Its main table, one flat dictionary for each row."""
+    def tables(self) -> dict[str, list[dict[str, Any]]]:
+        """Flat records by sheet name, the main table first."""
 
 
 Writable = Problem | Plan | Result | Study

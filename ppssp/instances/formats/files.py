@@ -68,6 +68,11 @@ def ensure_writable(path: FilePath) -> None:
                 draft.touch(exist_ok=False)
 
 
+def make_folder(path: FilePath) -> None:
+    with _failures(path, "write"):
+        Path(path).mkdir(parents=True, exist_ok=True)
+
+
 def write_atomically(path: FilePath, content: str | bytes) -> None:
     """Write the whole file or leave it as it was. Text becomes UTF-8; an existing file keeps its permissions."""
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content

@@ -1,0 +1,66 @@
+"""The kinds of value that flags take."""
+
+import math
+import re
+from argparse import ArgumentTypeError
+from collections.abc import Callable
+from contextlib import suppress
+
+_MOST_STEPS = 1_000
+
+
+def non_negative(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (value := float(text)) < math.inf:
+            return value
+    raise ArgumentTypeError(f"should be a number, 0 or more, not {text!r}")
+
+
+def share(text: str) -> float:
+    """`20%` or `0.2`. A bare number above 1 is refused, since it is more likely a percentage."""
+    with suppress(ArgumentTypeError):
+        if text.rstrip().endswith("%"):
+            return non_negative(text.rstrip()[:-1]) / 100
+        if (value := non_negative(text)) <= 1:
+            return value
+    raise ArgumentTypeError(f"should be a share such as 20% or 0.2, not {text!r}")
+
+
+def numbers(text: str) -> list[float]:
+    """`0,1,2.5`, where an entry may also be `first:last` or `first:last:step`."""
+    found = []
+    for entry in text.split(","):
+        first, *rest = map(non_negative, entry.split(":"))
+        last, step = (*rest, 1.0)[:2] if rest else (first, 1.0)
+        if len(rest) > 2 or not step or not 0 <= (last - first) / step <= _MOST_STEPS:
+            raise ArgumentTypeError(f"should be first:last:step, rising in at most {_MOST_STEPS} steps, not {entry!r}")
+        found += [round(first + k * step, 12) for k in range(int((last - first) / step + 1e-9) + 1)]
+    return found
+
+
+def whole_from(least: int) -> Callable[[str], int]:
+    def whole(text: str) -> int:
+        with suppress(ValueError):
+            if (value := int(text)) >= least:
+                return value
+        raise ArgumentTypeError(f"should be a whole number, {least} or more, not {text!r}")
+
+    return whole
+
+
+def amounts(text: str) -> tuple[str, float | list[float]]:
+    """`NAME=12`, or `NAME=12,12,15` with one value for each period."""
+    name, _, listed = text.rpartition("=")
+    with suppress(ArgumentTypeError):
+        values = [non_negative(each) for each in listed.split(",")]
+        if name.strip() and not re.search(r",0\d", listed):  # 1,000 is not the list 1, 0
+            return name.strip(), values if len(values) > 1 else values[0]
+    raise ArgumentTypeError(f"should be NAME=NUMBER or NAME=NUMBER,NUMBER,... with no thousands marks, not {text!r}")
+
+
+def assignment(text: str) -> tuple[str, float]:
+    name, _, value = text.rpartition("=")
+    with suppress(ValueError):
+        if name and math.isfinite(number := float(value)):
+            return name.strip(), number
+    raise ArgumentTypeError(f"should be NAME=NUMBER, not {text!r}")

@@ -1,0 +1,13 @@
+"""The JSON Schema of a problem file."""
+
+from typing import Any
+
+from ppssp.instances.problem import SHORT_FORM_KEYS, Problem
+
+
+def problem_schema() -> dict[str, Any]:
+    schema = Problem.model_json_schema()
+    project, task = schema["$defs"]["Project"], schema["$defs"]["Task"]
+    project["properties"] |= {key: task["properties"][key] for key in SHORT_FORM_KEYS}
+    project |= {"required": ["name"], "oneOf": [{"required": ["tasks"]}, {"required": ["duration"]}]}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

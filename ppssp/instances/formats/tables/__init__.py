@@ -1,0 +1,1 @@
+"""Problems and plans as tables: CSV files, workbooks, and folders of CSV files."""

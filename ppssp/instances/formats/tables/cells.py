@@ -1,0 +1,134 @@
+"""Names, lists, flags and numbers as cells: reading what people type, and writing what reads back exactly."""
+
+import json
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+from ppssp.instances.errors import InputError
+from ppssp.instances.formats.tables.grid import NO_VALUE, is_blank
+
+_YES = {"yes", "y", "true", "t", "x", "1", "✓", "ja", "wahr", "oui", "vrai", "si", "sí", "verdadero", "required"}
+_NO = {"no", "n", "false", "f", "0", "-", "nein", "falsch", "non", "faux", "falso", "optional"}
+_SPACES = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff"
+_CURRENCY = (
+    r"USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|RUB|(?:US|CA|AU|NZ|R|C|A)\$|kr\.?|zł|Kč|Fr\."
+)
+_GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}}"  # the second is the Indian style
+_FORMS = {
+    mark: re.compile(
+        rf"(?:\d*|{_GROUPED.format(re.escape(other))}|{_GROUPED.format(' ')})(?:{re.escape(mark)}\d*)?(?:[eE][-+]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+_QUOTED = r'"(?:[^"\\]|\\.)*"'
+_LIST_ITEM = re.compile(rf"\s*({_QUOTED})\s*(?:[,;\n]|$)|([^,;\n]+)")
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "'")
+_ERRORS = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!)")
+
+
+def folded(text: str) -> str:
+    """For comparing headings and names: letter case, spacing and underscores do not count."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("_", " ").replace("\u200b", "").split())
+
+
+def read_name(cell: Any) -> str:
+    _refuse_error(cell)
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, int | float):
+        return f"{cell:.15g}"
+    if not isinstance(cell, str):
+        raise InputError(f"{cell} is a date or a time, not a name; format the cell as text and type it again")
+    text = cell.strip(_SPACES)
+    if text.startswith("'") and text[1:].startswith(_FORMULA_START):
+        text = text[1:]
+    if re.fullmatch(_QUOTED, text):
+        with suppress(ValueError):
+            return str(json.loads(text))
+    return text
+
+
+def read_names(cell: Any) -> list[str]:
+    if not isinstance(cell, str):
+        return [read_name(cell)]
+    items = (quoted or bare for quoted, bare in _LIST_ITEM.findall(cell))
+    return [read_name(item) for item in items if not is_blank(item)]
+
+
+def name_text(name: str, in_list: bool = False) -> str:
+    """The name itself, or a JSON string where a cell would trim, split or reinterpret it."""
+    awkward = name != name.strip(_SPACES) or not name.isprintable() or name[0] in "\"'#[" or "_x" in name
+    if awkward or (in_list and re.search("[,;]", name)):
+        return json.dumps(name, ensure_ascii=not name.isprintable()).replace("_x", "_\\u0078")
+    return name
+
+
+def names_text(names: Iterable[str]) -> str:
+    return "; ".join(name_text(name, in_list=True) for name in names)
+
+
+def defused(text: str) -> str:
+    """Text for a CSV file that a spreadsheet will not run as a formula."""
+    return f"'{text}" if text.startswith(_FORMULA_START) else text
+
+
+def read_flag(cell: Any) -> bool:
+    word = folded(read_name(cell))
+    if word not in _YES | _NO:
+        raise InputError(f"should be yes or no, not {cell!r}")
+    return word in _YES
+
+
+def readings(cell: str) -> dict[str, float]:
+    """What the text means with a decimal point and with a decimal comma, for each with which it is a number."""
+    if cell.isascii() and cell.isdigit():
+        return dict.fromkeys(".,", float(cell))
+    text = unicodedata.normalize("NFKC", cell).strip(_SPACES).removeprefix("'")
+    text = re.sub(r'^="(.*)"$', r"\1", text)
+    text = "".join(each for each in re.sub(_CURRENCY, "", text) if unicodedata.category(each) != "Sc")
+    text = re.sub("[\u2212\u2013\u2014]", "-", re.sub("['\u2019]", " ", text)).strip()
+    if text == "-":  # how the accounting format shows 0
+        return dict.fromkeys(".,", 0.0)
+    signed = re.fullmatch(r"\((.*)\)|-(.*)|(.*)-", text)
+    text = (next(filter(None, signed.groups()), "") if signed else text.removeprefix("+")).strip()
+    found = {}
+    for mark, other in (".,", ",."):
+        if _FORMS[mark].fullmatch(text):
+            with suppress(ValueError):
+                found[mark] = (-1 if signed else 1) * float(re.sub(f"[ {other}]", "", text).replace(mark, "."))
+    return found
+
+
+def read_number(cell: Any, decimal: str | None, percent: bool = False) -> float:
+    """`decimal` settles text such as 1,234 that is a number either way; if it is None, that is an error."""
+    _refuse_error(cell)
+    if isinstance(cell, str):
+        if percent and cell.strip(_SPACES).endswith("%"):
+            return round(read_number(cell.strip(_SPACES)[:-1], decimal) / 100, 15)
+        found = readings(cell)
+        if len(set(found.values())) > 1 and decimal is None:
+            either = " or ".join(f"{value:.15g}" for value in found.values())
+            raise InputError(f"{cell.strip()!r} could be {either}; give --decimal point or --decimal comma")
+        cell = found.get(decimal or ".", next(iter(found.values()), cell))
+    if isinstance(cell, bool) or not isinstance(cell, int | float) or not math.isfinite(cell):
+        shown = repr(cell.strip()) if isinstance(cell, str) else str(cell)
+        raise InputError(f"should be a number, not {shown[:60]}")
+    return int(cell) if cell == int(cell) and abs(cell) < 2**53 else cell
+
+
+def decimal_marks(cells: Iterable[Any]) -> set[str]:
+    """The marks for which some of these cells are a number in no other way."""
+    texts = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
+    return {next(iter(found)) for text in texts if len(found := readings(text.strip().removesuffix("%"))) == 1}
+
+
+def _refuse_error(cell: Any) -> None:
+    if cell == NO_VALUE:
+        raise InputError("the formula here has no saved result; open the workbook in a spreadsheet and save it")
+    if isinstance(cell, str) and _ERRORS.fullmatch(cell):
+        raise InputError(f"the cell holds the error {cell}")

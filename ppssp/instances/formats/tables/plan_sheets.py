@@ -1,0 +1,96 @@
+"""A plan or a result as tables, and back."""
+
+from typing import Any
+
+from ppssp.instances.errors import InputError
+from ppssp.instances.formats.documents import result_from
+from ppssp.instances.formats.files import FilePath
+from ppssp.instances.formats.tables.cells import name_text
+from ppssp.instances.formats.tables.grid import read_grids
+from ppssp.instances.formats.tables.layouts import GAMMAS, ORDERS, SCHEDULE
+from ppssp.instances.formats.tables.table import Column, Row, Table, header_position, settle_decimals
+from ppssp.instances.formats.tables.writing import Rows, rows_of
+from ppssp.instances.problem import Problem
+from ppssp.instances.records import order_records, project_records, task_records
+from ppssp.instances.result import Result
+
+_NAMES = ("project", "task", "material")
+_LONGEST_LIST = 30_000
+
+
+def flat_plan(result: Result, problem: Problem | None) -> Rows:
+    """One table: a row for each task, then one for each order with its time under `start`."""
+    orders = order_records(result.plan) if result.plan else []
+    rows = [{"start": each["time"], "material": each["material"], "quantity": each["quantity"]} for each in orders]
+    return _schedule(result, problem, rows)
+
+
+def plan_sheets(result: Result, problem: Problem | None) -> dict[str, Rows]:
+    summary = {key: getattr(result, key) for key in ("status", "objective", "bound", "gap", "seconds")}
+    summary |= result.breakdown.model_dump() if result.breakdown else {}
+    lines = [*summary.items(), *(("note", each) for each in result.notes)]
+    lines += [("conflict", each.text) for each in result.conflict]
+    sheets = {"summary": [["figure", "value"], *map(list, lines)]}
+    if problem and result.plan:
+        sheets["projects"] = rows_of(project_records(problem, result.plan), ["project"])
+    sheets["schedule"] = _schedule(result, problem, [])
+    if result.plan and result.plan.orders:
+        orders = [each | {"serves": each["serves"][:_LONGEST_LIST]} for each in order_records(result.plan)]
+        sheets["orders"] = rows_of(_escaped(orders))
+    return sheets
+
+
+def _schedule(result: Result, problem: Problem | None, more: list[dict[str, Any]]) -> Rows:
+    if result.plan is None:
+        return rows_of([{"status": result.status}], SCHEDULE.keys[:3])
+    robust = result.plan.robust
+    protection = dict(zip(GAMMAS, (robust.benefit, robust.use, robust.duration), strict=True))
+    shown = protection | {"duration_model": robust.duration_model} if any(protection.values()) else {}
+    records = [each | shown for each in (*task_records(result.plan, problem), *more)]
+    return rows_of(_escaped(records), SCHEDULE.keys[:3])
+
+
+def _escaped(records: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [{key: name_text(value) if key in _NAMES else value for key, value in each.items()} for each in records]
+
+
+def read_result(path: FilePath) -> Result:
+    """The plan alone: its stated objective is not read, so that a schedule edited by hand can be checked."""
+    grids = read_grids(path)
+    schedules = [Table(grid, SCHEDULE) for grid in grids if header_position(grid, SCHEDULE) is not None]
+    orders = [Table(grid, ORDERS) for grid in grids if header_position(grid, ORDERS) is not None]
+    if len(schedules) != 1:
+        raise InputError("a plan needs exactly one table with the columns 'project', 'task' and 'start'")
+    settle_decimals([*schedules, *orders], None)
+    document: dict[str, Any] = {"projects": {}, "orders": [_order(row, "time") for each in orders for row in each.rows]}
+    for row in schedules[0].rows:
+        if row.read("status") in ("infeasible", "unknown"):
+            return result_from({"status": row.read("status")})
+        robust = {key.removeprefix("gamma_"): row.number_in(Column(key)) or 0 for key in GAMMAS}
+        if any(robust.values()):
+            robust |= {"duration_model": row.read("duration_model") or "task"}
+            if document.setdefault("robust", robust) != robust:
+                raise InputError("the protection differs from that of the rows above", row.place())
+        if row.read("material") is not None:
+            document["orders"].append(_order(row, "start"))
+            continue
+        starts = document["projects"].setdefault(row.name("project"), {})
+        if row.name("task") in starts:
+            raise InputError("this task is listed twice", row.place(Column("task")))
+        starts[row.name("task")] = _needed(row, "start", whole=True)
+    return result_from(document)
+
+
+def _order(row: Row, when: str) -> dict[str, Any]:
+    return {
+        "material": row.name("material"),
+        "time": _needed(row, when, True),
+        "quantity": _needed(row, "quantity", False),
+    }
+
+
+def _needed(row: Row, key: str, whole: bool) -> float:
+    value = row.number_in(Column(key))
+    if value is None or (whole and not isinstance(value, int)):
+        raise InputError(f"the {key} should be a {'whole ' * whole}number", row.place(Column(key)))
+    return value
