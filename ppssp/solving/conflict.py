@@ -2,6 +2,7 @@
 
 import time
 from bisect import bisect_left
+from typing import Any
 
 from ppssp.instances.limits import MAX_PERIODS
 from ppssp.instances.plan import Protection
@@ -22,7 +23,7 @@ class ConflictSearch:
 
     def __init__(self, problem: Problem, protection: Protection, options: Options, seconds: float) -> None:
         self._problem, self._protection = essential(problem), protection
-        self._settings = {"method": "auto" if options.together else "exact", "threads": options.threads}
+        self._settings: dict[str, Any] = {"method": "auto" if options.together else "exact", "threads": options.threads}
         self._deadline = time.monotonic() + seconds
 
     def find(self) -> tuple[Requirement, ...]:

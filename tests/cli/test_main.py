@@ -57,7 +57,7 @@ def test_error_message_carries_no_escape_character(cli, saved, depot):
 
 
 def test_ctrl_c_while_reading_exits_1_quietly(cli, monkeypatch):
-    def interrupted(_):
+    def interrupted(_, **options):
         raise KeyboardInterrupt
 
     monkeypatch.setattr("ppssp.instances.formats.read", interrupted)

@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ppssp.cli.options import whole_from
 from ppssp.cli.output import Exit, show_json
+from ppssp.cli.values import whole_from
 from ppssp.instances.errors import InputError
 from ppssp.instances.generators import FAMILIES, generate
 

@@ -15,7 +15,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
 def test_missing_file_and_folder_are_refused(tmp_path):
     with pytest.raises(ppssp.InputError, match=r"absent\.json: cannot read the file"):
         ppssp.read(tmp_path / "absent.json")
-    with pytest.raises(ppssp.InputError, match="a folder, not a file"):
+    with pytest.raises(ppssp.InputError, match="this folder holds no CSV file"):
         ppssp.read(tmp_path)
 
 

@@ -2,6 +2,7 @@ import io
 import json
 import shutil
 import subprocess
+import warnings
 
 import jsonschema
 import openpyxl
@@ -129,9 +130,8 @@ def test_a_code_page_is_read_and_reported(saved, name, encoding):
         ("just,some\nwords,here\n", "needs a header row with 'project' and 'duration'"),
     ],
 )
-@pytest.mark.filterwarnings("ignore::ppssp.InputWarning")
 def test_what_is_unclear_is_named_by_its_cell(saved, content, message):
-    with pytest.raises(ppssp.InputError, match=f"p.csv: .*{message}"):
+    with pytest.raises(ppssp.InputError, match=f"p.csv: .*{message}"), warnings.catch_warnings(action="ignore"):
         ppssp.read(saved(content, "p.csv"), **OPTIONS)
 
 
@@ -143,6 +143,11 @@ def test_unused_columns_and_a_total_row_are_reported(saved):
         "column H ('dedline') is not used; did you mean 'deadline'?",
         "row 4 adds up the others and is not read as a project",
     ]
+
+
+def test_a_blank_benefit_is_reported(saved):
+    with pytest.warns(ppssp.InputWarning, match="row 3, column C .*counts as 0"):
+        ppssp.read(saved(CLEAN.replace("-40", ""), "p.csv"), **OPTIONS)
 
 
 def test_numbered_columns_are_a_profile(saved):

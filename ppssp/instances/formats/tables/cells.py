@@ -14,9 +14,8 @@ from ppssp.instances.formats.tables.grid import NO_VALUE, is_blank
 _YES = {"yes", "y", "true", "t", "x", "1", "✓", "ja", "wahr", "oui", "vrai", "si", "sí", "verdadero", "required"}
 _NO = {"no", "n", "false", "f", "0", "-", "nein", "falsch", "non", "faux", "falso", "optional"}
 _SPACES = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff"
-_CURRENCY = (
-    r"USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|RUB|(?:US|CA|AU|NZ|R|C|A)\$|kr\.?|zł|Kč|Fr\."
-)
+_CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|CZK|BRL|MXN|RUB"
+_CURRENCY = _CODES + r"|(?:US|CA|AU|NZ|R|C|A)\$|kr\.?|zł|Kč|Fr\."
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}}"  # the second is the Indian style
 _FORMS = {
     mark: re.compile(

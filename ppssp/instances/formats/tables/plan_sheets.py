@@ -66,7 +66,7 @@ def read_result(path: FilePath) -> Result:
     for row in schedules[0].rows:
         if row.read("status") in ("infeasible", "unknown"):
             return result_from({"status": row.read("status")})
-        robust = {key.removeprefix("gamma_"): row.number_in(Column(key)) or 0 for key in GAMMAS}
+        robust: dict[str, Any] = {key.removeprefix("gamma_"): row.number_in(Column(key)) or 0 for key in GAMMAS}
         if any(robust.values()):
             robust |= {"duration_model": row.read("duration_model") or "task"}
             if document.setdefault("robust", robust) != robust:

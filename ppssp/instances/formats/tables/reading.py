@@ -102,10 +102,22 @@ class _Reader:
         self._add_flagged(document["budgets"], "budgets", "limit", self.options.budget)
         rows = self._without_total(self._rows("projects"))
         self.projects = Names([row.name("project") for row in rows])
+        if len(self.tables) == 1:
+            self._report_gaps(rows)
         tasks = self._tasks_by_project()
         document["projects"] = [self._project(row, ("projects", k), tasks) for k, row in enumerate(rows)]
         document |= self._rules(rows)
         return self._parsed(document)
+
+    def _report_gaps(self, rows: list[Row]) -> None:
+        """In a lone table, what is missing is more likely forgotten than meant."""
+        if not rows:
+            raise InputError("there is no project under the header", self.tables["projects"].grid.place())
+        for row in rows:
+            if not (
+                row.numbers(lambda column: column.key.startswith("benefit")) or row.read("required", cells.read_flag)
+            ):
+                warn(f"{row.place(Column('benefit'))}: no benefit is given, so it counts as 0")
 
     def _rows(self, kind: str) -> list[Row]:
         return self.tables[kind].rows if kind in self.tables else []
@@ -209,7 +221,9 @@ class _Reader:
 
     def _project(self, row: Row, here: Location, tasks: dict[str, list[Row]]) -> Entry:
         name = row.name("project")
-        entry = {"name": name} | self._scalars(row, PROJECT_NUMBERS, here) | self._series(row, PROJECT_SERIES, here)
+        entry: Entry = (
+            {"name": name} | self._scalars(row, PROJECT_NUMBERS, here) | self._series(row, PROJECT_SERIES, here)
+        )
         entry["required"] = bool(row.read("required", cells.read_flag))
         entry["after"], self.origins[*here, "after"] = self._listed(row, "after"), (row, Column("after"))
         if name not in tasks:

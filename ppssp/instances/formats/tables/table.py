@@ -136,7 +136,7 @@ class Table:
         return self.grid.place(row, index, self.headings[index] if known and index is not None else "")
 
     def cells_in(self, index: int) -> Iterator[Any]:
-        return (row.cells[index] for row in self.rows if index < len(row.cells))
+        return (row.content[index] for row in self.rows if index < len(row.content))
 
     def number_columns(self) -> list[int]:
         return [index for column, index in self.columns.items() if column.key not in TEXT_KEYS]
@@ -144,10 +144,12 @@ class Table:
     def _report_unused(self, supplies: Collection[str]) -> None:
         used, last = set(self.columns.values()), max(k for k, heading in enumerate(self.headings) if heading)
         known = [key.replace("_", " ") for key in (*self.layout.keys, *self.layout.series)] + list(supplies)
-        for index in range(max(len(self.headings), *(len(row.cells) for row in self.rows), 0)):
+        for index in range(max(len(self.headings), *(len(row.content) for row in self.rows), 0)):
             if index in used:
                 continue
-            filled = next((row for row in self.rows if index < len(row.cells) and not is_blank(row.cells[index])), None)
+            filled = next(
+                (row for row in self.rows if index < len(row.content) and not is_blank(row.content[index])), None
+            )
             if index > last and filled and self.grid.point_decimal:
                 cause = "this cell has no heading; does a number or a name with a comma lack its quotes?"
                 raise InputError(cause, self.place(filled.number, index))
@@ -165,14 +167,14 @@ def _is_comment(row: Sequence[Any]) -> bool:
 class Row:
     table: Table
     number: int
-    cells: Sequence[Any]
+    content: Sequence[Any]
 
     def place(self, column: Column | None = None) -> str:
         return self.table.place(self.number, column and self.table.columns.get(column))
 
     def raw(self, column: Column) -> Any:
-        index = self.table.columns.get(column, len(self.cells))
-        return None if index >= len(self.cells) or is_blank(self.cells[index]) else self.cells[index]
+        index = self.table.columns.get(column, len(self.content))
+        return None if index >= len(self.content) or is_blank(self.content[index]) else self.content[index]
 
     @contextmanager
     def placing(self, column: Column) -> Iterator[None]:
