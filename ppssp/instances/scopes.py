@@ -1,19 +1,27 @@
 """What each paper's model covers. Longer tasks under the `task` duration model are only data, so all take them."""
 
-from ppssp.instances.features import Feature as F
-from ppssp.instances.features import flow_shop_stages, refuse_beyond
+from ppssp.instances.features import Feature, flow_shop_stages, refuse_beyond
 from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
 
-_SELECTION = {F.OPTIONAL, F.RESOURCES, F.BENEFIT}
+_SELECTION = {Feature.OPTIONAL, Feature.RESOURCES, Feature.BENEFIT}
 SCOPES = {
     # A one-task project's benefits all follow from its start, which is the paper's profit table.
     "kumar": _SELECTION
-    | {F.DEADLINE, F.EXCLUSIVE, F.TOGETHER, F.DISCOUNTING, F.BENEFIT_BY_START, F.BENEFIT_BY_END, F.TASK_BENEFITS},
-    "naderi": _SELECTION | {F.SEVERAL_TASKS, F.MILESTONES},
-    "martinez": _SELECTION | {F.SEVERAL_TASKS, F.DISCOUNTING},
-    "shadrokh": {F.REQUIRED, F.SEVERAL_TASKS, F.MILESTONES, F.MATERIALS},
-    "emami": _SELECTION | {F.SEVERAL_TASKS, F.MILESTONES, F.TASK_BENEFITS, F.DISCOUNTING, F.SHARED_BUFFER},
+    | {
+        Feature.DEADLINE,
+        Feature.EXCLUSIVE,
+        Feature.TOGETHER,
+        Feature.DISCOUNTING,
+        Feature.BENEFIT_BY_START,
+        Feature.BENEFIT_BY_END,
+        Feature.TASK_BENEFITS,
+    },
+    "naderi": _SELECTION | {Feature.SEVERAL_TASKS, Feature.MILESTONES},
+    "martinez": _SELECTION | {Feature.SEVERAL_TASKS, Feature.DISCOUNTING},
+    "shadrokh": {Feature.REQUIRED, Feature.SEVERAL_TASKS, Feature.MILESTONES, Feature.MATERIALS},
+    "emami": _SELECTION
+    | {Feature.SEVERAL_TASKS, Feature.MILESTONES, Feature.TASK_BENEFITS, Feature.DISCOUNTING, Feature.SHARED_BUFFER},
 }
 
 

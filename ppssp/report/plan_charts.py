@@ -103,7 +103,7 @@ def _stocks(shown: Mapping[str, Stock]) -> Figure:
         orders = go.Bar(x=times, y=[stock.bought[t] for t in times], name="Order", marker_color=ORANGE, width=0.3)
         figure.add_trace(orders.update(legendgroup="Order", showlegend=row == 1), row, 1)
         figure.add_trace(steps(stock.level[:-1], "In stock", GREEN, row == 1, fill="tozeroy"), row, 1)
-    return figure
+    return figure.update_xaxes(range=[-0.5, len(shown[names[0]].level) - 1])
 
 
 def _history(result: Result) -> Figure:

@@ -10,7 +10,7 @@ from ppssp.heuristics.arrays import Array, Data, State, record
 from ppssp.heuristics.jit import inline, inner, kernel
 from ppssp.heuristics.loads import draw, earliest_fit, rank_deviation
 from ppssp.heuristics.schedule import entry_at, gap_after, job_value, project_value, reset
-from ppssp.heuristics.solo_schedules import FORBIDDEN, Solo, best_profit
+from ppssp.heuristics.solo_schedules import Solo, best_profit
 from ppssp.heuristics.tree.memory import MAX_JOBS, Memory, is_dominated, mix, remember
 
 MAX_PROJECTS = 62  # one word of bits
@@ -18,7 +18,7 @@ MAX_PROJECTS = 62  # one word of bits
 # `barred` sets of projects, as bits. `earned` is from jobs and finished projects, `opened` from the others' starts.
 LEVEL = record("job now low high chosen finished barred children next", "earned opened worst_loss charged loss")
 # `brings` and `bars` are the projects that come with this one and that it rules out.
-RULE = record("brings bars started", "at_risk")
+RULE = record("brings bars started key", "at_risk")
 CACHED = record("key", "profit")
 CONTROL = record("depth salt resources nodes", "cutoff step rent")
 
@@ -28,6 +28,7 @@ class Descent(NamedTuple):
     children: Array  # by level, each child as start * MAX_JOBS + job, ascending
     rules: Array  # by project
     cache: Array  # a project's best profit by the state of its jobs
+    cliques: Array  # of forced jobs
     soonest: Array  # by resource, when a waiting job can first use it
     controls: Array
 
@@ -92,24 +93,37 @@ def _earliest(data: Data, state: State, solo: Solo, descent: Descent, depth: int
 
 
 @inner
-def _prospect(data: Data, state: State, solo: Solo, descent: Descent, depth: int, project: int) -> float:
-    """The most that an unfinished project can still add, at the current prices."""
+def _look_ahead(data: Data, state: State, solo: Solo, descent: Descent, depth: int, project: int) -> bool:
+    """Set the earliest starts of an unfinished project's jobs, and the key of that state. False if one has none."""
     record, horizon = data.projects[project], data.tariffs.shape[1] - 1
     key = mix(descent.controls[0].salt, project)
     for job in range(record.job_from, record.job_to):
         start = state.jobs[job].start
         low = start if start >= 0 else _earliest(data, state, solo, descent, depth, job)
         if low < 0:
-            return FORBIDDEN
+            return False
         solo.lows[job], solo.pinned[job] = low, start >= 0
         key = mix(key, 2 * low + (start >= 0))
         for index in range(data.jobs[job].use_from, data.jobs[job].use_to if start < 0 else 0):
             resource = data.uses[index].cell // horizon
             descent.soonest[resource] = min(descent.soonest[resource], low)
-    cached = descent.cache[key & (len(descent.cache) - 1)]
-    if cached.key != key:
-        cached.key, cached.profit = key, best_profit(data, solo, project)
-    return float(cached.profit)
+    descent.rules[project].key = key
+    return True
+
+
+@inner
+def _cliques_fit(data: Data, state: State, solo: Solo, descent: Descent) -> bool:
+    """The waiting jobs of a clique that must end by some time need their summed duration before it."""
+    for clique in descent.cliques:
+        first, work = data.tariffs.shape[1], 0
+        for job in clique:
+            if job < 0:
+                break
+            if state.jobs[job].start < 0:
+                first, work = min(first, solo.lows[job]), work + data.jobs[job].duration
+                if first + work > data.jobs[job].latest + data.jobs[job].duration:
+                    return False
+    return True
 
 
 @inner
@@ -127,28 +141,42 @@ def _worth_of_slack(data: Data, state: State, solo: Solo, descent: Descent, now:
 
 
 @inner
+def _bound(data: Data, state: State, solo: Solo, descent: Descent, depth: int) -> float:
+    level = descent.levels[depth]
+    bound = descent.controls[0].rent + level.earned - level.charged
+    for project in range(len(data.projects)):
+        if level.finished >> project & 1:
+            bound += solo.bonuses[project]
+        elif not level.barred >> project & 1:
+            key = descent.rules[project].key
+            cached = descent.cache[key & (len(descent.cache) - 1)]
+            if cached.key != key:
+                cached.key, cached.profit = key, best_profit(data, solo, project)
+            profit = cached.profit + solo.bonuses[project]
+            bound += profit if level.chosen >> project & 1 else max(profit, 0.0)
+    return float(bound + _worth_of_slack(data, state, solo, descent, level.now))
+
+
+@inner
 def _branch(data: Data, state: State, solo: Solo, descent: Descent, depth: int) -> bool:
-    """List the level's children. False if the Lagrangian bound shows that none leads past the cutoff."""
+    """List the level's children. False if none can lead past the cutoff."""
     level, control, horizon = descent.levels[depth], descent.controls[0], data.tariffs.shape[1] - 1
-    bound, last_start = control.rent + level.earned - level.charged, horizon
+    last_start = horizon
     for resource in range(control.resources):
         descent.soonest[resource] = horizon
     for project in range(len(data.projects)):
         chosen, listed = level.chosen >> project & 1, level.children
         if level.finished >> project & 1:
-            bound += solo.bonuses[project]
             continue
         shut = descent.rules[project].brings & level.barred
-        profit = FORBIDDEN if shut else _prospect(data, state, solo, descent, depth, project) + solo.bonuses[project]
-        if profit < FORBIDDEN / 2:
+        if shut or not _look_ahead(data, state, solo, descent, depth, project):
             if chosen:
                 return False
             level.barred, level.children = level.barred | 1 << project, listed
-        bound += profit if chosen else max(profit, 0.0)
         for index in range(listed, level.children if chosen else 0):
             start, job = divmod(descent.children[depth, index], MAX_JOBS)
             last_start = min(last_start, start + max(data.jobs[job].duration - 1, 0))
-    if bound + _worth_of_slack(data, state, solo, descent, level.now) <= control.cutoff:
+    if not _cliques_fit(data, state, solo, descent) or _bound(data, state, solo, descent, depth) <= control.cutoff:
         return False
     children, kept = descent.children[depth], 0
     for index in range(level.children):

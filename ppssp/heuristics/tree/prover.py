@@ -13,6 +13,7 @@ from ppssp.heuristics.arrays import Array, Data
 from ppssp.heuristics.jit import HUGE
 from ppssp.heuristics.landscape import Landscape
 from ppssp.heuristics.pricing import Pricing
+from ppssp.heuristics.tree.cliques import MOST_CLIQUES, apart, long_cliques
 from ppssp.heuristics.tree.descent import CACHED, CONTROL, LEVEL, MAX_PROJECTS, RULE, Descent, descend
 from ppssp.heuristics.tree.memory import MAX_JOBS, forget, new_memory
 from ppssp.instances.network import Network
@@ -73,6 +74,7 @@ class Prover:
             children=np.zeros((size, size), np.int64),
             rules=_rules(network),
             cache=np.zeros(_CACHE, CACHED),
+            cliques=np.zeros((MOST_CLIQUES, size), np.int64),
             soonest=np.zeros(len(network.problem.resources), np.int64),
             controls=np.zeros(1, CONTROL),
         )
@@ -80,6 +82,8 @@ class Prover:
         self._memory = new_memory(_MEMORY, min(math.ceil(network.protection.benefit), len(network.possible)))
         forced = _bits(landscape.data.projects["forced"])
         self._open = [_Part(-math.inf, each, forced, 0, self._pricing.multipliers) for each in landscape.buffers]
+        self._apart = apart(network, landscape.data)
+        self._end_values = {each.index: network.end_values(each) for each in network.possible}
         self._current = -math.inf
         self._incumbent = -math.inf
         self._work = self._prove()
@@ -120,7 +124,7 @@ class Prover:
         data, pricing, rules = self._restricted(part), self._pricing, self._descent.rules
         if data is None:
             return
-        pricing.restart(data, part.buffer, part.multipliers, thorough=math.isinf(part.bound))
+        pricing.restart(data, part.buffer, part.multipliers, thorough=not self._open)
         for _ in range(_PRICING_BATCHES):
             pricing.improve(self._cutoff, 100)
             if pricing.converged:
@@ -132,7 +136,15 @@ class Prover:
         free = np.flatnonzero(data.projects["possible"] > data.projects["forced"])
         # Fixing the selection first pays when a project is many jobs; one-job projects are chosen on the way down.
         if not len(free) or len(data.jobs) < 2 * len(data.projects):
-            yield from self._enumerate(data)
+            cutoff, in_play = self._cutoff, data.projects["possible"][data.jobs["project"]] > 0
+            for _ in self._enumerate(data):
+                if self._cutoff > cutoff and (self._latest_starts(data) < data.jobs["latest"])[in_play].any():
+                    # A better plan has narrowed the windows, which is worth more than the work done so far.
+                    heapq.heappush(
+                        self._open, _Part(-bound, part.buffer, part.chosen, part.barred, pricing.multipliers)
+                    )
+                    return
+                yield
             return
         shares = pricing.shares[free]
         at_stake = (np.abs(self.landscape.worth[free]) + 1e-9) * (0.05 + shares * (1 - shares)) * (0.1 + shares)
@@ -145,14 +157,29 @@ class Prover:
         """The arrays of this part, or None if it holds no plan."""
         data = self.landscape.with_buffer(part.buffer)
         projects, numbers = data.projects.copy(), np.arange(len(data.projects))
+        jobs = data.jobs.copy()
+        jobs["latest"] = self._latest_starts(data)
+        projects["possible"][jobs["project"][jobs["latest"] < jobs["earliest"]]] = 0
         barred = part.barred | _bits(1 - projects["possible"])
         projects["possible"] = self._descent.rules["brings"] & barred == 0
         projects["forced"] = part.chosen >> numbers & 1
-        return None if (projects["forced"] > projects["possible"]).any() else data._replace(projects=projects)
+        return (
+            None if (projects["forced"] > projects["possible"]).any() else data._replace(projects=projects, jobs=jobs)
+        )
+
+    def _latest_starts(self, data: Data) -> Array:
+        """A project may end only so late that, with everything else at its best, the plan could pass the cutoff."""
+        network, worth, forced = self.landscape.network, self.landscape.worth, self.landscape.data.projects["forced"]
+        spare, ends = float(np.where(forced, worth, worth.clip(0)).sum()) - self._cutoff, np.zeros(len(worth), np.int64)
+        for each in network.possible:
+            values = self._end_values[each.index]
+            ends[each.index] = each.end_window.start + np.count_nonzero(values[0] - values <= spare) - 1
+        return np.asarray(np.minimum(data.jobs["latest"], ends[data.jobs["project"]] - data.jobs["tail"]))
 
     def _enumerate(self, data: Data) -> Iterator[None]:
         descent, memory, state, pricing = self._descent, self._memory, self._state, self._pricing
         control, logic = descent.controls[0], pricing.volume.rows[len(data.cells) :]
+        descent.cliques[:] = long_cliques(self._apart, data)
         descent.levels[0] = 0
         descent.levels[0]["chosen"] = _bits(data.projects["forced"])
         descent.levels[0]["barred"] = _bits(1 - data.projects["possible"])

@@ -19,7 +19,8 @@ _CURRENCY = _CODES + r"|(?:US|CA|AU|NZ|R|C|A)\$|kr\.?|zł|Kč|Fr\."
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}}"  # the second is the Indian style
 _FORMS = {
     mark: re.compile(
-        rf"(?:\d*|{_GROUPED.format(re.escape(other))}|{_GROUPED.format(' ')})(?:{re.escape(mark)}\d*)?(?:[eE][-+]?\d+)?",
+        rf"(?:\d*|{_GROUPED.format(re.escape(other))}|{_GROUPED.format(' ')})"
+        rf"(?:{re.escape(mark)}\d*)?(?:[eE][-+]?\d+)?",
         re.ASCII,
     )
     for mark, other in (".,", ",.")
