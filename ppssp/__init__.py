@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ppssp.solving.modelling import build_model, plan_from_model
     from ppssp.solving.relaxation import lp_bound
     from ppssp.solving.solve import solve
+    from ppssp.studies.bench.campaign import bench
     from ppssp.studies.explain import explain
     from ppssp.studies.front import front
     from ppssp.studies.sweep import sweep
@@ -40,6 +41,7 @@ _HOMES = {
     "solving.modelling": ("build_model", "plan_from_model"),
     "solving.relaxation": ("lp_bound",),
     "solving.solve": ("solve",),
+    "studies.bench.campaign": ("bench",),
     "studies.explain": ("explain",),
     "studies.front": ("front",),
     "studies.sweep": ("sweep",),
@@ -59,6 +61,7 @@ __all__ = [
     "Result",
     "Task",
     "Verdict",
+    "bench",
     "build_model",
     "check",
     "explain",

@@ -27,10 +27,12 @@ def add_scenarios(parser: ArgumentParser, default: int) -> None:
     add("--distribution", choices=DISTRIBUTIONS, default="uniform", help="of each deviation (default: %(default)s)")
 
 
-def add_problem(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "problem", metavar="PROBLEM", help="JSON, a workbook, CSV, a folder of CSV files, .sm, .rcp or .rcmp"
-    )
+def add_problem(parser: ArgumentParser, several: bool = False) -> None:
+    formats = "JSON, a workbook, CSV, a folder of CSV files, .sm, .rcp or .rcmp"
+    if several:
+        parser.add_argument("problems", nargs="+", metavar="FILE", help=formats)
+    else:
+        parser.add_argument("problem", metavar="PROBLEM", help=formats)
     add = parser.add_argument_group("tables", "What a CSV file or a workbook does not say.").add_argument
     add("--horizon", type=whole_from(1), metavar="N", help="the number of periods")
     add("--discount-rate", type=share, metavar="R", help="per period, such as 2%%")
@@ -50,12 +52,17 @@ def add_problem(parser: ArgumentParser) -> None:
         add(f"--{kind}-deviation", type=share, metavar="P", help=f"of {kind}s only")
 
 
-def read_problem(arguments: Namespace) -> Problem:
+def read_problem(arguments: Namespace, path: str | None = None) -> Problem:
     from ppssp.instances.formats import read
     from ppssp.instances.variations import with_choices, with_deviations
 
     table = {key: getattr(arguments, key) for key in ("horizon", "discount_rate", "sheet", "decimal", "encoding")}
-    problem = read(arguments.problem, capacity=_by_name(arguments.capacity), budget=_by_name(arguments.budget), **table)
+    problem = read(
+        arguments.problem if path is None else path,
+        capacity=_by_name(arguments.capacity),
+        budget=_by_name(arguments.budget),
+        **table,
+    )
     if arguments.require or arguments.forbid:
         names = {project.name for project in problem.projects}
         problem = with_choices(problem, _projects(arguments.require, names), _projects(arguments.forbid, names))
@@ -78,6 +85,12 @@ def _projects(given: list[str] | None, known: set[str]) -> list[str]:
         for text in given or ()
         for name in ([text] if text in known else text.split(","))
     ]
+
+
+def add_cluster(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("Dask").add_argument
+    add("--scheduler", metavar="ADDRESS", help="run on this cluster")
+    add("--workers", type=whole_from(1), metavar="N", help="run at most N at once on this machine, within its cores")
 
 
 def add_formulation(add: Callable[..., object]) -> None:

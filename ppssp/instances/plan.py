@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -33,6 +33,10 @@ class Protection(Part):
     def shared_gamma(self) -> float:
         """The Γ of the buffer between tasks; 0 unless the model is `shared`."""
         return self.duration if self.duration_model == "shared" else 0.0
+
+    def keywords(self) -> dict[str, Any]:
+        """As the keywords of `solve`."""
+        return {key if key == "duration_model" else f"gamma_{key}": value for key, value in self}
 
     def duration_of(self, task: Task) -> int:
         if self.duration_model == "shared" or not self.duration:

@@ -15,7 +15,13 @@ HEADLINES = {
     "infeasible": "Infeasible: no plan can keep all the rules",
     "unknown": "No plan found, and no proof that there is none",
 }
-_SHARES = ("gap", "price", "trouble", "rpd")  # a record's key that holds one of these words is shown in percent
+_SHARES = (
+    "gap",
+    "price",
+    "trouble",
+    "rpd",
+    "integral",
+)  # a record's key that holds one of these words is shown in percent
 # Control characters, line separators, direction overrides and lone surrogates.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 

@@ -9,12 +9,25 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from typing import IO
 
 from ppssp.solving.messages import Assignment, Done, Stop
 
-_ENTRY = "import sys; sys.path[:] = sys.argv[1:]; from ppssp.solving.worker import serve; serve()"
+_ENTRY = "from ppssp.solving.worker import serve; serve()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _spares: list["_Worker"] = []
+
+
+def start_python(code: str, stderr: int | IO[bytes]) -> "subprocess.Popen[bytes]":
+    """Another Python that imports what this one would, with pipes in and out."""
+    return subprocess.Popen(
+        [sys.executable, "-c", f"import sys; sys.path[:] = sys.argv[1:]; {code}", *map(str, sys.path)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=stderr,
+        env=os.environ | _ONE_THREAD,
+        start_new_session=True,  # Ctrl-C is ours to handle
+    )
 
 
 class Remote:
@@ -72,14 +85,7 @@ class _Worker:
         self.handler: Callable[[object], None] = _ignore
         self.outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._owner = os.getpid()
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _ENTRY, *map(str, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | _ONE_THREAD,
-            start_new_session=True,  # Ctrl-C is ours to handle
-        )
+        self._process = start_python(_ENTRY, stderr=subprocess.DEVNULL)
         for task in (self._write, self._read):
             threading.Thread(target=task, daemon=True).start()
 

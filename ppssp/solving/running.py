@@ -41,7 +41,7 @@ def prepare(
     began, options = time.monotonic(), Options(**{key: each for key, each in settings.items() if each is not None})
     board = Board(Network(problem, protection), began, options.time_limit, options.gap, progress, notify)
     require_scopes(board.network, options)
-    _settled(options)
+    settled_parameters(options)
     if options.formulation == "emami" and problem.resources:
         board.note("the emami paper has no resource rows; they are added, because this problem has resources")
     for kind, count in uncertain_items(problem).items():
@@ -117,7 +117,7 @@ def load_heuristic(name: str, notify: Callable[[str], None] | None = None) -> fl
     return time.monotonic() - began if compiling else 0.0
 
 
-def _settled(options: Options) -> dict[str, float]:
+def settled_parameters(options: Options) -> dict[str, float]:
     """A paper's algorithm's parameters, with the paper's values where none is given."""
     if options.heuristic not in ALGORITHMS:
         return {}
@@ -139,7 +139,7 @@ def _result(board: Board, options: Options, coordinator: Coordinator, compiled: 
         time_limit=options.time_limit,
         gap_limit=options.gap,
         iterations=options.iterations,
-        parameters=_settled(options),
+        parameters=settled_parameters(options),
         warm_start_method=options.heuristic if options.uses_milp and options.heuristic else None,
         warm_start=warm_start.value if warm_start else None,
         warm_start_accepted=warm_start.accepted if warm_start else None,

@@ -47,11 +47,10 @@ class Explanation:
 
 def explain(problem: Problem, plan: Plan, project: str, **keywords: Any) -> Explanation:
     """Solve again with the project required, under the plan's protection. Keywords are those of `solve`."""
-    verdict, robust = check(problem, plan), plan.robust
+    verdict = check(problem, plan)
     if verdict.value is None or not verdict.ok:
         raise InputError(f"the plan breaks a rule: {verdict.broken[0]}")
     if project in plan.projects:
         raise InputError(f"{project!r} is in the plan already; to see the plan without it, solve with --forbid")
-    gammas = {f"gamma_{kind}": getattr(robust, kind) for kind in ("benefit", "use", "duration")}
-    forced = solve(problem, require=[project], duration_model=robust.duration_model, **gammas, **keywords)
+    forced = solve(problem, require=[project], **plan.robust.keywords(), **keywords)
     return Explanation(project, plan, verdict.value, forced)

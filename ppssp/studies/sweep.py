@@ -4,6 +4,7 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -16,6 +17,7 @@ from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.robust.stress import Stress, check_settings, stress
 from ppssp.solving.running import load_heuristic, prepare
+from ppssp.studies.cluster import Cluster, cluster
 from ppssp.studies.neighbours import Neighbours, solve_task
 
 MAX_POINTS = 1_000
@@ -107,12 +109,15 @@ def sweep(
     time_limit: float = 60,
     scenarios: int = 0,
     distribution: str = "uniform",
+    scheduler: str | None = None,
+    workers: int | None = None,
     notify: Callable[[str], None] | None = None,
     **keywords: Any,
 ) -> Sweep:
     """Solve for every combination of the gammas within one `time_limit`. Other keywords are those of `solve`.
 
-    With `scenarios`, each plan is also stressed, all on the same ones.
+    With `scenarios`, each plan is also stressed, all on the same ones. With `scheduler` or `workers`, levels are
+    solved side by side on Dask, each on one thread unless `threads` says otherwise.
     """
     given = gamma_benefit, gamma_use, gamma_duration
     lists = [sorted(set(each)) if isinstance(each, Iterable) else [each] for each in given]
@@ -121,11 +126,15 @@ def sweep(
     levels = [parse_protection(benefit, use, duration, duration_model) for benefit, use, duration in product(*lists)]
     if scenarios:
         check_settings(scenarios, distribution)
+    if scheduler or workers:
+        keywords["threads"] = keywords.get("threads") or 1
     _, options = prepare(problem, levels[-1], time_limit=time_limit, notify=notify, **keywords)
     load_heuristic(options.heuristic, notify)
     began, unprotected = time.monotonic(), parse_protection(duration_model=duration_model)
     known = Neighbours(problem)
-    _solve_all(known, list(dict.fromkeys([unprotected, *levels])), began + time_limit, keywords)
+    with cluster(scheduler, options.threads, workers) if scheduler or workers else nullcontext() as pool:
+        left = began + time_limit - time.monotonic()
+        _solve_all(known, list(dict.fromkeys([unprotected, *levels])), left, keywords, pool)
     baseline, seed = known.settled(unprotected, keywords), options.seed
 
     def assess(result: Result) -> Level:
@@ -144,16 +153,19 @@ def sweep(
     return Sweep(assessed, baseline, tuple(each.name for each in problem.projects), round(time.monotonic() - began, 3))
 
 
-def _solve_all(known: Neighbours, levels: list[Protection], deadline: float, keywords: Mapping[str, Any]) -> None:
-    """Each level gets an even share of the time left; what remains goes to those still unproven."""
-    waiting = list(_ends_first(levels))
+def _solve_all(
+    known: Neighbours, levels: list[Protection], seconds: float, keywords: Mapping[str, Any], pool: Cluster | None
+) -> None:
+    """Each wave of levels gets an even share of the time left; what remains goes to those still unproven."""
+    waiting, deadline, width = list(_ends_first(levels)), time.monotonic() + seconds, pool.slots if pool else 1
     for _ in range(2):
-        for position, level in enumerate(waiting):
-            share = max(deadline - time.monotonic(), 0.0) / (len(waiting) - position)
-            result = solve_task(known.task(level, share, keywords))
-            known.add(result)
-            if result.run and result.run.interrupted:
-                return
+        for first in range(0, len(waiting), width):
+            share = max(deadline - time.monotonic(), 0.0) / math.ceil((len(waiting) - first) / width)
+            tasks = [known.task(level, share, keywords) for level in waiting[first : first + width]]
+            for result in (each for _, each in pool.run(solve_task, tasks)) if pool else map(solve_task, tasks):
+                known.add(result)
+                if result.run and result.run.interrupted:
+                    return
         waiting = [each for each in waiting if known.settled(each, keywords).status in ("feasible", "unknown")]
         if keywords.get("iterations") is not None or deadline - time.monotonic() < 0.2 * len(waiting):
             return

@@ -65,3 +65,8 @@ def test_the_same_figures_are_available_from_python(depot):
     figures = ppssp.figures(problem, ppssp.solve(problem, method="exact"))
     assert list(figures) == ["Schedule", "Resources", "Budgets", "Plan and bound over time"]
     assert (figures["Schedule"].data[0].base, figures["Schedule"].data[0].x) == ((0, 1, 2), (1, 1, 2))
+
+
+def test_benchmark_report_draws_its_charts(browser, depot, saved, tmp_path):
+    assert main(["bench", str(saved(depot)), "--methods", "exact,exact:tight:cbc", "--out", str(tmp_path)]) == 0
+    assert len(opened(browser, tmp_path / "report.html").evaluate(MARKS)) == 4

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Protocol
 
 from ppssp.cli.commands import (
+    bench,
     bound,
     check,
     convert,
@@ -41,6 +42,7 @@ COMMANDS: dict[str, Command] = {
     "sweep": sweep,
     "stress": stress,
     "gamma": gamma,
+    "bench": bench,
     "bound": bound,
     "schema": schema,
 }

@@ -18,6 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_protection(parser, gamma=values.numbers)
     options.add_solving(parser)
     options.add_scenarios(parser, default=0)
+    options.add_cluster(parser)
     options.add_output(parser, out="write the sweep to this file", report=True)
 
 
@@ -30,7 +31,7 @@ def run(arguments: Namespace) -> Exit:
     problem = options.read_problem(arguments)
     options.check_out(arguments)
     keywords = options.solving_keywords(arguments) | gammas
-    keywords |= {"scenarios": arguments.scenarios, "distribution": arguments.distribution}
+    keywords |= {key: getattr(arguments, key) for key in ("scenarios", "distribution", "scheduler", "workers")}
     with stdout_reserved():
         sweep = ppssp.sweep(problem, notify=complain, **keywords)
     deliver(arguments, problem, sweep, lambda: sweep_view(sweep, options.row_limit(arguments)))

@@ -1,0 +1,213 @@
+"""What a campaign's rows say. docs/bench.md defines each measure."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import combinations, pairwise
+from statistics import fmean, geometric_mean, stdev
+from typing import Any
+
+from ppssp.instances.result import relative_gap
+from ppssp.instances.usage import exceeds
+from ppssp.studies.bench.runs import LP, Row, Settings, method_keywords
+
+Record = dict[str, Any]
+_LEAST_SECONDS = 0.001
+_FAILED = ("refused", "crashed", "hung")
+
+
+class Bench:
+    def __init__(self, settings: Settings, rows: Sequence[Row]) -> None:
+        self.settings, self.rows = settings, rows
+        self.best: dict[str, Row] = {}  # by problem, the run with the best plan
+        self.bounds: dict[str, float] = defaultdict(lambda: math.inf)
+        for row in rows:
+            if row.objective is not None and row.objective > self.best_value(row.problem):
+                self.best[row.problem] = row
+            self.bounds[row.problem] = min(self.bounds[row.problem], _bound(row))
+        self.solves = [row for row in rows if method_keywords(row.method)["method"] != LP and row.status != "refused"]
+        self.methods = list(dict.fromkeys(row.method for row in self.solves))
+
+    def best_value(self, problem: str) -> float:
+        value = self.best[problem].objective if problem in self.best else None
+        return -math.inf if value is None else value
+
+    @cached_property
+    def contradictions(self) -> list[str]:
+        """Each bound, or proof of infeasibility, that a checked plan from another run refutes."""
+        found = []
+        for row in self.rows:
+            best, bound = self.best.get(row.problem), _bound(row)
+            if best and (bound == -math.inf or exceeds(self.best_value(row.problem), bound)):
+                claim = "that there is no plan" if bound == -math.inf else f"the bound {bound:.10g}"
+                plan = f"{best.method} (seed {best.seed}) has a checked plan worth {best.objective:.10g}"
+                found.append(f"{row.problem}: {row.method} (seed {row.seed}) claims {claim}, but {plan}")
+        return found
+
+    def primal_gap(self, problem: str, value: float | None) -> float:
+        """From 0 at the best plan known to 1 with no plan."""
+        return _capped(relative_gap(value, self.best_value(problem))) if problem in self.best else 0.0
+
+    def records(self) -> list[Record]:
+        return [row.model_dump(exclude={"result"}) | self._measures(row) for row in self.rows]
+
+    def _measures(self, row: Row) -> Record:
+        best, bound = self.best_value(row.problem), self.bounds[row.problem]
+        if not math.isfinite(best) or row.status in ("refused", "relaxed") or row.method not in self.methods:
+            return {}
+        steps = [(0.0, None), *row.history, (max(self.settings.time_limit, row.seconds or 0, _LEAST_SECONDS), None)]
+        area = sum(
+            (until - since) * self.primal_gap(row.problem, value) for (since, value), (until, _) in pairwise(steps)
+        )
+        solved = math.isfinite(bound) and (relative_gap(best, bound) or 0) <= 1e-6
+        behind = 1.0 if row.objective is None else (best - row.objective) / (abs(best) or abs(row.objective) or 1)
+        return {
+            "own_gap": _capped(relative_gap(row.objective, row.bound)),
+            "gap_to_best_bound": _capped(relative_gap(row.objective, bound)) if math.isfinite(bound) else None,
+            "gap_to_optimum": self.primal_gap(row.problem, row.objective) if solved else None,
+            "rpd": behind,
+            "primal_integral": area / steps[-1][0],
+        }
+
+    def per_problem(self, method: str, measure: str) -> dict[str, float]:
+        """The mean over the seeds. Problems, not runs, are the independent observations."""
+        values = defaultdict(list)
+        for record in self._records_by_method[method]:
+            if record.get(measure) is not None:
+                values[record["problem"]].append(record[measure])
+        return {problem: fmean(each) for problem, each in values.items()}
+
+    @cached_property
+    def _records_by_method(self) -> dict[str, list[Record]]:
+        groups = defaultdict(list)
+        for record in self.records():
+            groups[record["method"]].append(record)
+        return groups
+
+    def proof_seconds(self, method: str) -> dict[str, float]:
+        """By problem, the geometric mean time of the runs that ended with a proof."""
+        times = defaultdict(list)
+        for row in self.solves:
+            if row.method == method and row.status in ("optimal", "infeasible"):
+                times[row.problem].append(max(row.seconds or 0, _LEAST_SECONDS))
+        return {problem: geometric_mean(each) for problem, each in times.items()}
+
+    def summary(self) -> list[Record]:
+        records = []
+        for method in self.methods:
+            rows, proofs = [row for row in self.solves if row.method == method], self.proof_seconds(method)
+            record: Record = {"method": method, "runs": len(rows), "plans": sum(r.objective is not None for r in rows)}
+            record["proofs"] = sum(row.status in ("optimal", "infeasible") for row in rows)
+            record["proof_seconds"] = geometric_mean(proofs.values()) if proofs else None
+            for measure in ("rpd", "own_gap", "gap_to_best_bound", "gap_to_optimum", "primal_integral"):
+                values = list(self.per_problem(method, measure).values())
+                record[measure] = fmean(values) if values else None
+                record |= {"rpd_margin": _margin(values)} if measure == "rpd" else {}
+            records.append(record)
+        return records
+
+    def comparisons(self, pairs: Iterable[tuple[str, str]] | None = None) -> list[Record]:
+        """For each pair of methods, on the problems that both ran."""
+        records = []
+        for first, second in combinations(self.methods, 2) if pairs is None else pairs:
+            ours, theirs = self.per_problem(first, "rpd"), self.per_problem(second, "rpd")
+            leads = [round(theirs[name] - ours[name], 7) for name in ours if name in theirs]
+            fast, slow = self.proof_seconds(first), self.proof_seconds(second)
+            ratios = [slow[name] / fast[name] for name in fast if name in slow]
+            if leads:
+                record: Record = {"first": first, "second": second, "better": sum(lead > 0 for lead in leads)}
+                record |= {"equal": leads.count(0), "worse": sum(lead < 0 for lead in leads), "rpd_lead": fmean(leads)}
+                record |= {
+                    "rpd_margin": _margin(leads),
+                    "p_value": _signed_rank_test(leads),
+                    "both_proved": len(ratios),
+                }
+                records.append(record | {"times_sooner": geometric_mean(ratios) if ratios else None})
+        return records
+
+    def warm_against_cold(self) -> list[Record]:
+        """Each method that gives a MILP a start, against `exact` on the same formulation and solver."""
+        models = {}
+        for method in self.methods:
+            keywords = method_keywords(method)
+            if keywords["method"] in ("auto", "exact") or "warm_start" in keywords:
+                models[method] = (
+                    keywords["method"],
+                    keywords.get("formulation", "tight"),
+                    keywords.get("solver", "highs"),
+                )
+        cold = {model[1:]: method for method, model in models.items() if model[0] == "exact"}
+        return self.comparisons((m, cold[k[1:]]) for m, k in models.items() if k[0] != "exact" and k[1:] in cold)
+
+    def lp_bounds(self) -> list[Record]:
+        """By formulation, how far its LP bound lies above the best plan."""
+        gaps: dict[str, list[float]] = defaultdict(list)
+        seconds = defaultdict(list)
+        for row in self.rows:
+            if row.status == "relaxed":
+                seconds[row.method].append(row.seconds or 0)
+                gaps[row.method] += [relative_gap(self.best_value(row.problem), row.bound) or 0] * (
+                    row.problem in self.best
+                )
+        return [
+            {
+                "method": method,
+                "solved": len(times),
+                "lp_gap": fmean(gaps[method]) if gaps[method] else None,
+                "seconds": fmean(times),
+            }
+            for method, times in seconds.items()
+        ]
+
+    def problems(self) -> list[Record]:
+        records = []
+        for name, least in self.bounds.items():
+            best, bound = self.best.get(name), least if math.isfinite(least) else None
+            value, method = (best.objective, best.method) if best else (None, None)
+            records.append(
+                {"problem": name, "best": value, "bound": bound, "gap": relative_gap(value, bound), "found_by": method}
+            )
+        return records
+
+    def tables(self) -> dict[str, list[Record]]:
+        failed = [
+            row.model_dump(include={"problem", "method", "seed", "status", "message"})
+            for row in self.rows
+            if row.status in _FAILED
+        ]
+        return {
+            "runs": self.records(),
+            "methods": self.summary(),
+            "paired comparisons": self.comparisons(),
+            "warm against cold": self.warm_against_cold(),
+            "LP bounds": self.lp_bounds(),
+            "problems": self.problems(),
+            "runs without a result": failed,
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        tables = {name.lower().replace(" ", "_"): records for name, records in self.tables().items()}
+        return {**self.settings.model_dump(), "contradictions": self.contradictions, **tables}
+
+
+def _bound(row: Row) -> float:
+    return -math.inf if row.status == "infeasible" else math.inf if row.bound is None else row.bound
+
+
+def _capped(gap: float | None) -> float:
+    return 1.0 if gap is None else min(gap, 1.0)
+
+
+def _margin(values: Sequence[float]) -> float | None:
+    """Half the width of Student's 95% interval for the mean."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values)) if len(values) > 1 else None
+
+
+def _signed_rank_test(differences: Sequence[float]) -> float:
+    from scipy.stats import wilcoxon
+
+    nonzero = [each for each in differences if each]
+    return float(wilcoxon(nonzero).pvalue) if len(nonzero) > 1 else 1.0

@@ -1,0 +1,62 @@
+"""The process of one run. It reads an order on standard input, says when its clock starts, and prints a row."""
+
+import json
+import math
+import os
+import sys
+import threading
+import time
+
+from ppssp.instances.errors import InputError
+from ppssp.instances.problem import Problem
+from ppssp.solving.options import Options
+from ppssp.solving.relaxation import lp_bound
+from ppssp.solving.running import load_heuristic
+from ppssp.solving.solve import solve
+from ppssp.studies.bench.runs import LP, Job, Row, Settings, method_keywords, method_options
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(1), "w", encoding="utf-8")
+    os.dup2(2, 1)
+    order = json.loads(sys.stdin.buffer.readline())
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    job, settings, problem = Job(**order["job"]), Settings(**order["settings"]), Problem(**order["problem"])
+    _get_ready(method_options(job.method))
+    print("started", file=answers, flush=True)
+    try:
+        row = _run(job, settings, problem)
+    except InputError as error:
+        row = Row(**job.model_dump(), status="refused", message=str(error))
+    print(row.model_dump_json(), file=answers, flush=True)
+
+
+def _leave_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(1)
+
+
+def _get_ready(options: Options) -> None:
+    """Imports and compiled code load before the clock starts, so that methods are compared and not start-up."""
+    if options.uses_milp:
+        loading = threading.Thread(
+            target=lp_bound, args=(Problem(horizon=1, projects=()),), kwargs={"solver": options.solver}
+        )
+        loading.start()
+    load_heuristic(options.heuristic)
+    if options.uses_milp:
+        loading.join()
+
+
+def _run(job: Job, settings: Settings, problem: Problem) -> Row:
+    keywords = method_keywords(job.method) | settings.robust.keywords()
+    keywords["time_limit"] = settings.time_limit
+    if keywords["method"] != LP:
+        shared = settings.model_dump(include={"threads", "gap", "iterations"})
+        return Row.of(job, solve(problem, seed=job.seed, **shared, **keywords))
+    del keywords["method"]
+    began = time.monotonic()
+    bound, seconds = lp_bound(problem, **keywords), round(time.monotonic() - began, 3)
+    if math.isfinite(bound):
+        return Row(**job.model_dump(), status="relaxed", bound=bound, seconds=seconds)
+    return Row(**job.model_dump(), status="infeasible" if bound < 0 else "unknown", seconds=seconds)

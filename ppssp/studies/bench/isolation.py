@@ -1,0 +1,65 @@
+"""Runs one job in a process of its own, so that a crash or a hang becomes a row."""
+
+import contextlib
+import json
+import subprocess
+import tempfile
+import threading
+import time
+from dataclasses import dataclass
+
+import psutil
+
+from ppssp.solving.remote import start_python
+from ppssp.studies.bench.runs import Job, Row, Settings
+
+_ENTRY = "from ppssp.studies.bench.child import main; main()"
+_LOADING = 900.0  # seconds before the clock starts; enough to compile on a slow machine
+_OVERRUN = 20.0  # seconds past 110% of the limit
+_POLL = 0.2
+
+
+@dataclass(frozen=True)
+class Order:
+    job: Job
+    settings: Settings
+    problem: str  # as JSON on one line
+
+
+def run_isolated(order: Order) -> Row:
+    with tempfile.TemporaryFile() as errors, start_python(_ENTRY, stderr=errors) as process:
+        lines: list[bytes] = []
+        talking = threading.Thread(target=_converse, args=(process, order, lines), daemon=True)
+        talking.start()
+        family, peak = [psutil.Process(process.pid)], 0
+        deadline, started = time.monotonic() + _LOADING, False
+        while talking.is_alive() and time.monotonic() < deadline:
+            if lines and not started:
+                deadline, started = time.monotonic() + 1.1 * order.settings.time_limit + _OVERRUN, True
+            with contextlib.suppress(psutil.Error):
+                family = [family[0], *family[0].children(recursive=True)]
+                peak = max(peak, sum(each.memory_info().rss for each in family))
+            talking.join(_POLL)
+        hung = talking.is_alive()
+        for each in family:
+            with contextlib.suppress(psutil.Error):
+                each.kill()
+        talking.join()
+        if len(lines) == 2 and lines[1].endswith(b"\n"):
+            return Row.model_validate_json(lines[1]).model_copy(update={"megabytes": round(peak / 1e6)})
+        errors.seek(0)
+        said = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+        message = "ended long past its time limit" if hung else said or f"exit status {process.wait()}"
+        return Row(**order.job.model_dump(), status="hung" if hung else "crashed", message=message)
+
+
+def _converse(process: "subprocess.Popen[bytes]", order: Order, lines: list[bytes]) -> None:
+    """Standard input stays open: the child takes its closing as the sign that we are gone."""
+    assert process.stdin
+    assert process.stdout
+    head = json.dumps({"job": order.job.model_dump(), "settings": order.settings.model_dump()})
+    with contextlib.suppress(OSError):
+        process.stdin.write(f'{head[:-1]}, "problem": {order.problem}}}\n'.encode())
+        process.stdin.flush()
+    while len(lines) < 2 and (line := process.stdout.readline()):
+        lines.append(line)
