@@ -20,6 +20,16 @@ def regular_problem(seed):
     return problem
 
 
+def with_arriving_money(problem, seed):
+    """The problem with a second, tight budget whose money trickles in, and perhaps an `until`."""
+    rng, horizon = random.Random(f"money {seed}"), problem["horizon"]
+    limit = [rng.choice([0, 0, 1, 2, 4]) for _ in range(horizon)]
+    problem["budgets"].append({"name": "cash", "limit": limit, **_sometimes(rng, until=(0.3, rng.randint(2, horizon)))})
+    for task in (task for project in problem["projects"] for task in project["tasks"]):
+        task["uses"] |= _sometimes(rng, cash=(0.6, rng.randint(1, 2)))
+    return problem
+
+
 def _falling(rng, horizon):
     return sorted((_amount(rng, -3, 9) for _ in range(horizon)), reverse=True)
 

@@ -93,4 +93,6 @@ def stress_charts(stress: Stress) -> dict[str, Figure]:
 def _name_rows(figure: Figure, names: list[str]) -> Figure:
     """By position rather than by category, so that a name such as 007 is not read as a number."""
     ticks = {"tickvals": list(range(len(names))), "ticktext": [label(name, shorten=True) for name in names]}
-    return figure.update_yaxes(**ticks, autorange="reversed", showgrid=False, zeroline=False, automargin=True)
+    return figure.update_yaxes(
+        **ticks, autorange="reversed", showgrid=False, zeroline=False, automargin=True, ticklabelstandoff=6
+    )

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ppssp.solving.searching import Searches
 
 _POLL = 0.05  # seconds; a wait without one would hold up Ctrl-C on Windows
+_LONGEST_GRACE = 1.0  # seconds past the limit, for a solver's last plan and bound
 _HEAD_START = 0.25  # of the time limit at most: the search's turn when it cannot run beside the MILP
 _HEAD_START_PER_JOB = 0.02  # seconds
 
@@ -54,7 +55,7 @@ class Coordinator:
             for thread in list(self._threads):  # a paper's algorithm hands in its best plan after its current step
                 thread.join(0.5)
         if self.remote:
-            self.remote.release(grace=0.15 if hurry else 0.5 + 0.02 * self.options.time_limit)
+            self.remote.release(grace=0.15 + (0.0 if hurry else min(0.15 * self.options.time_limit, _LONGEST_GRACE)))
         self.board.close()
 
     def _conduct(self, start: Plan | None) -> None:
@@ -119,6 +120,8 @@ class Coordinator:
 
     def _run_milp(self) -> None:
         board, remote = self.board, self.remote
+        while remote and board.remaining and not remote.wait_until_ready(_POLL):
+            pass
         if not (remote and board.remaining):
             return
         network = board.network

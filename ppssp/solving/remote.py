@@ -37,12 +37,18 @@ class Remote:
         self._lock = threading.Lock()
         self._worker: _Worker | None = _spare() or _Worker()
 
+    def wait_until_ready(self, seconds: float) -> bool:
+        """A process that is still loading gets no assignment, so that a short solve leaves it for the next."""
+        return (worker := self._worker) is not None and worker.ready.wait(seconds)
+
     def begin(self, assignment: Assignment, handler: Callable[[object], None]) -> None:
         with self._lock:
             if self._worker:
                 self._worker.idle.clear()
                 self._worker.handler = handler
                 self._worker.outbox.put(assignment)
+                if self._worker.ended:
+                    handler(self._worker.ended)
 
     def send(self, message: object) -> None:
         with self._lock:
@@ -82,6 +88,8 @@ class _Worker:
     def __init__(self) -> None:
         self.idle = threading.Event()
         self.idle.set()
+        self.ready = threading.Event()
+        self.ended: Done | None = None
         self.handler: Callable[[object], None] = _ignore
         self.outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._owner = os.getpid()
@@ -107,12 +115,16 @@ class _Worker:
     def _read(self) -> None:
         assert self._process.stdout
         with contextlib.suppress(EOFError, pickle.UnpicklingError), self._process.stdout as pipe:
+            pickle.load(pipe)  # its greeting
+            self.ready.set()
             while True:
                 message = pickle.load(pipe)
                 self.handler(message)
                 if isinstance(message, Done):
                     self.idle.set()
-        self.handler(Done(f"its process ended with status {self._process.wait()}"))
+        self.ended = Done(f"its process ended with status {self._process.wait()}")
+        self.handler(self.ended)
+        self.ready.set()
         self.idle.set()
 
 

@@ -34,6 +34,7 @@ def _listen(answers: BinaryIO, runs: "queue.SimpleQueue[MilpRun]") -> None:
         answers.flush()
 
     with contextlib.suppress(EOFError, pickle.UnpicklingError), os.fdopen(0, "rb") as questions:
+        send(Done())
         while True:
             message = pickle.load(questions)
             if isinstance(message, Assignment):

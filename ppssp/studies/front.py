@@ -21,6 +21,8 @@ from ppssp.solving.options import FRONT_METHODS, Options
 from ppssp.solving.running import load_heuristic, prepare, run
 
 _MOST_SHARES = 12  # a solve may take this part of the time that is left, or more when few ends remain
+_LEAST_SECONDS = 0.05  # with no time at all a solve returns the empty plan, which would skip every end below
+_OVERTIME = 1.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -121,8 +123,9 @@ def _tighten_end(network: Network, deadline: float, keywords: Mapping[str, Any])
         projects = [
             each.model_copy(update={"deadline": min(problem.latest_end(each), limit)}) for each in problem.projects
         ]
-        left = max(deadline - time.monotonic(), 0.0)
-        share = left / min(limit + 1, _MOST_SHARES)
+        if (left := deadline - time.monotonic()) < -_OVERTIME:
+            return plans, False
+        share = max(left / min(limit + 1, _MOST_SHARES), _LEAST_SECONDS)
         shortened = problem.model_copy(update={"projects": tuple(projects)})
         result = run(*prepare(shortened, protection, time_limit=share, **keywords), None)
         proven = proven and result.status in ("optimal", "infeasible")

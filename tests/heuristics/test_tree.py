@@ -9,7 +9,7 @@ from ppssp.heuristics.landscape import Landscape
 from ppssp.heuristics.tree import prover
 from ppssp.instances.network import Network
 from ppssp.solving.simple_bound import value_step
-from tests.regular import regular_problem
+from tests.regular import regular_problem, with_arriving_money
 from tests.tiny import PROTECTIONS, solve_keywords, tiny_protection
 
 
@@ -20,8 +20,8 @@ class Keeper:
         self.starts = starts.copy()
 
 
-def assert_tree_agrees_with_milp(seed):
-    problem = ppssp.Problem(**regular_problem(seed))
+def assert_tree_agrees_with_milp(seed, document=None):
+    problem = ppssp.Problem(**document or regular_problem(seed))
     robust = tiny_protection(seed, PROTECTIONS[seed % len(PROTECTIONS)])
     landscape, keeper = Landscape(Network(problem, ppssp.Protection(**robust))), Keeper()
     assert prover.applies(landscape)
@@ -42,6 +42,18 @@ def assert_tree_agrees_with_milp(seed):
 @pytest.mark.parametrize("seed", range(90))
 def test_tree_proves_the_milp_optimum(seed):
     assert_tree_agrees_with_milp(seed)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_tree_with_money_that_arrives_over_time(seed):
+    assert_tree_agrees_with_milp(seed, with_arriving_money(regular_problem(seed), seed))
+
+
+def test_a_job_that_fits_now_may_still_have_to_leave_the_money_to_a_later_one():
+    urgent = {"name": "Urgent", "duration": 1, "release": 2, "deadline": 3, "benefit": 9, "uses": {"cash": 1}}
+    patient = {"name": "Patient", "duration": 1, "required": True, "benefit": 1, "uses": {"cash": 1}}
+    budgets = [{"name": "cash", "limit": [1, 0, 0, 1, 0]}]
+    assert_tree_agrees_with_milp(0, {"horizon": 5, "budgets": budgets, "projects": [urgent, patient]})
 
 
 @pytest.mark.parametrize(

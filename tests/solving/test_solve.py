@@ -81,7 +81,7 @@ def test_solve_returns_although_the_milp_process_never_answers(monkeypatch, work
 
 def test_a_crash_of_the_milp_process_is_a_note(monkeypatch, workshop):
     monkeypatch.setattr(remote, "_spares", [])
-    monkeypatch.setattr(remote, "_ENTRY", "import sys; sys.stdin.buffer.read(1); sys.exit(9)")
+    monkeypatch.setattr(remote, "_ENTRY", "import sys; sys.exit(9)")
     result = ppssp.solve(workshop, method="exact")
     assert (result.status, result.notes) == ("unknown", ("the MILP stopped early: its process ended with status 9",))
 

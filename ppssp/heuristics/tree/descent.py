@@ -71,6 +71,19 @@ def _take_back(data: Data, state: State, descent: Descent, depth: int) -> None:
 
 
 @inline
+def _unblockable_from(data: Data, job: int, start: int) -> int:
+    """If the job fits at `start` and all others wait until the time returned, it could as well have run there.
+
+    Its resources are free again at its end. Its money is not: jobs to come may need it before more arrives.
+    """
+    record = data.jobs[job]
+    for index in range(record.spend_from, record.spend_to):
+        if data.cells[data.spends[index].cell_from].time < record.latest:
+            return int(data.tariffs.shape[1])
+    return int(start + max(record.duration, 1))
+
+
+@inline
 def _earliest(data: Data, state: State, solo: Solo, descent: Descent, depth: int, job: int) -> int:
     """The earliest start that a waiting job can still get, or -1. Lists it as a child if it can start next."""
     level, record = descent.levels[depth], data.jobs[job]
@@ -87,8 +100,8 @@ def _earliest(data: Data, state: State, solo: Solo, descent: Descent, depth: int
             descent.children[depth, level.children] = first * MAX_JOBS + job
             level.children += 1
             return first
-        if first < 0 or first + max(record.duration, 1) <= level.now:
-            return -1  # it fits wholly in the past, where nothing to come can block it
+        if first < 0 or _unblockable_from(data, job, first) <= level.now:
+            return -1
     return earliest_fit(data, state, job, max(first, allowed), record.latest)
 
 
@@ -175,7 +188,7 @@ def _branch(data: Data, state: State, solo: Solo, descent: Descent, depth: int) 
             level.barred, level.children = level.barred | 1 << project, listed
         for index in range(listed, level.children if chosen else 0):
             start, job = divmod(descent.children[depth, index], MAX_JOBS)
-            last_start = min(last_start, start + max(data.jobs[job].duration - 1, 0))
+            last_start = min(last_start, _unblockable_from(data, job, start) - 1)
     if not _cliques_fit(data, state, solo, descent) or _bound(data, state, solo, descent, depth) <= control.cutoff:
         return False
     children, kept = descent.children[depth], 0

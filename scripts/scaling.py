@@ -1,0 +1,62 @@
+"""How reading, model building and memory grow at ten times the projects, against the model's nonzeros."""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import ppssp
+
+CASES = {
+    "interdependent": {"projects": 200, "resources": 4, "horizon": 60},
+    "multitask": {"projects": 50, "resources": 2, "horizon": 150},
+    "mixed": {"projects": 100, "resources": 2, "horizon": 36},
+}
+REPEATS = 3
+
+
+def measure(path: str) -> dict[str, float]:
+    """In a new process, after a small problem has paid for the imports."""
+    from pyomo.common.gc_manager import PauseGC
+
+    from ppssp.instances.network import Network
+    from ppssp.models.matrix import Compiled
+    from ppssp.solving.modelling import formulate
+
+    Compiled(formulate(Network(ppssp.generate("mixed", projects=3)), "tight"))
+    before, readings = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, []
+    for _ in range(REPEATS):
+        began = time.perf_counter()
+        problem = ppssp.read(path)
+        readings.append(time.perf_counter() - began)
+    began = time.perf_counter()
+    with PauseGC():
+        nonzeros = Compiled(formulate(Network(problem), "tight")).matrix.rows.nnz
+        building = time.perf_counter() - began
+    megabytes = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
+    return {"nonzeros": nonzeros, "reading": min(readings), "building": building, "memory": megabytes}
+
+
+def main() -> None:
+    print("| Family | Projects | Nonzeros | Reading, s | Building, s | Memory, MB |\n|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        for family, size in CASES.items():
+            found, path = [], Path(folder) / "problem.json"
+            for factor in (1, 10):
+                ppssp.write(ppssp.generate(family, **size | {"projects": size["projects"] * factor}), path)  # type: ignore[arg-type]
+                found.append(json.loads(subprocess.check_output([sys.executable, __file__, path])))
+            small, large = found
+            cells = [f"{large[key]:,.{0 if large[key] > 50 else 2}f} (x{large[key] / small[key]:.1f})" for key in large]
+            print(f"| {family} | {size['projects'] * 10:,} (x10) | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        print(json.dumps(measure(sys.argv[1])))
+    else:
+        main()
