@@ -118,7 +118,8 @@ def _end(problem: Problem, plan: Plan) -> int:
 def _tighten_end(network: Network, deadline: float, keywords: Mapping[str, Any]) -> tuple[list[Plan], bool]:
     """The ε-constraint method: each solve must end a period before the last one's plan did."""
     problem, protection = network.problem, network.protection
-    plans, proven, limit = [], True, problem.horizon
+    plans: list[Plan] = []
+    proven, limit = True, problem.horizon
     while limit >= 0:
         projects = [
             each.model_copy(update={"deadline": min(problem.latest_end(each), limit)}) for each in problem.projects
