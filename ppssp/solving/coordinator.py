@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import threading
 import time
 from collections.abc import Callable
@@ -10,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from ppssp.instances.errors import InputError
 from ppssp.instances.plan import Plan
-from ppssp.instances.usage import TOLERANCE
 from ppssp.solving.board import Board
 from ppssp.solving.capacity import model_shortfall
 from ppssp.solving.messages import Assignment, Bound, Done, Found, WarmStart
@@ -23,6 +21,7 @@ if TYPE_CHECKING:
 _POLL = 0.05  # seconds; a wait without one would hold up Ctrl-C on Windows
 _LONGEST_GRACE = 1.0  # seconds past the limit, for a solver's last plan and bound
 _HEAD_START = 0.25  # of the time limit at most: the search's turn when it cannot run beside the MILP
+_FIRST_TRY = 0.05  # of the time left
 _HEAD_START_PER_JOB = 0.02  # seconds
 
 
@@ -84,8 +83,14 @@ class Coordinator:
         search = searches.new_search()
         if with_milp and not beside:
             searches.lead(search, self._head_start())
+            again = options.together and options.iterations is None
+            if again and searches.can_prove:
+                # Either may be much the quicker to a proof, and the MILP cannot be paused: it gets a short try first.
+                self._run_milp(_FIRST_TRY)
+                leave = board.remaining / 2
+                searches.follow(search, lambda: board.remaining - leave, proving=True)
             self._run_milp()
-            if options.together and options.iterations is None:
+            if again:
                 searches.follow(search, lambda: board.remaining, proving=True)
             return
         for _ in range(options.threads - 1 - beside):
@@ -118,14 +123,15 @@ class Coordinator:
         if self.options.iterations is None:
             self._search()
 
-    def _run_milp(self) -> None:
+    def _run_milp(self, share: float = 1.0) -> None:
         board, remote = self.board, self.remote
         while remote and board.remaining and not remote.wait_until_ready(_POLL):
             pass
         if not (remote and board.remaining):
             return
         network = board.network
-        deadline = time.monotonic() + board.remaining
+        deadline = time.monotonic() + share * board.remaining
+        self._milp_over.clear()
         warm = self.options.together or board.plan is not None
         remote.begin(Assignment(network.problem, network.protection, self.options, deadline, warm), self._hear)
         board.follow_plans(lambda plan, value: remote.send(Found(plan, value)))
@@ -137,8 +143,7 @@ class Coordinator:
         if isinstance(message, Found):
             board.submit(message.plan, message.source)
         elif isinstance(message, Bound):
-            # A solver's own optimum differs from the checked value by its tolerances.
-            solved = message.solved and math.isclose(message.value, board.value, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
+            solved = abs(message.value - board.value) <= message.tolerance
             board.tighten(board.value if solved else message.value, solver)
         elif isinstance(message, WarmStart):
             self.warm_start = self.warm_start or message

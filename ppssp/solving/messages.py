@@ -29,7 +29,7 @@ class Found:
 @dataclass(frozen=True)
 class Bound:
     value: float
-    solved: bool = False  # the solver holds a solution of this value
+    tolerance: float = 0.0  # if the solver holds a solution of this value, how far the checked value may differ
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from ppssp.instances.network import Floats, Network
 from ppssp.instances.plan import Plan
+from ppssp.instances.usage import TOLERANCE
 from ppssp.models.matrix import Compiled, Matrix
 from ppssp.models.solvers import highs
 from ppssp.models.solvers.outcome import Listener, Outcome, Request
@@ -149,4 +150,6 @@ class MilpRun:
         if outcome.solution is not None:
             self._report_solution(outcome.solution)
         self._bound = min(self._bound, outcome.bound)
-        self.send(Bound(outcome.bound, math.isclose(outcome.bound, self._best, rel_tol=1e-9, abs_tol=1e-7)))
+        size = max(abs(self._best), min(1 / self.compiled.matrix.gain_scale(), 1.0))
+        solved = math.isfinite(size) and abs(outcome.bound - self._best) <= 0.1 * TOLERANCE * size
+        self.send(Bound(outcome.bound, TOLERANCE * size if solved else 0.0))

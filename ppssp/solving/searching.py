@@ -43,6 +43,10 @@ class Searches:
         self._next_offer = 0.0
         self._lock = threading.RLock()
 
+    @property
+    def can_prove(self) -> bool:
+        return self._prover is not None and self._prover.promise >= 1
+
     def found(self, starts: Array, value: float, source: str = "") -> None:
         with self._lock:
             if value > self._value:

@@ -5,7 +5,7 @@ import pytest
 
 import ppssp
 from ppssp.instances.network import Network
-from ppssp.solving import capacity, milp, remote
+from ppssp.solving import capacity, coordinator, milp, remote
 from ppssp.solving.board import Board
 from ppssp.solving.messages import Assignment, Found
 from ppssp.solving.options import Options
@@ -27,7 +27,7 @@ def test_highs_accepts_the_searchs_plan_as_its_start(workshop, gammas):
             task["uses_deviation"] = {workshop.resources[0].name: 0.2}
     problem, keywords = ppssp.Problem(**document), {"threads": 1, "iterations": 2000} | gammas
     found = ppssp.solve(problem, method="search", **keywords)
-    result = ppssp.solve(problem, gap=0.02, **keywords)
+    result = ppssp.solve(problem, gap=0.1, **keywords)
     assert result.run.warm_start_accepted is True
     assert result.run.warm_start == pytest.approx(found.objective)
 
@@ -103,6 +103,23 @@ def test_the_unit_of_money_does_not_change_the_plan(depot, scale, method):
         project["benefit"] *= scale
     result = ppssp.solve(ppssp.Problem(**depot), method=method)
     assert (result.status, set(result.plan.projects)) == ("optimal", {"Road", "Depot"})
+
+
+def test_one_thread_takes_turns_and_still_proves(monkeypatch):
+    for name in ("_HEAD_START", "_FIRST_TRY"):
+        monkeypatch.setattr(coordinator, name, 1e-4)
+    problem = ppssp.generate("discounted", seed=3, projects=6, resources=3, horizon=30)
+    result = ppssp.solve(problem, threads=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(ppssp.solve(problem).objective))
+
+
+def test_tiny_amounts_do_not_pass_for_a_closed_gap():
+    document = ppssp.generate("multitask", seed=1, projects=10).model_dump()
+    for project in document["projects"]:
+        project["benefit"] *= 1e-10
+    problem = ppssp.Problem(**document)
+    good = ppssp.solve(problem, method="search", threads=1, iterations=50_000)
+    assert ppssp.solve(problem, method="exact", time_limit=2).bound >= good.objective > 0
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "search"])
