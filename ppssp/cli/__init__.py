@@ -8,6 +8,7 @@ from ppssp import __version__
 from ppssp.cli.commands import COMMANDS
 from ppssp.cli.output import Exit, complain
 from ppssp.instances.errors import InputError, InputWarning
+from ppssp.solving.startup import collect_garbage_rarely
 
 _EPILOG = "Exit status: 0 done, with a plan; 1 no plan, or a broken rule; 2 bad input or usage."
 
@@ -31,6 +32,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # the process is ours
+        collect_garbage_rarely()
     arguments = build_parser().parse_args(argv)
     try:
         with warnings.catch_warnings():

@@ -14,6 +14,7 @@ from typing import IO
 from ppssp.solving.messages import Assignment, Done, Stop
 
 _ENTRY = "from ppssp.solving.worker import serve; serve()"
+_PRELUDE = "import sys; sys.path[:] = sys.argv[1:]; import ppssp.solving.startup as s; s.collect_garbage_rarely()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _spares: list["_Worker"] = []
 
@@ -21,7 +22,7 @@ _spares: list["_Worker"] = []
 def start_python(code: str, stderr: int | IO[bytes]) -> "subprocess.Popen[bytes]":
     """Another Python that imports what this one would, with pipes in and out."""
     return subprocess.Popen(
-        [sys.executable, "-c", f"import sys; sys.path[:] = sys.argv[1:]; {code}", *map(str, sys.path)],
+        [sys.executable, "-c", f"{_PRELUDE}; {code}", *map(str, sys.path)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=stderr,
