@@ -46,7 +46,7 @@ class Coordinator:
 
     def shut_down(self, interrupted: bool) -> None:
         """Collect what is still on its way, without waiting for a solver that does not listen."""
-        hurry = interrupted or self.board.finished.is_set()
+        settled = self.board.finished.is_set()
         self.board.finished.set()
         if self._searches:
             self._searches.flush()
@@ -54,7 +54,8 @@ class Coordinator:
             for thread in list(self._threads):  # a paper's algorithm hands in its best plan after its current step
                 thread.join(0.5)
         if self.remote:
-            self.remote.release(grace=0.15 + (0.0 if hurry else min(0.15 * self.options.time_limit, _LONGEST_GRACE)))
+            patience = 0.0 if interrupted or settled else min(0.15 * self.options.time_limit, _LONGEST_GRACE)
+            self.remote.release(grace=0.15 + patience, listen=not settled)
         self.board.close()
 
     def _conduct(self, start: Plan | None) -> None:

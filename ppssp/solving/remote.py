@@ -56,21 +56,20 @@ class Remote:
             if self._worker:
                 self._worker.outbox.put(message)
 
-    def release(self, grace: float) -> None:
-        """Ask it to stop. Starting a process takes a second, so one that does within `grace` is used again."""
+    def release(self, grace: float, listen: bool = True) -> None:
+        """Ask it to stop, and if `listen`, hear its last answers for up to `grace` seconds."""
         with self._lock:
             worker, self._worker = self._worker, None
         if worker is None:
             return
         if not worker.idle.is_set():
             worker.outbox.put(Stop())
-        with contextlib.suppress(KeyboardInterrupt):
-            worker.idle.wait(grace)
+        worker.retire(grace)
+        if listen:
+            with contextlib.suppress(KeyboardInterrupt):
+                worker.idle.wait(grace)
         worker.handler = _ignore
-        if worker.idle.is_set():
-            _spares.append(worker)
-        else:
-            worker.kill()
+        _spares.append(worker)
 
 
 def _ignore(message: object) -> None:
@@ -80,7 +79,7 @@ def _ignore(message: object) -> None:
 def _spare() -> "_Worker | None":
     with contextlib.suppress(IndexError):
         while True:
-            if (worker := _spares.pop()).usable:
+            if (worker := _spares.pop()).outlives_retirement():
                 return worker
     return None
 
@@ -94,13 +93,29 @@ class _Worker:
         self.handler: Callable[[object], None] = _ignore
         self.outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._owner = os.getpid()
+        self._retired = threading.Event()
         self._process = start_python(_ENTRY, stderr=subprocess.DEVNULL)
         for task in (self._write, self._read):
             threading.Thread(target=task, daemon=True).start()
 
     @property
-    def usable(self) -> bool:
+    def running(self) -> bool:
         return self._owner == os.getpid() and self._process.poll() is None
+
+    def retire(self, grace: float) -> None:
+        """Starting a process takes a second, so one that stops work within `grace` is kept for the next solve."""
+
+        def watch() -> None:
+            if not self.idle.wait(grace):
+                self.kill()
+                self._process.wait()
+            self._retired.set()
+
+        self._retired.clear()
+        threading.Thread(target=watch, daemon=True).start()
+
+    def outlives_retirement(self) -> bool:
+        return self.running and self._retired.wait() and self.running
 
     def kill(self) -> None:
         self._process.kill()
@@ -132,5 +147,5 @@ class _Worker:
 @atexit.register
 def _end_spares() -> None:
     for spare in _spares:
-        if spare.usable:
+        if spare.running:
             spare.kill()
