@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from scipy import sparse
 
 from ppssp.instances.fields import at
 from ppssp.instances.network import Job, Network, resource_profile, running_spend
 from ppssp.models.formulation import Expression, Variable
-from ppssp.models.tight.events import linear
 from ppssp.models.tight.timing import Timing
 
 
@@ -58,6 +58,10 @@ def _loads(timing: Timing, name: str, users: list[Job]) -> Iterator[tuple[int, E
         return
     periods, columns, amounts = (np.concatenate(part) for part in zip(*entries, strict=True))
     rows = sparse.csr_array((amounts, (periods, columns)), shape=(timing.network.horizon, len(variables)))
+    # A term recurs in every period its task runs. Sharing it saves memory, and with that, time.
+    levels, level_of = np.unique(rows.data, return_inverse=True)
+    codes, term_of = np.unique(rows.indices * np.int64(len(levels)) + level_of, return_inverse=True)
+    weights, weighted = levels.tolist(), zip(*(each.tolist() for each in np.divmod(codes, len(levels))), strict=True)
+    terms = [MonomialTermExpression((weights[level], variables[column])) for column, level in weighted]
     for t in np.flatnonzero(np.diff(rows.indptr)).tolist():
-        inside = slice(rows.indptr[t], rows.indptr[t + 1])
-        yield t, linear(rows.data[inside].tolist(), [variables[column] for column in rows.indices[inside].tolist()])
+        yield t, LinearExpression([terms[each] for each in term_of[rows.indptr[t] : rows.indptr[t + 1]].tolist()])
