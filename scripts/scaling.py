@@ -2,6 +2,7 @@
 
 import json
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -12,8 +13,8 @@ import ppssp
 
 CASES = {
     "interdependent": {"projects": 200, "resources": 4, "horizon": 60},
-    "multitask": {"projects": 50, "resources": 2, "horizon": 150},
-    "mixed": {"projects": 100, "resources": 2, "horizon": 36},
+    "multitask": {"projects": 30, "resources": 2, "horizon": 150},
+    "mixed": {"projects": 50, "resources": 2, "horizon": 36},
 }
 REPEATS = 3
 
@@ -27,19 +28,22 @@ def measure(path: str) -> dict[str, float]:
     from ppssp.solving.modelling import formulate
 
     Compiled(formulate(Network(ppssp.generate("mixed", projects=3)), "tight"))
-    before, readings = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, []
-    for _ in range(REPEATS):
-        began = time.perf_counter()
-        problem = ppssp.read(path)
-        readings.append(time.perf_counter() - began)
+    read, before = ppssp.read, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     began = time.perf_counter()
+    problem = read(path)
+    reading = time.perf_counter() - began
     with PauseGC():
         nonzeros = Compiled(formulate(Network(problem), "tight")).matrix.rows.nnz
-        building = time.perf_counter() - began
+        building = time.perf_counter() - began - reading
     megabytes = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / (
         1e6 if sys.platform == "darwin" else 1e3
     )
-    return {"nonzeros": nonzeros, "reading": min(readings), "building": building, "memory": megabytes}
+    return {"nonzeros": nonzeros, "reading": reading, "building": building, "memory": megabytes}
+
+
+def typical(path: Path) -> dict[str, float]:
+    runs = [json.loads(subprocess.check_output([sys.executable, __file__, path])) for _ in range(REPEATS)]
+    return {key: statistics.median(run[key] for run in runs) for key in runs[0]}
 
 
 def main() -> None:
@@ -49,7 +53,7 @@ def main() -> None:
             found, path = [], Path(folder) / "problem.json"
             for factor in (1, 10):
                 ppssp.write(ppssp.generate(family, **size | {"projects": size["projects"] * factor}), path)  # type: ignore[arg-type]
-                found.append(json.loads(subprocess.check_output([sys.executable, __file__, path])))
+                found.append(typical(path))
             small, large = found
             cells = [f"{large[key]:,.{0 if large[key] > 50 else 2}f} (x{large[key] / small[key]:.1f})" for key in large]
             print(f"| {family} | {size['projects'] * 10:,} (x10) | {' | '.join(cells)} |", flush=True)
