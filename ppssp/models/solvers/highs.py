@@ -12,6 +12,8 @@ from ppssp.models.solvers.outcome import Listener, Outcome, Request
 _Status = highspy.HighsModelStatus
 _TRUSTED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt)
 _INTERIOR_POINT_ROWS = 2_000  # from here on the time-indexed LPs are too degenerate for a cold simplex
+_UNPROBED_ROWS = 20_000  # from here on probing can take as long as the root LP, and our windows leave it nothing to fix
+_PROBING_RULE = 1 << 15
 _OWN_HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 
 
@@ -59,6 +61,8 @@ def _options(matrix: Matrix, request: Request, is_mip: bool) -> dict[str, Any]:
     if not request.heuristics:
         options |= {f"mip_heuristic_run_{name}": False for name in _OWN_HEURISTICS}
         options |= {"mip_heuristic_effort": 0.0, "mip_find_analytic_centre": False}
+        if len(matrix.row_lower) > _UNPROBED_ROWS:
+            options["presolve_rule_off"] = _PROBING_RULE
     return options
 
 
