@@ -100,8 +100,8 @@ def run(experiment: Experiment, arguments: argparse.Namespace) -> Bench:
 
 
 def run_emami(arguments: argparse.Namespace) -> None:
-    """The paper's eleven levels of Γ, on our reconstruction of its case."""
-    problem = ppssp.read(Path(__file__).parent.parent / "examples" / "twenty-projects.json")
+    """The paper's eleven levels of Γ, on a problem of the size of its case."""
+    problem = ppssp.generate("emami", seed=_FIRST_SEED, projects=20, horizon=15)
     gammas, seconds = [step / 10 for step in range(11)], 60 * arguments.time_scale
     sweep = ppssp.sweep(
         problem, gamma_duration=gammas, duration_model="shared", formulation="emami", time_limit=seconds
