@@ -18,6 +18,7 @@ from ppssp.report.wording import cell_columns, counted
 from ppssp.studies.bench.analysis import Bench
 
 _CURVE_POINTS = 80
+_LOG_AXIS = {"type": "log", "dtick": "D2", "tickformat": "~g"}  # without a format, 0.3 and 30 are both labelled 3
 _ON_TERMINAL = {
     "methods": ("method", "runs", "proofs", "proof_seconds", "rpd", "own_gap", "primal_integral"),
     "paired comparisons": ("first", "second", "better", "equal", "worse", "p_value", "times_sooner"),
@@ -68,7 +69,7 @@ def _convergence(bench: Bench) -> Figure:
     limit = max(bench.settings.time_limit, 0.01)
     times = np.geomspace(limit / 1000, limit, _CURVE_POINTS).tolist()
     figure = (
-        new_figure("Seconds", "Mean gap to the best plan", 420).update_xaxes(type="log").update_yaxes(tickformat=".1%")
+        new_figure("Seconds", "Mean gap to the best plan", 420).update_xaxes(_LOG_AXIS).update_yaxes(tickformat=".1%")
     )
     for method in bench.methods:
         curves = []
@@ -98,7 +99,7 @@ def _profile(costs: Mapping[str, Mapping[str, float]], problems: int) -> Figure:
         for method, own in costs.items()
     }
     end = 1.5 * max(each[-1] for each in ratios.values() if each)
-    figure = new_figure("Within this factor of the best", "Share of problems").update_xaxes(type="log")
+    figure = new_figure("Within this factor of the best", "Share of problems").update_xaxes(_LOG_AXIS)
     for method, own in ratios.items():
         factors = [1.0, *own, end]
         shares = [bisect_right(own, factor) / problems for factor in factors]

@@ -53,5 +53,6 @@ def _styled(figure: Figure, height: int) -> Figure:
         margin={"l": 60, "r": 20, "t": 55, "b": 50},
         colorway=PALETTE,
         font={"family": "system-ui, sans-serif", "size": 12},
-        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "top", "yref": "container"},
+        # On the left, clear of plotly's toolbar.
+        legend={"orientation": "h", "x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "yref": "container"},
     )

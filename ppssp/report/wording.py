@@ -15,6 +15,7 @@ HEADLINES = {
     "infeasible": "Infeasible: no plan can keep all the rules",
     "unknown": "No plan found, and no proof that there is none",
 }
+_ACRONYMS = {"lp", "rpd"}
 _SHARES = (
     "gap",
     "price",
@@ -76,5 +77,10 @@ def cell_columns(records: Sequence[Mapping[str, Any]]) -> dict[str, list[str]]:
         cells = [
             "-" if each is None else next(shown) if isinstance(each, int | float) else str(each) for each in values
         ]
-        columns[key.replace("_", " ").capitalize()] = cells
+        columns[_heading(key)] = cells
     return columns
+
+
+def _heading(key: str) -> str:
+    words = key.replace("_", " ").capitalize().split(" ")
+    return " ".join(word.upper() if word.lower() in _ACRONYMS else word for word in words)

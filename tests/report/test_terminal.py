@@ -8,7 +8,7 @@ import ppssp
 from ppssp.instances.result import Improvement
 from ppssp.report.progress import LiveProgress
 from ppssp.report.terminal import ROWS, result_view, verdict_view
-from ppssp.report.wording import figures, percent
+from ppssp.report.wording import cell_columns, figures, percent
 
 
 def rendered(view):
@@ -90,3 +90,8 @@ def test_progress_shows_only_on_a_terminal_and_announcements_once_anywhere(termi
     text = console.file.getvalue()
     assert text.count("compiling [once]") == 1
     assert ("best 90   bound 100   gap 10.00%" in text) == terminal
+
+
+def test_headings_keep_their_acronyms():
+    record = {"lp_gap": 0.1, "rpd": 0.2, "proof_seconds": 3}
+    assert list(cell_columns([record])) == ["LP gap", "RPD", "Proof seconds"]
