@@ -2,15 +2,17 @@
 
 import hashlib
 import inspect
-import os
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-import platformdirs
+from ppssp.heuristics.interpreting import interpreted
+
+try:
+    import numba
+except (ImportError, OSError):  # it has no wheel for some platforms
+    numba = None
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,36 +23,35 @@ _OPTIONS = {"fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """An entry point: called from Python, cached on disk, and run without the GIL."""
-    folder = _cache_folder(Path(inspect.getfile(function)).parent)
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=folder is not None, _nrt=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    if numba is None:
+        return cast(Function, interpreted(function))
+    from ppssp.heuristics.kernel_cache import KernelCache, cache_root
+
+    compiled, source = _compiled(function, nogil=True, _nrt=True), Path(inspect.getfile(function))
+    if root := cache_root():
+        compiled._cache = KernelCache(root / _source_digest(source.parent), f"{source.stem}.{function.__name__}")
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:
     """Called from compiled code only. It may not allocate: reference counting is off, which is much faster."""
-    return cast(Function, numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _compiled(function, _nrt=False, no_cpython_wrapper=True))
 
 
 def inline(function: Function) -> Function:
     """An `inner` function that is small enough to copy into each caller."""
-    return cast(Function, numba.njit(_nrt=False, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True))
+
+
+def _compiled(function: Callable[..., Any], **options: bool) -> Any:
+    return function if numba is None else numba.njit(**options, **_OPTIONS)(function)
 
 
 @cache
-def _cache_folder(package: Path) -> Path | None:
-    """numba misses a change to a callee in another file, so the folder is named after all the source it may call."""
-    digest = hashlib.sha256(numba.__version__.encode())
+def _source_digest(package: Path) -> str:
+    """A kernel holds copies of its callees in other files, so its folder is named after all the source it may call."""
+    digest = hashlib.sha256()
     for source in sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
         if b"ppssp.heuristics.jit" in (text := source.read_bytes()):
             digest.update(text)
-    root = os.environ.get("PPSSP_CACHE_DIR") or numba.config.CACHE_DIR or platformdirs.user_cache_dir("ppssp")
-    folder = Path(root) / digest.hexdigest()[:16]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
+    return digest.hexdigest()[:16]

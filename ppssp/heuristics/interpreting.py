@@ -1,0 +1,35 @@
+"""Runs a kernel as plain Python where numba is missing. That is bearable for a stress test, and not for a search."""
+
+import warnings
+from collections import namedtuple
+from collections.abc import Callable
+from functools import cache, wraps
+from typing import Any
+
+import numpy as np
+
+
+def interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The kernel may read its records, but not write to them."""
+
+    @wraps(function)
+    def run(*arguments: Any) -> Any:
+        _warn_once()
+        return function(*map(_with_attributes, arguments))
+
+    return run
+
+
+@cache
+def _warn_once() -> None:
+    warnings.warn("numba is not available, so this runs as plain Python, which is far slower", stacklevel=1)
+
+
+def _with_attributes(value: Any) -> Any:
+    """Compiled code reads a record's fields as attributes, which NumPy's own records do not offer."""
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        record: Any = namedtuple("record", value.dtype.names)  # type: ignore[misc]
+        return [record(*row) for row in value.tolist()]
+    if hasattr(value, "_make"):
+        return value._make(map(_with_attributes, value))
+    return value
