@@ -1,23 +1,16 @@
 """Whether a model will fit in this machine's memory."""
 
-import contextlib
-from pathlib import Path
-
 import psutil
 
 from ppssp.instances.network import Network
 from ppssp.models.size import estimated_nonzeros
+from ppssp.solving.container import memory_left
 
 _BYTES_PER_NONZERO = 1_000  # Pyomo's objects, the matrix, and the solver's copies during presolve
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def available_memory() -> int:
-    available = int(psutil.virtual_memory().available)
-    for path in _CONTAINER_LIMITS:
-        with contextlib.suppress(OSError, ValueError):
-            available = min(available, int(Path(path).read_text()))
-    return available
+    return int(min(psutil.virtual_memory().available, memory_left()))
 
 
 def model_shortfall(network: Network, formulation: str) -> str:

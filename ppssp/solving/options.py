@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ppssp.instances.errors import InputError, require_choice, require_number
+from ppssp.solving.container import cpu_quota
 
 ALGORITHMS = ("kumar-ga", "kumar-ts", "naderi-ica", "naderi-sa", "naderi-ga", "shadrokh-ga", "martinez-nsga2")
 HEURISTICS = ("search", *ALGORITHMS)
@@ -17,7 +18,9 @@ _MOST_THREADS = 256
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """A container's quota is rounded down: past it, all threads are paused."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(int(min(cores, cpu_quota())), 1)
 
 
 def default_threads() -> int:
