@@ -1,12 +1,13 @@
 """The `ppssp` command: argument parsing, and the exit status."""
 
 import argparse
+import signal
 import warnings
 from collections.abc import Sequence
 
 from ppssp import __version__
 from ppssp.cli.commands import COMMANDS
-from ppssp.cli.output import Exit, complain
+from ppssp.cli.output import Exit, complain, keep_stdout_for_json
 from ppssp.instances.errors import InputError, InputWarning
 from ppssp.solving.startup import collect_garbage_rarely
 
@@ -31,10 +32,19 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _take_over_process(arguments: argparse.Namespace) -> None:
+    """What only the command may do, and not a program that calls `main`."""
+    collect_garbage_rarely()
+    if hasattr(signal, "SIGBREAK"):  # Windows can send a process group Ctrl-Break, but not Ctrl-C
+        signal.signal(signal.SIGBREAK, signal.default_int_handler)
+    if getattr(arguments, "json", False):
+        keep_stdout_for_json()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
-    if argv is None:  # the process is ours
-        collect_garbage_rarely()
     arguments = build_parser().parse_args(argv)
+    if argv is None:
+        _take_over_process(arguments)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)

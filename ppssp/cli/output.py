@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 from ppssp.instances.errors import InputError
 from ppssp.report.wording import printable
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from ppssp.instances.result import Result
 
 _STDOUT, _STDERR = 1, 2
+_kept_stdout: list[TextIO] = []  # the real one, once standard output leads to standard error
 
 
 class Exit(IntEnum):
@@ -70,6 +72,16 @@ def complain(message: str) -> None:
         print(f"ppssp: {printable(message)}", file=sys.stderr)
 
 
+def keep_stdout_for_json() -> None:
+    """From now until the process ends, whatever else is printed goes to standard error.
+
+    Nothing is flushed first, so that a line still in a buffer from start-up goes there too.
+    """
+    stray = os.open(os.devnull, os.O_WRONLY) if sys.stderr is None else _STDERR
+    _kept_stdout.append(os.fdopen(os.dup(_STDOUT), "w", encoding="ascii"))
+    os.dup2(stray, _STDOUT)
+
+
 @contextmanager
 def stdout_reserved() -> Iterator[None]:
     """Send to standard error whatever a library or a solver prints meanwhile, from Python or from C."""
@@ -81,15 +93,28 @@ def stdout_reserved() -> Iterator[None]:
     finally:
         with suppress(OSError):
             sys.stdout.flush()
+        _flush_c_streams()
         os.dup2(saved, _STDOUT)
         os.close(saved)
 
 
+def _flush_c_streams() -> None:
+    import ctypes
+
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
+
+
+def _stdout() -> TextIO:
+    return _kept_stdout[0] if _kept_stdout else sys.stdout
+
+
 def _emit(text: str) -> None:
-    encoding = sys.stdout.encoding or "utf-8"
+    stream = _stdout()
+    encoding = stream.encoding or "utf-8"
     with _guarding_stdout():
-        sys.stdout.write(text.encode(encoding, "replace").decode(encoding))
-        sys.stdout.flush()
+        stream.write(text.encode(encoding, "replace").decode(encoding))
+        stream.flush()
 
 
 @contextmanager
@@ -98,7 +123,8 @@ def _guarding_stdout() -> Iterator[None]:
         yield
     except OSError as error:
         # Python flushes once more as it exits, and would report the same failure there.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), _stdout().fileno())
         # A reader such as `head` may leave early; the exit status still tells of the plan.
-        if not isinstance(error, BrokenPipeError):
+        reader_left = isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
+        if not reader_left:
             raise InputError(f"cannot write to standard output: {error.strerror}") from None

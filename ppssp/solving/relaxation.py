@@ -1,5 +1,6 @@
 """The bound of a formulation's LP relaxation, by which researchers compare formulations."""
 
+import contextlib
 import math
 import queue
 import time
@@ -29,7 +30,7 @@ def lp_bound(
     remote, answers = Remote(), queue.SimpleQueue[object]()
     try:
         remote.begin(Assignment(problem, network.protection, options, deadline, warm=False, relaxed=True), answers.put)
-        answer = answers.get(timeout=time_limit + 1)
+        answer = _next_answer(answers, time_limit + 1)
     except queue.Empty:
         return math.inf
     finally:
@@ -38,3 +39,12 @@ def lp_bound(
         raise RuntimeError(f"the LP could not be solved: {answer.failure}")
     assert isinstance(answer, Bound)
     return answer.value
+
+
+def _next_answer(answers: "queue.SimpleQueue[object]", seconds: float) -> object:
+    """In short waits, because Windows holds Ctrl-C back until a wait ends."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with contextlib.suppress(queue.Empty):
+            return answers.get(timeout=0.05)
+    return answers.get_nowait()

@@ -6,29 +6,14 @@ import os
 import pickle
 import queue
 import subprocess
-import sys
 import threading
 from collections.abc import Callable
-from typing import IO
 
 from ppssp.solving.messages import Assignment, Done, Stop
+from ppssp.solving.pipes import skip_stray_output, start_python
 
 _ENTRY = "from ppssp.solving.worker import serve; serve()"
-_PRELUDE = "import sys; sys.path[:] = sys.argv[1:]; import ppssp.solving.startup as s; s.collect_garbage_rarely()"
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _spares: list["_Worker"] = []
-
-
-def start_python(code: str, stderr: int | IO[bytes]) -> "subprocess.Popen[bytes]":
-    """Another Python that imports what this one would, with pipes in and out."""
-    return subprocess.Popen(
-        [sys.executable, "-c", f"{_PRELUDE}; {code}", *map(str, sys.path)],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=stderr,
-        env=os.environ | _ONE_THREAD,
-        start_new_session=True,  # Ctrl-C is ours to handle
-    )
 
 
 class Remote:
@@ -130,7 +115,8 @@ class _Worker:
 
     def _read(self) -> None:
         assert self._process.stdout
-        with contextlib.suppress(EOFError, pickle.UnpicklingError), self._process.stdout as pipe:
+        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), self._process.stdout as pipe:
+            skip_stray_output(pipe)
             pickle.load(pipe)  # its greeting
             self.ready.set()
             while True:

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from ppssp import __version__
@@ -18,6 +18,7 @@ from ppssp.instances.usage import with_users
 from ppssp.instances.variations import uncertain_items
 from ppssp.solving.board import Board
 from ppssp.solving.coordinator import Coordinator
+from ppssp.solving.installed import WITHOUT_SEARCH, import_fault, without_missing_search
 from ppssp.solving.options import ALGORITHMS, Options
 from ppssp.solving.remote import Remote
 from ppssp.solving.scope import require_scopes
@@ -57,6 +58,8 @@ def run(board: Board, options: Options, start: Plan | None) -> Result:
     try:
         start = _offer_first_plans(board, options, start)
         if board.remaining:
+            # Only now, so that the MILP's process starts up while numba is imported.
+            options = coordinator.options = without_missing_search(options, board.note)
             compile_seconds = load_heuristic(options.heuristic, board.announce)
             board.began += compile_seconds
             # Loading takes most of a second, which would leave a very short limit with no plan at all.
@@ -86,6 +89,10 @@ def _offer_first_plans(board: Board, options: Options, start: Plan | None) -> Pl
 def load_heuristic(name: str, notify: Callable[[str], None] | None = None) -> float:
     """Load a heuristic's compiled code. Returns the seconds that took if it had to be compiled, else 0."""
     if not name:
+        return 0.0
+    if fault := import_fault("numba"):
+        if notify:
+            notify(WITHOUT_SEARCH.format(fault=fault))
         return 0.0
     from ppssp.heuristics.warm_up import exercise_search, warm_up
 
@@ -160,4 +167,9 @@ def _result(board: Board, options: Options, coordinator: Coordinator, compiled: 
     )
 
 
-_version = cache(version)
+@cache
+def _version(package: str) -> str:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return "not installed"

@@ -3,10 +3,12 @@
 from ppssp.instances.errors import InputError
 from ppssp.instances.network import Network
 from ppssp.instances.scopes import require_scope
+from ppssp.solving.installed import require_packages
 from ppssp.solving.options import ALGORITHMS, Options
 
 
 def require_scopes(network: Network, options: Options) -> None:
+    require_packages(options)
     if options.uses_milp:
         require_formulation_scope(network, options.formulation)
     if options.heuristic in ALGORITHMS:

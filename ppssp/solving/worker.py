@@ -1,4 +1,4 @@
-"""The MILP process: takes assignments on standard input and answers on standard output."""
+"""The MILP process: takes assignments from the solve that started it, and answers them."""
 
 import contextlib
 import gc
@@ -10,13 +10,12 @@ from typing import BinaryIO
 
 from ppssp.solving.messages import Assignment, Done, Found, Stop
 from ppssp.solving.milp import MilpRun
+from ppssp.solving.pipes import to_parent
 
 
 def serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a solver prints must stay out of the answers
     runs: queue.SimpleQueue[MilpRun] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(answers, runs), daemon=True).start()
+    threading.Thread(target=_listen, args=(*to_parent(), runs), daemon=True).start()
     gc.freeze()
     while True:
         run = runs.get()
@@ -28,12 +27,12 @@ def serve() -> None:
             run.send(Done())
 
 
-def _listen(answers: BinaryIO, runs: "queue.SimpleQueue[MilpRun]") -> None:
+def _listen(questions: BinaryIO, answers: BinaryIO, runs: "queue.SimpleQueue[MilpRun]") -> None:
     def send(message: object) -> None:
         pickle.dump(message, answers)
         answers.flush()
 
-    with contextlib.suppress(EOFError, pickle.UnpicklingError), os.fdopen(0, "rb") as questions:
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         send(Done())
         while True:
             message = pickle.load(questions)

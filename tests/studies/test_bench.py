@@ -44,9 +44,10 @@ def test_measures_on_a_case_worked_by_hand():
     assert bench.contradictions == []
 
 
-@pytest.mark.parametrize(
-    ("code", "status"), [("import os; os.abort()", "crashed"), ("print(flush=True); input(); input()", "hung")]
-)
+HANG = "questions, answers = pipes.to_parent(); answers.write(b'started\\n'); answers.flush(); questions.read()"
+
+
+@pytest.mark.parametrize(("code", "status"), [("import os; os.abort()", "crashed"), (HANG, "hung")])
 def test_a_crash_or_a_hang_is_a_row(monkeypatch, code, status):
     monkeypatch.setattr(isolation, "_ENTRY", code)
     monkeypatch.setattr(isolation, "_OVERRUN", 0.2)

@@ -1,11 +1,14 @@
 """Run problems by methods by seeds, and analyse the gaps. Run the same command again to resume."""
 
+import glob
+import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import ppssp
 from ppssp.cli import options, values
 from ppssp.cli.output import Exit, complain, show, show_json, stdout_reserved
+from ppssp.instances.errors import InputError
 
 SUMMARY = "compare methods on many problems"
 
@@ -28,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Exit:
     from ppssp.report.bench import bench_view, save_reports
 
-    paths = list(dict.fromkeys(arguments.problems))
+    paths = list(dict.fromkeys(path for pattern in arguments.problems for path in _matches(pattern)))
     stems = [Path(path).stem for path in paths]
     names = stems if len(set(stems)) == len(stems) else paths
     problems = {name: options.read_problem(arguments, path) for name, path in zip(names, paths, strict=True)}
@@ -46,3 +49,13 @@ def run(arguments: Namespace) -> Exit:
     for each in bench.contradictions:
         complain(f"error: CONTRADICTION: {each}")
     return Exit.FAILED if bench.contradictions else Exit.DONE
+
+
+def _matches(pattern: str) -> list[str]:
+    """Windows shells leave wildcards to the program. Brackets are first taken as part of a name, as they are there."""
+    if not set(pattern) & set("*?[") or os.path.lexists(pattern):
+        return [pattern]
+    for each in (pattern.replace("[", "[[]"), pattern):
+        if found := glob.glob(each, recursive=True):  # noqa: PTH207 - Path.glob takes no absolute pattern
+            return sorted(found)
+    raise InputError("no file matches this pattern", file=pattern)

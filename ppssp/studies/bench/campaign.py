@@ -11,6 +11,7 @@ from ppssp.instances.formats.documents import document_of
 from ppssp.instances.formats.files import FilePath
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.problem import Problem
+from ppssp.solving.installed import require_packages
 from ppssp.solving.options import Options
 from ppssp.solving.running import load_heuristic, settled_parameters
 from ppssp.studies.bench.analysis import Bench
@@ -45,6 +46,8 @@ def bench(
     specs = {method: method_keywords(method) for method in methods}
     solving = [method_options(method) for method in specs]
     for options in solving:
+        if scheduler is None:  # other machines may have what this one lacks
+            require_packages(options)
         settled_parameters(options)
     robust = parse_protection(**gammas)
     settings = Settings(

@@ -1,15 +1,17 @@
-"""The process of one run. It reads an order on standard input, says when its clock starts, and prints a row."""
+"""The process of one run. It reads an order, says when its clock starts, and answers with a row."""
 
+import contextlib
 import json
 import math
 import os
-import sys
 import threading
 import time
 
 from ppssp.instances.errors import InputError
 from ppssp.instances.problem import Problem
+from ppssp.solving.installed import require_packages
 from ppssp.solving.options import Options
+from ppssp.solving.pipes import to_parent
 from ppssp.solving.relaxation import lp_bound
 from ppssp.solving.running import load_heuristic
 from ppssp.solving.solve import solve
@@ -17,27 +19,35 @@ from ppssp.studies.bench.runs import LP, Job, Row, Settings, method_keywords, me
 
 
 def main() -> None:
-    answers = os.fdopen(os.dup(1), "w", encoding="utf-8")
-    os.dup2(2, 1)
-    order = json.loads(sys.stdin.buffer.readline())
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    questions, answers = to_parent()
+
+    def say(line: str) -> None:
+        answers.write(f"{line}\n".encode())
+        answers.flush()
+
+    order = json.loads(questions.readline())
     job, settings, problem = Job(**order["job"]), Settings(**order["settings"]), Problem(**order["problem"])
-    _get_ready(method_options(job.method))
-    print("started", file=answers, flush=True)
+    with contextlib.suppress(InputError):  # the run meets the same refusal, and records it
+        _get_ready(method_options(job.method))
+    # Not before the imports: on Windows, loading a library can deadlock with a thread that waits on a pipe.
+    threading.Thread(target=_leave_with_parent, args=(questions.fileno(),), daemon=True).start()
+    say("started")
     try:
         row = _run(job, settings, problem)
     except InputError as error:
         row = Row(**job.model_dump(), status="refused", message=str(error))
-    print(row.model_dump_json(), file=answers, flush=True)
+    say(row.model_dump_json())
 
 
-def _leave_with_parent() -> None:
-    os.read(0, 1)
+def _leave_with_parent(pipe: int) -> None:
+    with contextlib.suppress(OSError):
+        os.read(pipe, 1)
     os._exit(1)
 
 
 def _get_ready(options: Options) -> None:
     """Imports and compiled code load before the clock starts, so that methods are compared and not start-up."""
+    require_packages(options)
     if options.uses_milp:
         loading = threading.Thread(
             target=lp_bound, args=(Problem(horizon=1, projects=()),), kwargs={"solver": options.solver}

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import psutil
 
-from ppssp.solving.remote import start_python
+from ppssp.solving.pipes import skip_stray_output, start_python
 from ppssp.studies.bench.runs import Job, Row, Settings
 
 _ENTRY = "from ppssp.studies.bench.child import main; main()"
@@ -45,6 +45,9 @@ def run_isolated(order: Order) -> Row:
             with contextlib.suppress(psutil.Error):
                 each.kill()
         talking.join()
+        assert process.stdin
+        with contextlib.suppress(OSError):  # an order that was never read; Windows says EINVAL for a broken pipe
+            process.stdin.close()
         if len(lines) == 2 and lines[1].endswith(b"\n"):
             return Row.model_validate_json(lines[1]).model_copy(update={"megabytes": round(peak / 1e6)})
         errors.seek(0)
@@ -58,6 +61,7 @@ def _converse(process: "subprocess.Popen[bytes]", order: Order, lines: list[byte
     assert process.stdin
     assert process.stdout
     head = json.dumps({"job": order.job.model_dump(), "settings": order.settings.model_dump()})
+    skip_stray_output(process.stdout)
     with contextlib.suppress(OSError):
         process.stdin.write(f'{head[:-1]}, "problem": {order.problem}}}\n'.encode())
         process.stdin.flush()
