@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ppssp.cli.values import amounts, assignment, non_negative, share, whole_from
-from ppssp.instances.errors import InputError
+from ppssp.cli.values import Amounts, amounts, assignment, non_negative, share, whole_from
+from ppssp.instances.errors import InputError, warn
 from ppssp.robust import DISTRIBUTIONS
 from ppssp.solving.options import FORMULATIONS, HEURISTICS, METHODS, SOLVERS
 
@@ -59,8 +59,8 @@ def read_problem(arguments: Namespace, path: str | None = None) -> Problem:
     table = {key: getattr(arguments, key) for key in ("horizon", "discount_rate", "sheet", "decimal", "encoding")}
     problem = read(
         arguments.problem if path is None else path,
-        capacity=_by_name(arguments.capacity),
-        budget=_by_name(arguments.budget),
+        capacity=_by_name("--capacity", arguments.capacity or []),
+        budget=_by_name("--budget", arguments.budget or []),
         **table,
     )
     if arguments.require or arguments.forbid:
@@ -71,9 +71,12 @@ def read_problem(arguments: Namespace, path: str | None = None) -> Problem:
     return with_deviations(problem, **shares) if any(shares.values()) else problem
 
 
-def _by_name(pairs: list[tuple[str, Any]] | None) -> dict[str, Any]:
-    found = dict(pairs or ())
-    if len(found) < len(pairs or ()):
+def _by_name(flag: str, given: list[Amounts]) -> dict[str, Any]:
+    for each in given:
+        if doubt := each.doubt():
+            warn(f"{flag} {each.name}={each.typed}: {doubt}")
+    found = {each.name: each.value for each in given}
+    if len(found) < len(given):
         raise InputError("a name is given twice; for one value per period, write NAME=10,20,30")
     return found
 

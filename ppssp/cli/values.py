@@ -5,8 +5,11 @@ import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 _MOST_STEPS = 1_000
+_COMMA_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d+)?|[1-9]\d?,\d{3}(,\s*[1-9]\d?,\d{3})+")
+_POINT_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 def non_negative(text: str) -> float:
@@ -48,13 +51,28 @@ def whole_from(least: int) -> Callable[[str], int]:
     return whole
 
 
-def amounts(text: str) -> tuple[str, float | list[float]]:
+class Amounts(NamedTuple):
+    name: str
+    value: float | list[float]
+    typed: str
+
+    def doubt(self) -> str:
+        """How the value was read, if its marks could also have separated thousands."""
+        if isinstance(self.value, list) and _COMMA_GROUPED.fullmatch(self.typed):
+            periods = ", ".join(f"{each:.15g}" for each in self.value)
+            return f"{self.typed} is read as {len(self.value)} periods ({periods}); leave out any thousands marks"
+        if any(_POINT_GROUPED.fullmatch(each.strip()) for each in self.typed.split(",")):
+            return f"the point in {self.typed} is read as a decimal point; leave out any thousands marks"
+        return ""
+
+
+def amounts(text: str) -> Amounts:
     """`NAME=12`, or `NAME=12,12,15` with one value for each period."""
     name, _, listed = text.rpartition("=")
     with suppress(ArgumentTypeError):
         values = [non_negative(each) for each in listed.split(",")]
         if name.strip() and not re.search(r",0\d", listed):  # 1,000 is not the list 1, 0
-            return name.strip(), values if len(values) > 1 else values[0]
+            return Amounts(name.strip(), values if len(values) > 1 else values[0], listed.strip())
     raise ArgumentTypeError(f"should be NAME=NUMBER or NAME=NUMBER,NUMBER,... with no thousands marks, not {text!r}")
 
 
