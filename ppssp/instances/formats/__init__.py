@@ -10,8 +10,8 @@ from ppssp.instances.formats import benchmarks, json_file
 from ppssp.instances.formats.documents import Study, Writable, document_of
 from ppssp.instances.formats.files import FilePath, ensure_writable, make_folder, naming, write_atomically
 from ppssp.instances.formats.tables import plan_sheets, reading
-from ppssp.instances.formats.tables.grid import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from ppssp.instances.formats.tables.problem_sheets import problem_sheets
+from ppssp.instances.formats.tables.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from ppssp.instances.formats.tables.writing import Rows, csv_text, rows_of, workbook_bytes
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem

@@ -141,7 +141,7 @@ def test_unused_columns_and_a_total_row_are_reported(saved):
         assert ppssp.read(saved(content, "p.csv"), **OPTIONS) == EXPECTED
     assert [str(each.message) for each in heard] == [
         "column H ('dedline') is not used; did you mean 'deadline'?",
-        "row 4 adds up the others and is not read as a project",
+        "row 4 ('Total') adds up other rows and is not read as a project",
     ]
 
 

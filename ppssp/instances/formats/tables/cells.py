@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from ppssp.instances.errors import InputError
-from ppssp.instances.formats.tables.grid import NO_VALUE, is_blank
+from ppssp.instances.formats.tables.grid import Percentage, Unreadable, error_cell, is_blank
 
 _YES = {"yes", "y", "true", "t", "x", "1", "✓", "ja", "wahr", "oui", "vrai", "si", "sí", "verdadero", "required"}
 _NO = {"no", "n", "false", "f", "0", "-", "nein", "falsch", "non", "faux", "falso", "optional"}
@@ -28,7 +28,8 @@ _FORMS = {
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _LIST_ITEM = re.compile(rf"\s*({_QUOTED})\s*(?:[,;\n]|$)|([^,;\n]+)")
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "'")
-_ERRORS = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!)")
+_ERRORS = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|ERROR!)")
+_NOISE = 1e-9
 
 
 def folded(text: str) -> str:
@@ -44,7 +45,8 @@ def read_name(cell: Any) -> str:
         return f"{cell:.15g}"
     if not isinstance(cell, str):
         raise InputError(f"{cell} is a date or a time, not a name; format the cell as text and type it again")
-    text = cell.strip(_SPACES)
+    # Exports of a workbook keep its escape for a carriage return.
+    text = re.sub(r"(?:_x000D_|\r)+\n?", "\n", cell).strip(_SPACES)
     if text.startswith("'") and text[1:].startswith(_FORMULA_START):
         text = text[1:]
     if re.fullmatch(_QUOTED, text):
@@ -56,7 +58,7 @@ def read_name(cell: Any) -> str:
 def read_names(cell: Any) -> list[str]:
     if not isinstance(cell, str):
         return [read_name(cell)]
-    items = (quoted or bare for quoted, bare in _LIST_ITEM.findall(cell))
+    items = (quoted or bare for quoted, bare in _LIST_ITEM.findall(cell.replace("_x000D_", "\n")))
     return [read_name(item) for item in items if not is_blank(item)]
 
 
@@ -104,12 +106,12 @@ def readings(cell: str) -> dict[str, float]:
     return found
 
 
-def read_number(cell: Any, decimal: str | None, percent: bool = False) -> float:
+def read_number(cell: Any, decimal: str | None) -> float:
     """`decimal` settles text such as 1,234 that is a number either way; if it is None, that is an error."""
     _refuse_error(cell)
     if isinstance(cell, str):
-        if percent and cell.strip(_SPACES).endswith("%"):
-            return round(read_number(cell.strip(_SPACES)[:-1], decimal) / 100, 15)
+        if (digits := _percent_digits(cell)) and readings(digits):
+            return percentage(read_number(digits, decimal))
         found = readings(cell)
         if len(set(found.values())) > 1 and decimal is None:
             either = " or ".join(f"{value:.15g}" for value in found.values())
@@ -118,17 +120,41 @@ def read_number(cell: Any, decimal: str | None, percent: bool = False) -> float:
     if isinstance(cell, bool) or not isinstance(cell, int | float) or not math.isfinite(cell):
         shown = repr(cell.strip()) if isinstance(cell, str) else str(cell)
         raise InputError(f"should be a number, not {shown[:60]}")
-    return int(cell) if cell == int(cell) and abs(cell) < 2**53 else cell
+    return int(cell) if cell == int(cell) and abs(cell) < 2**53 and not isinstance(cell, Percentage) else cell
+
+
+def is_number(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return bool(readings(_percent_digits(cell) or cell))
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def percentage(hundredths: float) -> Percentage:
+    return Percentage(f"{hundredths / 100:.15g}")
+
+
+def without_noise(number: float) -> float:
+    """The whole number that a calculation missed only by rounding, as 1.1 * 50 misses 55."""
+    return round(number) if math.isclose(number, round(number), rel_tol=_NOISE, abs_tol=_NOISE) else number
+
+
+def _percent_digits(cell: str) -> str:
+    """The 20 of 20%, ±20 % or %20; nothing if there is no percent sign."""
+    if "%" not in cell and "\uff05" not in cell:
+        return ""
+    text = unicodedata.normalize("NFKC", cell).strip(_SPACES).removeprefix("'")
+    found = re.fullmatch(r"(?:±|\+/?-)?(?:([^%]+)%|%([^%]+))", text)
+    return (found[1] or found[2]).strip() if found else ""
 
 
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
     """The marks for which some of these cells are a number in no other way."""
     texts = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
-    return {next(iter(found)) for text in texts if len(found := readings(text.strip().removesuffix("%"))) == 1}
+    return {next(iter(found)) for text in texts if len(found := readings(_percent_digits(text) or text)) == 1}
 
 
 def _refuse_error(cell: Any) -> None:
-    if cell == NO_VALUE:
-        raise InputError("the formula here has no saved result; open the workbook in a spreadsheet and save it")
     if isinstance(cell, str) and _ERRORS.fullmatch(cell):
-        raise InputError(f"the cell holds the error {cell}")
+        cell = error_cell(cell)
+    if isinstance(cell, Unreadable):
+        raise InputError(cell.cause)

@@ -1,6 +1,6 @@
 """The tables that hold a problem, by sheet name, and those that hold a plan."""
 
-from ppssp.instances.formats.tables.table import Layout
+from ppssp.instances.formats.tables.headings import Layout
 
 PROJECT_NUMBERS = ("benefit", "release", "deadline", "benefit_deviation")
 TASK_NUMBERS = ("duration", "benefit", "duration_deviation")
@@ -27,4 +27,5 @@ LONE_TABLE = Layout(("project", "duration"), needed=2)
 GAMMAS = ("gamma_benefit", "gamma_use", "gamma_duration")
 _PLAN_KEYS = ("end", "material", "quantity", *GAMMAS, "duration_model", "status")
 SCHEDULE = Layout(("project", "task", "start", *_PLAN_KEYS), needed=3)
+SELECTION = Layout(("project", "selected", "start", "end", "value"), needed=2)
 ORDERS = Layout(("material", "time", "quantity", "serves"), needed=3)

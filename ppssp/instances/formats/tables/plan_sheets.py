@@ -6,9 +6,11 @@ from ppssp.instances.errors import InputError
 from ppssp.instances.formats.documents import result_from
 from ppssp.instances.formats.files import FilePath
 from ppssp.instances.formats.tables.cells import name_text
-from ppssp.instances.formats.tables.grid import read_grids
-from ppssp.instances.formats.tables.layouts import GAMMAS, ORDERS, SCHEDULE
-from ppssp.instances.formats.tables.table import Column, Row, Table, header_position, settle_decimals
+from ppssp.instances.formats.tables.headings import Column, header_position
+from ppssp.instances.formats.tables.layouts import GAMMAS, ORDERS, SCHEDULE, SELECTION
+from ppssp.instances.formats.tables.plan_edits import compare_with_schedule
+from ppssp.instances.formats.tables.sources import read_grids
+from ppssp.instances.formats.tables.table import Row, Table, settle_decimals
 from ppssp.instances.formats.tables.writing import Rows, rows_of
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import order_records, project_records, task_records
@@ -32,7 +34,7 @@ def plan_sheets(result: Result, problem: Problem | None) -> dict[str, Rows]:
     lines += [("conflict", each.text) for each in result.conflict]
     sheets = {"summary": [["figure", "value"], *map(list, lines)]}
     if problem and result.plan:
-        sheets["projects"] = rows_of(project_records(problem, result.plan), ["project"])
+        sheets["projects"] = rows_of(_escaped(project_records(problem, result.plan)), ["project"])
     sheets["schedule"] = _schedule(result, problem, [])
     if result.plan and result.plan.orders:
         orders = [each | {"serves": each["serves"][:_LONGEST_LIST]} for each in order_records(result.plan)]
@@ -78,6 +80,9 @@ def read_result(path: FilePath) -> Result:
         if row.name("task") in starts:
             raise InputError("this task is listed twice", row.place(Column("task")))
         starts[row.name("task")] = _needed(row, "start", whole=True)
+    for grid in grids:
+        if grid is not schedules[0].grid and header_position(grid, SELECTION) is not None:
+            compare_with_schedule(Table(grid, SELECTION), schedules[0])
     return result_from(document)
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from ppssp.instances.formats.documents import document_of
 from ppssp.instances.formats.tables.cells import name_text, names_text
+from ppssp.instances.formats.tables.headings import Column, Names
 from ppssp.instances.formats.tables.layouts import PROBLEM_TABLES, RULES, SETTINGS
-from ppssp.instances.formats.tables.table import Column, Names
 from ppssp.instances.formats.tables.writing import Rows
 from ppssp.instances.problem import SHORT_FORM_KEYS, SHORT_FORM_TASK, Problem
 

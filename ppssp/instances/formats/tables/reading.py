@@ -1,18 +1,19 @@
 """A problem from tables. Any fault is traced back to its sheet, row and column."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from ppssp.instances import limits
-from ppssp.instances.errors import InputError, Location, require_choice, suggestion, warn
+from ppssp.instances.errors import InputError, Location, require_choice, suggestion
 from ppssp.instances.formats.files import FilePath
 from ppssp.instances.formats.tables import cells
-from ppssp.instances.formats.tables.grid import Grid, read_grids
+from ppssp.instances.formats.tables.blanks import report_blank_benefits, report_blank_uses
+from ppssp.instances.formats.tables.entries import project_and_task_rows
+from ppssp.instances.formats.tables.grid import Grid
+from ppssp.instances.formats.tables.headings import Column, Names
 from ppssp.instances.formats.tables.layouts import (
-    LONE_TABLE,
     PROBLEM_TABLES,
     PROJECT_NUMBERS,
     PROJECT_SERIES,
@@ -20,14 +21,16 @@ from ppssp.instances.formats.tables.layouts import (
     SETTINGS,
     TASK_NUMBERS,
 )
-from ppssp.instances.formats.tables.table import Column, Names, Row, Table, header_position, settle_decimals
+from ppssp.instances.formats.tables.shares import resolve_shares
+from ppssp.instances.formats.tables.sheet_roles import assign_roles
+from ppssp.instances.formats.tables.sources import read_grids
+from ppssp.instances.formats.tables.table import Row, Table, settle_decimals
 from ppssp.instances.parsing import parse
 from ppssp.instances.problem import SHORT_FORM_TASK, Problem
 
 Amounts = Mapping[str, float | Iterable[float]]
 Entry = dict[str, Any]
 _DECIMALS = {"point": ".", "comma": ","}
-_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "suma"}
 
 
 @dataclass(frozen=True)
@@ -46,33 +49,7 @@ class TableOptions:
 def read_problem(path: FilePath, options: TableOptions) -> Problem:
     if options.decimal is not None:
         require_choice("decimal mark", options.decimal, _DECIMALS)
-    return _Reader(_assign(read_grids(path, options.encoding), options.sheet), options).problem()
-
-
-def _assign(grids: list[Grid], sheet: str | None) -> dict[str, Grid]:
-    """Which grid is which table. The projects may be on a sheet of any name, if only one looks like them."""
-    found: dict[str, Grid] = {}
-    for grid in grids:
-        kind = cells.folded(grid.name).removesuffix("s") + "s"
-        if kind in PROBLEM_TABLES and found.setdefault(kind, grid) is not grid:
-            raise InputError(f"there are two tables of {kind}", grid.place())
-    others = [grid for grid in grids if all(grid is not each for each in found.values())]
-    if sheet is not None:
-        names = [grid.name for grid in grids]
-        if (name := Names(names).find(sheet)) is None:
-            raise InputError(f"there is no sheet {sheet!r}{suggestion(sheet, names)}")
-        found["projects"] = grids[names.index(name)]
-    elif "projects" not in found:
-        likely = [grid for grid in others if header_position(grid, LONE_TABLE) is not None]
-        if len(likely) > 1:
-            raise InputError(f"{' and '.join(grid.label for grid in likely)} all list projects; pick one with --sheet")
-        if not likely:
-            raise InputError("no table of projects found: it needs a header row with 'project' and 'duration'")
-        found["projects"] = likely[0]
-    for grid in grids:
-        if all(grid is not each for each in found.values()) and cells.folded(grid.name) not in ("", "read me"):
-            warn(f"{grid.label or grid.name} is not used{suggestion(grid.name, PROBLEM_TABLES.keys() - found.keys())}")
-    return found
+    return _Reader(assign_roles(read_grids(path, options.encoding), options.sheet), options).problem()
 
 
 class _Reader:
@@ -85,9 +62,13 @@ class _Reader:
         listed = [row.name(kind[:-1]) for kind in ("resources", "budgets", "materials") for row in self._rows(kind)]
         self.listed = Names(listed)
         self.flagged = {self.listed.find(name) or name: name for name in (*options.capacity, *options.budget)}
-        for kind in ("projects", "tasks"):
+        resources = {row.name("resource") for row in self._rows("resources")}
+        resources |= {self.listed.find(name) or name for name in options.capacity}
+        for kind in ("tasks", "projects"):
             if kind in grids:
-                self.tables[kind] = Table(grids[kind], PROBLEM_TABLES[kind], [*listed, *self.flagged])
+                owners = {str(row.raw(Column("project"))).strip() for row in self._rows("tasks")}
+                self.tables[kind] = Table(grids[kind], PROBLEM_TABLES[kind], [*listed, *self.flagged], owners)
+                self.tables[kind].resources = resources
         if len(self._rows("projects")) > limits.MAX_PROJECTS + 1 or len(self._rows("tasks")) > limits.MAX_TASKS:
             raise InputError(
                 f"too many rows: the limit is {limits.MAX_PROJECTS:,} projects and {limits.MAX_TASKS:,} tasks"
@@ -100,24 +81,22 @@ class _Reader:
         document |= {kind: self._supplies(kind) for kind in ("resources", "budgets", "materials")}
         self._add_flagged(document["resources"], "resources", "capacity", self.options.capacity)
         self._add_flagged(document["budgets"], "budgets", "limit", self.options.budget)
-        rows = self._without_total(self._rows("projects"))
+        # Only our own writer states the format, and its blanks and odd names are meant.
+        typed = "format" not in document
+        rows, tasks = project_and_task_rows(self.tables, typed)
         self.projects = Names([row.name("project") for row in rows])
-        if len(self.tables) == 1:
-            self._report_gaps(rows)
-        tasks = self._tasks_by_project()
+        budgets = {each["name"] for each in document["budgets"]}
         document["projects"] = [self._project(row, ("projects", k), tasks) for k, row in enumerate(rows)]
+        for project in document["projects"]:
+            resolve_shares(project, budgets)
+        if len(self.tables) == 1:
+            if not rows:
+                raise InputError("there is no project under the header", self.tables["projects"].grid.place())
+            report_blank_benefits(rows)
+        if typed:
+            report_blank_uses(rows, document["projects"], self.tables, budgets)
         document |= self._rules(rows)
         return self._parsed(document)
-
-    def _report_gaps(self, rows: list[Row]) -> None:
-        """In a lone table, what is missing is more likely forgotten than meant."""
-        if not rows:
-            raise InputError("there is no project under the header", self.tables["projects"].grid.place())
-        for row in rows:
-            if not (
-                row.numbers(lambda column: column.key.startswith("benefit")) or row.read("required", cells.read_flag)
-            ):
-                warn(f"{row.place(Column('benefit'))}: no benefit is given, so it counts as 0")
 
     def _rows(self, kind: str) -> list[Row]:
         return self.tables[kind].rows if kind in self.tables else []
@@ -137,8 +116,7 @@ class _Reader:
             if key not in SETTINGS or key in document:
                 cause = "is given twice" if key in document else f"is unknown{suggestion(key, SETTINGS)}"
                 raise InputError(f"the setting {key!r} {cause}", row.place(Column("setting")))
-            is_text = key in ("name", "format")
-            value = row.read("value") if is_text else row.number_in(Column("value"), percent=key == "discount_rate")
+            value = row.read("value") if key in ("name", "format") else row.number_in(Column("value"), meaning=key)
             if value is not None:
                 document[key], self.origins[key,] = value, (row, Column("value"))
         for key in ("horizon", "discount_rate"):
@@ -208,17 +186,6 @@ class _Reader:
             raise InputError(cause, row.place(missing))
         return [given.get(column, blank or 0) for column in wanted]
 
-    def _tasks_by_project(self) -> dict[str, list[Row]]:
-        """A blank project continues the one above, as under merged cells."""
-        tasks, project = defaultdict(list), None
-        for row in self._rows("tasks"):
-            typed = row.read("project") or project or row.name("project")
-            if (project := self.projects.find(typed)) is None:
-                known = (each.name("project") for each in self._rows("projects"))
-                raise InputError(f"unknown project {typed!r}{suggestion(typed, known)}", row.place(Column("project")))
-            tasks[project].append(row)
-        return tasks
-
     def _project(self, row: Row, here: Location, tasks: dict[str, list[Row]]) -> Entry:
         name = row.name("project")
         entry: Entry = (
@@ -246,7 +213,7 @@ class _Reader:
         if "duration" not in task:
             raise InputError("the duration is missing", row.place(Column("duration")))
         if not isinstance(task["duration"], int) or not 0 <= task["duration"] <= limits.MAX_AMOUNT:
-            cause = f"should be a whole number of periods, 0 or more, not {task['duration']:g}"
+            cause = f"should be a whole number of periods, 0 or more, not {task['duration']:.15g}"
             raise InputError(cause, row.place(Column("duration")))
         given: dict[tuple[str, str], dict[Column, float]] = defaultdict(dict)
         for column, value in row.numbers(lambda column: bool(column.supply)).items():
@@ -277,15 +244,3 @@ class _Reader:
                 for other in self._listed(row, key):
                     add(kind, [row.name("project"), other], row, key)
         return rules
-
-    def _without_total(self, rows: list[Row]) -> list[Row]:
-        """A last row that only adds up the others is no project."""
-        if len(rows) < 2 or cells.folded(rows[-1].read("project") or "total").rstrip(":") not in _TOTALS:
-            return rows
-        summed = rows[-1].numbers(lambda column: column.key in ("benefit", "uses"))
-        sums = (sum(row.number_in(column) or 0 for row in rows[:-1]) for column in summed)
-        adds_up = summed and all(math.isclose(a, b, rel_tol=1e-3) for a, b in zip(sums, summed.values(), strict=True))
-        if adds_up and (len(rows) > 2 or rows[-1].raw(Column("duration")) is None) and "tasks" not in self.tables:
-            warn(f"{rows[-1].place()} adds up the others and is not read as a project")
-            return rows[:-1]
-        return rows

@@ -1,135 +1,59 @@
 """A grid with its header found and each column given a meaning."""
 
-import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from ppssp.instances.errors import InputError, suggestion, warn
 from ppssp.instances.formats.tables import cells
-from ppssp.instances.formats.tables.grid import Grid, is_blank
-
-TEXT_KEYS = {"project", "task", "resource", "budget", "material", "setting", "rule", "projects", "status"}
-TEXT_KEYS |= {"after", "required", "requires", "excludes", "together", "duration_model"}
-_ALIASES = {"project name": "project", "task name": "task", "predecessors": "after", "key": "setting"}
-_ALIASES |= {"together with": "together", "release date": "release", "mandatory": "required"}
-_PERIOD = re.compile(r"(.+?)[ _-]*(?:\b(?:period|year|month|quarter|week)[ _]*)?(\d{1,6})", re.IGNORECASE | re.DOTALL)
-_EXPLICIT = re.compile(r'(uses|deviation):\s*(".*")(?: (\d+))?', re.IGNORECASE)
-_ROWS_ABOVE_HEADER = 50
-
-
-class Column(NamedTuple):
-    """`key` is a key of the format; with `supply` it is `uses` or `uses_deviation`. Periods count from 1."""
-
-    key: str
-    supply: str = ""
-    period: int | None = None
-
-
-class Names:
-    """Finds a name as it was typed, or else in another letter case or spacing if that leaves no doubt."""
-
-    def __init__(self, names: Collection[str]) -> None:
-        self._exact = set(names)
-        self._folded: dict[str, str | None] = {}
-        for name in self._exact:
-            self._folded[cells.folded(name)] = None if cells.folded(name) in self._folded else name
-
-    def find(self, text: str) -> str | None:
-        return text if text in self._exact else self._folded.get(cells.folded(text))
-
-    def find_all(self, cell: Any) -> list[str]:
-        """The names in a cell. One name with a comma in it needs no quotes."""
-        if whole := self.find(cells.read_name(cell)):
-            return [whole]
-        return [] if cell == "-" else [self.find(name) or name for name in cells.read_names(cell)]
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The columns of one kind of table. The first key names a row; `series` may also have one column per period."""
-
-    keys: tuple[str, ...]
-    needed: int = 1  # how many of the first keys a header must have
-    series: tuple[str, ...] = ()
-    uses: bool = False
-
-    def column(self, heading: str, supplies: Names) -> Column | None:
-        if self.uses and (explicit := _EXPLICIT.fullmatch(heading)):
-            key = "uses" if explicit[1].lower() == "uses" else "uses_deviation"
-            return Column(key, cells.read_name(explicit[2]), explicit[3] and int(explicit[3]))  # type: ignore[arg-type]
-        # A unit in brackets is dropped only if the heading means nothing with it.
-        for text in dict.fromkeys([heading, re.sub(r"\s*[(\[][^()\[\]]*[)\]]$|\s*[*:]$", "", heading)]):
-            if found := self._plain(text, supplies):
-                return found
-            numbered = _PERIOD.fullmatch(text)
-            found = numbered and self._plain(numbered[1], supplies)
-            if numbered and found and found.key in (*self.series, "uses"):
-                return found._replace(period=int(numbered[2]))
-        return None
-
-    def _plain(self, text: str, supplies: Names) -> Column | None:
-        words = cells.folded(text)
-        key = _ALIASES.get(words, words).replace(" ", "_")
-        if key in self.keys or key in self.series:
-            return Column(key)
-        if self.uses and (supply := supplies.find(text)):
-            return Column("uses", supply)
-        if self.uses and words.endswith(" deviation") and (supply := supplies.find(text[: -len(" deviation")].strip())):
-            return Column("uses_deviation", supply)
-        return None
-
-
-def header_position(grid: Grid, layout: Layout) -> int | None:
-    """The first row with the needed headings. A lone one is more likely a title, so a fuller row is preferred."""
-    lone = None
-    for position, (_, row) in enumerate(grid.rows[:_ROWS_ABOVE_HEADER]):
-        found = set(_columns(row, layout, Names(())))
-        if found >= {Column(key) for key in layout.keys[: layout.needed]}:
-            if sum(not is_blank(cell) for cell in row) > 1:
-                return position
-            lone = position if lone is None else lone
-    return lone
-
-
-def _heading(cell: Any) -> str:
-    return "" if is_blank(cell) else cells.read_name(cell) if isinstance(cell, str) and cell[:1] != "#" else str(cell)
-
-
-def _columns(row: Sequence[Any], layout: Layout, supplies: Names) -> list[Column | None]:
-    headings = [_heading(cell) for cell in row]
-    columns = [layout.column(heading, supplies) if heading else None for heading in headings]
-    if Column(layout.keys[0]) not in columns:
-        return [
-            Column(layout.keys[0]) if cells.folded(h) == "name" else c for h, c in zip(headings, columns, strict=True)
-        ]
-    return columns
+from ppssp.instances.formats.tables.grid import Grid, Percentage, Unreadable, UnsureZero, column_letters, is_blank
+from ppssp.instances.formats.tables.headings import (
+    DEVIATION_KEYS,
+    TEXT_KEYS,
+    TIME_KEYS,
+    Column,
+    Layout,
+    Names,
+    columns_of,
+    header_position,
+    heading_text,
+)
+from ppssp.instances.formats.tables.hidden import report_hidden
+from ppssp.instances.formats.tables.merges import follow_merged_headings, spread_merged_cells
+from ppssp.instances.formats.tables.units import apply_units, take_units
 
 
 class Table:
-    def __init__(self, grid: Grid, layout: Layout, supplies: Collection[str] = ()) -> None:
+    """`names` are known to name rows, even if they look like comments."""
+
+    def __init__(self, grid: Grid, layout: Layout, supplies: Collection[str] = (), names: Collection[str] = ()) -> None:
         self.grid, self.layout = grid, layout
         position = header_position(grid, layout)
         if position is None:
             wanted = " and ".join(repr(key) for key in layout.keys[: layout.needed])
             raise InputError(f"no header row with {wanted} found", grid.place())
         self.header_row, header = grid.rows[position]
-        self.headings = [_heading(cell) for cell in header]
+        self.headings = [heading_text(cell) for cell in header]
         self.columns: dict[Column, int] = {}
+        self.resources: Collection[str] = ()
+        self.percent_columns: set[Column] = set()  # their unit says that 20 is 20%
+        self._warned: set[tuple[str, Column]] = set()
         self.decimal: Callable[[int], str | None] = lambda index: "."
-        for index, column in enumerate(_columns(header, layout, Names(supplies))):
+        for index, column in enumerate(columns_of(header, layout, Names(supplies))):
             if column and self.columns.setdefault(column, index) != index:
-                twin = grid.place(column=self.columns[column]).rpartition(", ")[2]
+                twin = f"column {column_letters(self.columns[column])}"
                 raise InputError(f"this heading means the same as that of {twin}", self.place(self.header_row, index))
             if column and column.period == 0:
                 raise InputError("the periods in headings count from 1", self.place(self.header_row, index))
-        self.rows = [
-            Row(self, number, row)
-            for number, row in grid.rows[position + 1 :]
-            if not _is_comment(row) and list(row) != list(header)
-        ]
+        body = (Row(self, number, row) for number, row in grid.rows[position + 1 :] if list(row) != list(header))
+        self.rows = [row for row in body if not self._is_comment(row, names)]
+        follow_merged_headings(self)
+        units = take_units(self, Names(supplies))
+        spread_merged_cells(self)
+        apply_units(self, units)
         self._report_unused(supplies)
+        report_hidden(self)
 
     def place(self, row: int | None, index: int | None = None) -> str:
         known = index is not None and index < len(self.headings)
@@ -140,6 +64,25 @@ class Table:
 
     def number_columns(self) -> list[int]:
         return [index for column, index in self.columns.items() if column.key not in TEXT_KEYS]
+
+    def warn_once(self, topic: str, row: "Row", column: Column, message: str) -> None:
+        if (topic, column) not in self._warned:
+            self._warned.add((topic, column))
+            warn(f"{row.place(column)}: {message}")
+
+    def _is_comment(self, row: "Row", names: Collection[str]) -> bool:
+        first = row.content[0]
+        if not (isinstance(first, str) and first.lstrip().startswith("#")) or first.strip() in names:
+            return False
+        if self.layout.keys[0] in ("setting", "rule"):  # these are words of ours, so none starts with a #
+            return True
+        numbers = map(row.at, self.number_columns())
+        if not any(cells.is_number(cell) or isinstance(cell, Unreadable) for cell in numbers):
+            return True
+        owns_task = self.layout.keys[0] == "task" and self.columns[Column("project")] == 0  # checked as a project
+        if first.startswith("# ") and not owns_task:
+            warn(f"{row.place()}: {first.strip()!r} has numbers, so it is no comment; delete the row to leave it out")
+        return False
 
     def _report_unused(self, supplies: Collection[str]) -> None:
         used, last = set(self.columns.values()), max(k for k, heading in enumerate(self.headings) if heading)
@@ -159,10 +102,6 @@ class Table:
                 warn(f"{self.place(None, index)} is not used{suggestion(heading, known) or hint}")
 
 
-def _is_comment(row: Sequence[Any]) -> bool:
-    return isinstance(row[0], str) and row[0].startswith("# ")
-
-
 @dataclass
 class Row:
     table: Table
@@ -172,9 +111,16 @@ class Row:
     def place(self, column: Column | None = None) -> str:
         return self.table.place(self.number, column and self.table.columns.get(column))
 
-    def raw(self, column: Column) -> Any:
-        index = self.table.columns.get(column, len(self.content))
+    def at(self, index: int) -> Any:
         return None if index >= len(self.content) or is_blank(self.content[index]) else self.content[index]
+
+    def raw(self, column: Column) -> Any:
+        return self.at(self.table.columns.get(column, len(self.content)))
+
+    def put(self, index: int, cell: Any) -> None:
+        content = [*self.content, *[None] * (index + 1 - len(self.content))]
+        content[index] = cell
+        self.content = content
 
     @contextmanager
     def placing(self, column: Column) -> Iterator[None]:
@@ -194,11 +140,41 @@ class Row:
             raise InputError(f"the {key} has no name", self.place(Column(key)))
         return str(name)
 
-    def number_in(self, column: Column, percent: bool = False) -> float | None:
-        cell = self.raw(column)
+    def plain_number(self, column: Column) -> float | None:
+        """The cell as a number, whatever its column means."""
+        if (cell := self.raw(column)) is None:
+            return None
         with self.placing(column):
             decimal = self.table.decimal(self.table.columns[column]) if isinstance(cell, str) else None
-            return None if cell is None else cells.read_number(cell, decimal, percent)
+            return cells.read_number(cell, decimal)
+
+    def number_in(self, column: Column, meaning: str = "") -> float | None:
+        """The cell as the key `meaning` takes it, by default its column's. Only a deviation stays a `Percentage`."""
+        if (number := self.plain_number(column)) is None:
+            return None
+        cell, key = self.raw(column), meaning or column.key
+        if isinstance(cell, UnsureZero):
+            doubt = "this formula's saved result is 0, but it may never have been calculated; recalculate and save"
+            self.table.warn_once("formula", self, column, doubt)
+        if column in self.table.percent_columns and not isinstance(number, Percentage):
+            number = cells.percentage(number)
+        if isinstance(number, Percentage):
+            return self._percentage(number, column, key)
+        # A duration's deviation is rounded up later. Text is exempt, so that what we write reads back exactly.
+        if key in TIME_KEYS or key == "horizon" or (key == "duration_deviation" and not isinstance(cell, str)):
+            return cells.without_noise(number)
+        return number
+
+    def _percentage(self, share: Percentage, column: Column, key: str) -> float:
+        if key in DEVIATION_KEYS:
+            return share
+        shown = f"{100 * share:.12g}%"
+        if key == "capacity" or (key == "uses" and column.supply in self.table.resources):
+            reading = f"{shown} is read as {share:.12g} of one unit, and so are this column's other percentages"
+            self.table.warn_once("percent", self, column, reading)
+        elif key != "discount_rate" and share:
+            raise InputError(f"should be a number, not the percentage {shown}", self.place(column))
+        return float(share) or 0
 
     def numbers(self, wanted: Callable[[Column], bool]) -> Mapping[Column, float]:
         filled = (column for column in self.table.columns if wanted(column) and self.raw(column) is not None)

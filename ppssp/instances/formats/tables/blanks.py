@@ -1,0 +1,37 @@
+"""Blank cells count as 0. In a table that someone typed, they are as likely forgotten as meant."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from ppssp.instances.errors import warn
+from ppssp.instances.formats.tables import cells
+from ppssp.instances.formats.tables.headings import Column
+from ppssp.instances.formats.tables.table import Row, Table
+from ppssp.instances.formats.tables.wording import some_of
+
+_ADVICE = "a blank counts as 0, so write 0 if that is meant"
+
+
+def report_blank_benefits(rows: Sequence[Row]) -> None:
+    columns = [column for row in rows[:1] for column in row.table.columns if column.key.startswith("benefit")]
+    amounts = [column for column in columns if column.key != "benefit_deviation"]
+    for row in rows:
+        if all(row.raw(column) is None for column in amounts) and not row.read("required", cells.read_flag):
+            warn(f"{row.place(Column('benefit'))}: no benefit is given, so it counts as 0")
+
+
+def report_blank_uses(
+    rows: Sequence[Row], projects: Sequence[Mapping[str, Any]], tables: Mapping[str, Table], budgets: Collection[str]
+) -> None:
+    """Few projects need every resource, so a resource's blanks are reported only where they are rare."""
+    supplies = dict.fromkeys(c.supply for table in tables.values() for c in table.columns if c.key == "uses")
+    given = [{supply for task in project["tasks"] for supply in task.get("uses", ())} for project in projects]
+    names = [f"{project['name']!r} (row {row.number})" for row, project in zip(rows, projects, strict=True)]
+    prefix = f"{place}: " if (place := tables["projects"].grid.place()) else ""
+    if supplies and (free := [name for name, uses in zip(names, given, strict=True) if not uses]):
+        blank = some_of(list(map(repr, supplies)))
+        warn(f"{prefix}nothing is given under {blank} for {some_of(free)}; {_ADVICE}")
+    for supply in supplies:
+        lacking = [name for name, uses in zip(names, given, strict=True) if uses and supply not in uses]
+        if lacking and (supply in budgets or (len(tables) == 1 and 2 * len(lacking) < len(rows))):
+            warn(f"{prefix}{supply!r} is blank for {some_of(lacking)}; {_ADVICE}")

@@ -1,0 +1,113 @@
+"""What the headings of a table mean, and which row holds them."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ppssp.instances.formats.tables import cells
+from ppssp.instances.formats.tables.grid import Grid, is_blank
+
+TEXT_KEYS = {"project", "task", "resource", "budget", "material", "setting", "rule", "projects", "status"}
+TEXT_KEYS |= {"after", "required", "requires", "excludes", "together", "duration_model", "selected"}
+TIME_KEYS = {"duration", "release", "deadline", "until", "shelf_life", "start", "end", "time"}
+DEVIATION_KEYS = {"benefit_deviation", "duration_deviation", "uses_deviation"}
+_ALIASES = {"project name": "project", "task name": "task", "predecessors": "after", "key": "setting"}
+_ALIASES |= {"together with": "together", "release date": "release", "mandatory": "required"}
+_PERIOD = re.compile(r"(.+?)[ _-]*(?:\b(?:period|year|month|quarter|week)[ _]*)?(\d{1,6})", re.IGNORECASE | re.DOTALL)
+_EXPLICIT = re.compile(r'(uses|deviation):\s*(".*")(?: (\d+))?', re.IGNORECASE)
+_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$|\s*(?:\bin )?(%)$|\s*[*:]$")
+_ROWS_ABOVE_HEADER = 50
+
+
+class Column(NamedTuple):
+    """`key` is a key of the format; with `supply` it is `uses` or `uses_deviation`. Periods count from 1."""
+
+    key: str
+    supply: str = ""
+    period: int | None = None
+
+
+class Names:
+    """Finds a name as it was typed, or else in another letter case or spacing if that leaves no doubt."""
+
+    def __init__(self, names: Collection[str]) -> None:
+        self._exact = set(names)
+        self._folded: dict[str, str | None] = {}
+        for name in self._exact:
+            self._folded[cells.folded(name)] = None if cells.folded(name) in self._folded else name
+
+    def find(self, text: str) -> str | None:
+        return text if text in self._exact else self._folded.get(cells.folded(text))
+
+    def find_all(self, cell: Any) -> list[str]:
+        """The names in a cell. One name with a comma in it needs no quotes."""
+        if whole := self.find(cells.read_name(cell)):
+            return [whole]
+        return [] if cell == "-" else [self.find(name) or name for name in cells.read_names(cell)]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns of one kind of table. The first key names a row; `series` may also have one column per period."""
+
+    keys: tuple[str, ...]
+    needed: int = 1  # how many of the first keys a header must have
+    series: tuple[str, ...] = ()
+    uses: bool = False
+
+    def column(self, heading: str, supplies: Names) -> Column | None:
+        if self.uses and (explicit := _EXPLICIT.fullmatch(heading)):
+            key = "uses" if explicit[1].lower() == "uses" else "uses_deviation"
+            return Column(key, cells.read_name(explicit[2]), explicit[3] and int(explicit[3]))  # type: ignore[arg-type]
+        # A unit in brackets is dropped only if the heading means nothing with it.
+        for text in dict.fromkeys([heading, _UNIT.sub("", heading)]):
+            if found := self._plain(text, supplies):
+                return found
+            numbered = _PERIOD.fullmatch(text)
+            found = numbered and self._plain(numbered[1], supplies)
+            if numbered and found and found.key in (*self.series, "uses"):
+                return found._replace(period=int(numbered[2]))
+        return None
+
+    def _plain(self, text: str, supplies: Names) -> Column | None:
+        words = cells.folded(text)
+        key = _ALIASES.get(words, words).replace(" ", "_")
+        if key in self.keys or key in self.series:
+            return Column(key)
+        if self.uses and (supply := supplies.find(text)):
+            return Column("uses", supply)
+        if self.uses and words.endswith(" deviation") and (supply := supplies.find(text[: -len(" deviation")].strip())):
+            return Column("uses_deviation", supply)
+        return None
+
+
+def unit_in(heading: str) -> str:
+    found = _UNIT.search(heading)
+    return (found[1] or found[2] or "").strip() if found else ""
+
+
+def header_position(grid: Grid, layout: Layout) -> int | None:
+    """The first row with the needed headings. A lone one is more likely a title, so a fuller row is preferred."""
+    lone = None
+    for position, (_, row) in enumerate(grid.rows[:_ROWS_ABOVE_HEADER]):
+        found = set(columns_of(row, layout, Names(())))
+        if found >= {Column(key) for key in layout.keys[: layout.needed]}:
+            if sum(not is_blank(cell) for cell in row) > 1:
+                return position
+            lone = position if lone is None else lone
+    return lone
+
+
+def heading_text(cell: Any) -> str:
+    return "" if is_blank(cell) else cells.read_name(cell) if isinstance(cell, str) and cell[:1] != "#" else str(cell)
+
+
+def columns_of(row: Sequence[Any], layout: Layout, supplies: Names) -> list[Column | None]:
+    headings = [heading_text(cell) for cell in row]
+    columns = [layout.column(heading, supplies) if heading else None for heading in headings]
+    if Column(layout.keys[0]) not in columns:
+        return [
+            Column(layout.keys[0]) if cells.folded(h) == "name" else c for h, c in zip(headings, columns, strict=True)
+        ]
+    return columns

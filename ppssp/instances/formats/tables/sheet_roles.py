@@ -1,0 +1,35 @@
+"""Which sheet holds which table of a problem."""
+
+from ppssp.instances.errors import InputError, suggestion, warn
+from ppssp.instances.formats.tables import cells
+from ppssp.instances.formats.tables.grid import Grid
+from ppssp.instances.formats.tables.headings import Names, header_position
+from ppssp.instances.formats.tables.layouts import LONE_TABLE, PROBLEM_TABLES
+
+
+def assign_roles(grids: list[Grid], sheet: str | None) -> dict[str, Grid]:
+    """Which grid is which table. The projects may be on a sheet of any name, if only one looks like them."""
+    found: dict[str, Grid] = {}
+    for grid in grids:
+        kind = cells.folded(grid.name).removesuffix("s") + "s"
+        if kind in PROBLEM_TABLES and found.setdefault(kind, grid) is not grid:
+            raise InputError(f"there are two tables of {kind}", grid.place())
+    others = [grid for grid in grids if all(grid is not each for each in found.values())]
+    if sheet is not None:
+        names = [grid.name for grid in grids]
+        if (name := Names(names).find(sheet)) is None:
+            raise InputError(f"there is no sheet {sheet!r}{suggestion(sheet, names)}")
+        found["projects"] = grids[names.index(name)]
+    elif "projects" not in found:
+        likely = [grid for grid in others if header_position(grid, LONE_TABLE) is not None]
+        likely = [grid for grid in likely if not grid.hidden] or likely
+        if len(likely) > 1:
+            raise InputError(f"{' and '.join(grid.label for grid in likely)} all list projects; pick one with --sheet")
+        if not likely:
+            raise InputError("no table of projects found: it needs a header row with 'project' and 'duration'")
+        found["projects"] = likely[0]
+    for grid in grids:
+        if all(grid is not each for each in found.values()) and cells.folded(grid.name) not in ("", "read me"):
+            hint = suggestion(grid.name, PROBLEM_TABLES.keys() - found.keys())
+            warn(f"{'the hidden ' * grid.hidden}{grid.label or grid.name} is not used{hint}")
+    return found

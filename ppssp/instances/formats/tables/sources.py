@@ -1,0 +1,26 @@
+"""The grids in a CSV file, a workbook or a folder."""
+
+from pathlib import Path
+
+from ppssp.instances.errors import InputError
+from ppssp.instances.formats.files import FilePath, read_bytes
+from ppssp.instances.formats.tables.grid import Grid
+from ppssp.instances.formats.tables.text_files import text_grids
+from ppssp.instances.formats.tables.workbooks import workbook_grids
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+
+
+def read_grids(path: FilePath, encoding: str | None = None) -> list[Grid]:
+    file = Path(path)
+    if file.is_dir():
+        members = sorted(
+            each for each in file.iterdir() if each.suffix.lower() in TEXT_SUFFIXES and each.name[0] != "."
+        )
+        if not members:
+            raise InputError("this folder holds no CSV file")
+        return [grid for each in members for grid in text_grids(each, encoding, label=each.name)]
+    if file.suffix.lower() in WORKBOOK_SUFFIXES:
+        return workbook_grids(read_bytes(file))
+    return text_grids(file, encoding, label="")

@@ -1,0 +1,107 @@
+"""Units, in a heading's brackets or in a row under the header. Only % changes how a number is read."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from ppssp.instances.errors import InputError, warn
+from ppssp.instances.formats.tables import cells
+from ppssp.instances.formats.tables.grid import Percentage
+from ppssp.instances.formats.tables.headings import DEVIATION_KEYS, TEXT_KEYS, TIME_KEYS, Column, Names, unit_in
+from ppssp.instances.formats.tables.wording import some_of
+
+if TYPE_CHECKING:
+    from ppssp.instances.formats.tables.table import Row, Table
+
+_ROW_LABEL = re.compile(r"[(\[].*[)\]]|units?( of measure)?:?|uom|name|text|id|einheit(en)?|unités?|unidad(es)?|\W*")
+_THOUSANDS = re.compile(r"\D*000\D*|\D*[^\d\s]\D*1[,. ']?000\D*|1[,. ']?000 ?[^\d\s]\D*")
+_PERCENT = re.compile(r"(in )?(%|pct|per ?cent(age)?)( of .*)?|± ?%")
+_TIME = re.compile(
+    r"(?:in )?(?:(h)(?:ou)?r?|(d)(?:ay)?|(w)(?:ee)?k?|(m)(?:o|onth|th)|(q)(?:uarter|tr)|(y)(?:ea)?r?)s?\.?"
+)
+_SCALES = {
+    "thousands": re.compile(r"\bk|k\b|000|thousand|\btsd|\bteur"),
+    "millions": re.compile(r"\b(m|mm|mn|mio|mln|musd|meur)\b|million"),
+    "billions": re.compile(r"\b(b|bn|mrd)\b|billion"),
+}
+
+
+def take_units(table: Table, supplies: Names) -> dict[Column, str]:
+    """Each column's unit. A row of units is taken out of the table."""
+    numeric = {column: index for column, index in table.columns.items() if column.key not in TEXT_KEYS}
+    units = {
+        column: unit
+        for column, index in numeric.items()
+        if (unit := unit_in(heading := table.headings[index]))
+        if not (column.supply and (supplies.find(heading) or unit_in(column.supply) == unit))  # part of its name
+    }
+    if table.rows and table.layout.keys[0] != "setting" and _holds_units(row := table.rows[0], numeric):
+        given = {column: str(row.raw(column)).strip().strip("()[]") for column in numeric if row.raw(column)}
+        table.rows = [each for each in table.rows if each.content != row.content]
+        listed = some_of([f"{table.headings[numeric[column]]} in {unit}" for column, unit in given.items()])
+        warn(
+            f"{row.place()} is read as units ({listed}); none is converted, so give limits and the horizon in the same"
+        )
+        units |= given
+    return units
+
+
+def apply_units(table: Table, units: dict[Column, str]) -> None:
+    table.percent_columns = {column for column, unit in units.items() if _PERCENT.fullmatch(cells.folded(unit))}
+    for column in table.columns:
+        if column.key in DEVIATION_KEYS:
+            _question_bare_fractions(table, column)
+    families: dict[str, dict[str, Column]] = defaultdict(dict)
+    for column, unit in units.items():
+        timed = column.key in TIME_KEYS or column.key == "duration_deviation"
+        if column not in table.percent_columns and (size := _size(cells.folded(unit), timed)):
+            families["" if timed else column.supply or column.key.partition("_")[0]].setdefault(size, column)
+    for first, second, *_ in (list(sizes.values()) for sizes in families.values() if len(sizes) > 1):
+        other = f"{table.headings[table.columns[first]]!r} is in {units[first]}"
+        warn(f"{table.place(None, table.columns[second])} is in {units[second]}, but {other}; neither is converted")
+
+
+def _holds_units(row: Row, numeric: dict[Column, int]) -> bool:
+    filled = [cell for index in numeric.values() if (cell := row.at(index)) is not None]
+    if not all(map(_is_unit, filled)) or all(cell.strip() == "-" for cell in filled):
+        return False
+    label, duration = row.raw(Column(row.table.layout.keys[0])), row.raw(Column("duration"))
+    return bool(_ROW_LABEL.fullmatch(cells.folded(str(label or ""))) or _TIME.fullmatch(cells.folded(duration or "")))
+
+
+def _is_unit(cell: Any) -> bool:
+    if not isinstance(cell, str):
+        return False
+    starts_with_number = re.match(r"\W*\d", cell) and not re.match(r"\W*20\d\d \D", cell)  # '2027 prices' is a unit
+    return bool(_THOUSANDS.fullmatch(cell.strip())) or not starts_with_number
+
+
+def _size(unit: str, timed: bool) -> str:
+    """The same for any spelling of one unit, and empty for what may be no unit at all."""
+    if timed:
+        return next(filter(None, found.groups())) if (found := _TIME.fullmatch(unit)) else ""
+    plain = "ones" if cells.readings(f"{unit}1") else ""  # a currency alone
+    return next((scale for scale, spelling in _SCALES.items() if spelling.search(unit)), plain)
+
+
+def _question_bare_fractions(table: Table, column: Column) -> None:
+    """Among percentages, 0.2 may have been meant as 20%."""
+    bare: list[tuple[Row, float]] = []
+    marked = False
+    for row in table.rows:
+        with suppress(InputError):
+            number = cells.read_number(row.raw(column), ".")
+            marked |= isinstance(number, Percentage)
+            if number and not isinstance(number, Percentage):
+                bare.append((row, number))
+    if not (fractions := [(row, number) for row, number in bare if 0 < number < 1]):
+        return
+    row, number = fractions[0]
+    if column in table.percent_columns and all(each < 1 for _, each in bare):
+        cause = f"{number:g} could be {number:g}% or {100 * number:g}%; write it with its percent sign"
+        raise InputError(cause, row.place(column))
+    if marked and column not in table.percent_columns:
+        warn(f"{row.place(column)}: {number:g} is read as an amount, not as {100 * number:g}%")
