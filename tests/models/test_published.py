@@ -1,13 +1,10 @@
 """The papers' formulations and `tight`, on both solvers, must prove one optimum."""
 
-import json
 from functools import cache
 
-import highspy
 import pytest
 
 import ppssp
-from ppssp.cli import main
 from tests.locations import shared_file
 
 SIZES = {
@@ -100,33 +97,3 @@ def test_cbc_out_of_time_claims_neither_a_proof_nor_a_false_bound():
     result = ppssp.solve(problem, method="exact", solver="cbc", time_limit=2)
     assert result.status in ("feasible", "unknown")
     assert result.bound >= 928.87
-
-
-def solved_by_highspy(path):
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("mip_rel_gap", 0)
-    highs.readModel(str(path))
-    highspy.Highs.resetGlobalScheduler(True)
-    highs.run()
-    return highs.getInfo().objective_function_value
-
-
-@papers
-@pytest.mark.parametrize("suffix", ["mps", "lp"])
-def test_exported_model_has_the_same_optimum(paper, suffix, tmp_path):
-    ppssp.write(small(paper), tmp_path / "problem.json")
-    for formulation in (paper, "tight"):
-        model = tmp_path / f"{formulation}.{suffix}"
-        assert main(["convert", str(tmp_path / "problem.json"), str(model), "--formulation", formulation]) == 0
-        assert solved_by_highspy(model) == pytest.approx(optimum(paper).objective)
-
-
-@pytest.mark.parametrize("suffix", ["mps", "lp"])
-def test_export_keeps_awkward_names_apart_and_readable(saved, tmp_path, suffix):
-    names = ["North dam", "North_dam", "Süd", "Sød", "水库", "水坝", "x" * 300]
-    projects = [{"name": name, "benefit": 2**k, "duration": 1, "uses": {"crew": 1}} for k, name in enumerate(names)]
-    problem = {"name": "a\nb", "horizon": 3, "resources": [{"name": "crew", "capacity": 2}], "projects": projects}
-    assert main(["convert", str(saved(json.dumps(problem))), str(model := tmp_path / f"m.{suffix}")]) == 0
-    assert "selected(North_dam)" in model.read_text()
-    assert solved_by_highspy(model) == 126

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import ppssp
 from ppssp.cli import options
-from ppssp.cli.output import Exit
+from ppssp.cli.output import Exit, complain
 from ppssp.instances.errors import InputError
 
 SUMMARY = "convert a problem, or export its model"
@@ -24,10 +24,12 @@ def run(arguments: Namespace) -> Exit:
 
     problem, gammas = options.read_problem(arguments), options.protection_keywords(arguments)
     if Path(arguments.out).suffix.lower() in _MODEL_SUFFIXES:
-        from ppssp.solving.export import write_model
+        from ppssp.solving.export import NEGATED, write_model
 
         ensure_writable(arguments.out)
         write_model(ppssp.build_model(problem, arguments.formulation, **gammas), arguments.out)
+        if Path(arguments.out).suffix.lower() == ".mps":
+            complain(NEGATED)
     elif gammas or arguments.formulation != "tight":
         raise InputError("a formulation and protection apply only to .mps and .lp files")
     else:
