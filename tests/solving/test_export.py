@@ -84,6 +84,17 @@ def test_units_of_a_supply(exported_optimum, unit):
     )
 
 
+@pytest.mark.parametrize("unit", [1e-9, 1e12])
+def test_units_under_protection(exported_optimum, unit):
+    def project(name, cost):
+        money = {"benefit": cost * 1e10, "benefit_deviation": 1e10}
+        return {"name": name, "duration": 1, "uses": {"cash": cost * unit}, "uses_deviation": {"cash": unit}, **money}
+
+    projects = [project("a", 3), project("b", 4), project("c", 5)]
+    problem = {"horizon": 1, "budgets": [{"name": "cash", "limit": 8.5 * unit}], "projects": projects}
+    assert exported_optimum(problem, "--gamma-use=1", "--gamma-benefit=1") == pytest.approx(6e10)
+
+
 @pytest.mark.parametrize(
     ("projects", "expected"),
     [
