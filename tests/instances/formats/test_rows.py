@@ -28,6 +28,7 @@ ROADS, RAIL = "Depot,1,60,40\nBridge,1,45,35\n", "Culvert,1,12,30\nSignals,1,28,
         (f"Roads,,,\n{ROADS}Zwischensumme,2,105,75\n\nRail,,,\n{RAIL}Source: finance,,,\n", 4),
         (f"{ROADS}Subtotal,2,105,75\nCulvert,1,12,30\nSubtotal,1,12,30\nSignals,1,28,15\nTotal rail,1,28,15\n", 3),
         (f"Units,weeks,k$,'000\n{ROADS}{RAIL}", 1),
+        (f",-,-,-\n{ROADS}{RAIL}", 1),
         (f",(years),£000s,2027 prices\n{ROADS}{RAIL}", 1),
         (f"# in k$, as of May, per finance, draft, v2\n{ROADS}#todo\n{RAIL}", 0),
     ],
@@ -54,6 +55,19 @@ def test_a_project_that_resembles_a_total_stays(saved, row, doubted):
     problem, heard = read(saved(f"{HEAD}{ROADS}{row}\n{RAIL}", "p.csv"))
     assert names(problem) == [*NAMES[:2], row.partition(",")[0], *NAMES[2:]]
     assert bool(heard) == doubted
+
+
+def test_a_sum_in_a_file_that_we_wrote_stays_with_a_warning(saved):
+    content = f"[settings]\nsetting,value\nformat,ppssp/1\n[projects]\n{HEAD}{ROADS}{RAIL}Tunnel,4,145,120\n"
+    problem, heard = read(saved(content, "p.csv"))
+    assert names(problem) == [*NAMES, "Tunnel"]
+    assert "('Tunnel') looks like a total" in heard
+
+
+def test_a_total_under_a_schedule_is_left_out(saved):
+    with pytest.warns(ppssp.InputWarning, match="row 4 is a total"):
+        plan = ppssp.read_plan(saved("project,task,start\nA,work,1\nTotal,work,2\nTotal,,3\n", "plan.csv"))
+    assert plan.projects == {"A": {"work": 1}, "Total": {"work": 2}}
 
 
 def test_a_bundle_of_other_projects_stays(saved):

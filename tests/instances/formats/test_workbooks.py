@@ -133,6 +133,20 @@ def test_a_merged_amount_is_refused(tmp_path, area, value):
         read(workbook(tmp_path / "p.xlsx", rows, lambda book, sheet: sheet.merge_range(area, value)))
 
 
+def test_a_merged_yes_reaches_projects_that_have_only_tasks(tmp_path):
+    def change(book, sheet):
+        sheet.name = "projects"
+        sheet.merge_range("B2:B3", "yes")
+        tasks = book.add_worksheet("tasks")
+        tasks.merge_range("A2:A3", "Depot")
+        rows = [["project", "task", "duration", "capex"], [None, "a", 1, 1], [None, "b", 1, 1], ["Bridge", "c", 1, 1]]
+        for r, row in enumerate(rows):
+            tasks.write_row(r, 0, row)
+
+    problem, _ = read(workbook(tmp_path / "p.xlsx", [["project", "required"], ["Depot"], ["Bridge"]], change))
+    assert [(each.required, len(each.tasks)) for each in problem.projects] == [(True, 2), (True, 1)]
+
+
 def test_merges_that_only_shape_the_page(tmp_path):
     def change(book, sheet):
         sheet.merge_range("A1:E1", "Capital plan")
@@ -180,7 +194,7 @@ def test_carriage_returns_leave_no_escapes(tmp_path):
 
 @pytest.mark.parametrize("content", [b"", b"PK\x03\x04", b"\xd0\xcf\x11\xe0" + bytes(600), b"<html></html>"])
 def test_a_damaged_workbook_is_refused(saved, content):
-    with pytest.raises(ppssp.InputError, match="not a readable workbook"):
+    with pytest.raises(ppssp.InputError, match=r"not a readable workbook|is empty"):
         read(saved(content, "p.xls"))
 
 

@@ -10,7 +10,9 @@ from ppssp.instances.formats.tables.grid import Area, Percentage, Unreadable, co
 from ppssp.instances.formats.tables.headings import TEXT_KEYS, TIME_KEYS, Column
 
 if TYPE_CHECKING:
-    from ppssp.instances.formats.tables.table import Row, Table
+    from ppssp.instances.formats.tables.table import Table
+
+_TALLEST_ROW = 100
 
 
 def follow_merged_headings(table: Table) -> None:
@@ -35,8 +37,8 @@ def spread_merged_cells(table: Table) -> None:
         return
     meanings = {index: column for column, index in table.columns.items()}
     names = {table.columns.get(Column(key)) for key in ("project", table.layout.keys[0])}
-    # A row with nothing of its own is only the lower half of a tall one, and one with only a name is a heading.
-    entries = [row for row in table.rows if any(row.at(index) is not None for index in meanings.keys() - names)]
+    # A row with nothing of its own is only the lower half of a tall one.
+    entries = [row for row in table.rows if any(row.at(index) is not None for index in meanings)]
     numbers, contents = [row.number for row in entries], dict(table.grid.rows)
     for area in table.grid.merged:
         top = contents.get(area.rows.start, ())
@@ -48,7 +50,9 @@ def spread_merged_cells(table: Table) -> None:
         if named := [index for index in covered if index in names]:
             covered = named[:1]  # a label that runs on over empty cells
         for index in covered:
-            _fill(rows, index, _share_of(cell, area, meanings[index], len(rows), len(covered)))
+            share = _share_of(cell, area, meanings[index], len(rows), len(covered))
+            for row in rows:
+                row.put(index, share)
     _drop_lower_halves(table)
 
 
@@ -63,14 +67,10 @@ def _share_of(cell: Any, area: Area, column: Column, rows: int, columns: int) ->
     return Unreadable(str(cell), f"{cause}; unmerge them and give each its own")
 
 
-def _fill(rows: list[Row], index: int, cell: Any) -> None:
-    for row in rows:
-        row.put(index, cell)
-
-
 def _drop_lower_halves(table: Table) -> None:
     name = table.columns[Column(table.layout.keys[0])]
-    lower = {number for area in table.grid.merged if name in area.columns for number in area.rows[1:100]}
+    tall = (area for area in table.grid.merged if name in area.columns)
+    lower = {number for area in tall for number in area.rows[1:_TALLEST_ROW]}
     table.rows = [
         row
         for row in table.rows

@@ -7,6 +7,7 @@ from ppssp.instances.errors import InputError, warn
 from ppssp.instances.formats.tables.cells import read_flag
 from ppssp.instances.formats.tables.headings import Column
 from ppssp.instances.formats.tables.table import Row, Table
+from ppssp.instances.formats.tables.totals import is_named_total
 from ppssp.instances.formats.tables.wording import some_of
 
 
@@ -19,7 +20,8 @@ def compare_with_schedule(selection: Table, schedule: Table) -> None:
             tasks[row.name("project")].append(row)
     unlisted = dict(tasks)
     for row in (row for row in selection.rows if row.raw(Column("project")) is not None):
-        name = row.name("project")
+        if (name := row.name("project")) not in tasks and is_named_total(name) and row.raw(Column("value")):
+            continue
         scheduled, selected = tasks.get(name, []), bool(row.read("selected", read_flag))
         unlisted.pop(name, None)
         if selected == bool(scheduled):

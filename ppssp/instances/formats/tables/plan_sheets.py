@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ppssp.instances.errors import InputError
+from ppssp.instances.errors import InputError, warn
 from ppssp.instances.formats.documents import result_from
 from ppssp.instances.formats.files import FilePath
 from ppssp.instances.formats.tables.cells import name_text
@@ -11,6 +11,7 @@ from ppssp.instances.formats.tables.layouts import GAMMAS, ORDERS, SCHEDULE, SEL
 from ppssp.instances.formats.tables.plan_edits import compare_with_schedule
 from ppssp.instances.formats.tables.sources import read_grids
 from ppssp.instances.formats.tables.table import Row, Table, settle_decimals
+from ppssp.instances.formats.tables.totals import is_named_total
 from ppssp.instances.formats.tables.writing import Rows, rows_of
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import order_records, project_records, task_records
@@ -63,6 +64,9 @@ def read_result(path: FilePath) -> Result:
     orders = [Table(grid, ORDERS) for grid in grids if header_position(grid, ORDERS) is not None]
     if len(schedules) != 1:
         raise InputError("a plan needs exactly one table with the columns 'project', 'task' and 'start'")
+    _drop_totals(schedules[0], "task")
+    for table in orders:
+        _drop_totals(table, "time")
     settle_decimals([*schedules, *orders], None)
     document: dict[str, Any] = {"projects": {}, "orders": [_order(row, "time") for each in orders for row in each.rows]}
     for row in schedules[0].rows:
@@ -84,6 +88,15 @@ def read_result(path: FilePath) -> Result:
         if grid is not schedules[0].grid and header_position(grid, SELECTION) is not None:
             compare_with_schedule(Table(grid, SELECTION), schedules[0])
     return result_from(document)
+
+
+def _drop_totals(table: Table, needed: str) -> None:
+    """A real row has something under `needed`, whatever its name."""
+    name = Column(table.layout.keys[0])
+    totals = {row.number for row in table.rows if row.raw(Column(needed)) is None and is_named_total(row.raw(name))}
+    for number in sorted(totals):
+        warn(f"{table.place(number)} is a total and is not read")
+    table.rows = [row for row in table.rows if row.number not in totals]
 
 
 def _order(row: Row, when: str) -> dict[str, Any]:

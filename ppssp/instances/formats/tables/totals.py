@@ -69,13 +69,17 @@ def without_totals(rows: Sequence[Row], vouched: Collection[int], typed: bool) -
     return [row for row, verdict in zip(rows, verdicts, strict=True) if verdict in (_Verdict.ENTRY, _Verdict.DOUBTFUL)]
 
 
+def is_named_total(label: object) -> bool:
+    return isinstance(label, str) and bool(_ONLY_A_TOTAL.fullmatch(cells.folded(label)))
+
+
 def _line(row: Row, amounts: Sequence[Column], vouched: bool) -> _Line:
     table = row.table
     name = row.raw(Column(table.layout.keys[0]))
     texts = [name] if name is not None else [cell for cell in row.content if isinstance(cell, str)]
     labels = [text.strip() for text in texts if isinstance(text, str) and text.strip() and not cells.is_number(text)]
-    label = next((each for each in labels if _ONLY_A_TOTAL.fullmatch(cells.folded(each))), labels[0] if labels else "")
-    named_total = bool(_ONLY_A_TOTAL.fullmatch(cells.folded(label)))
+    label = next(filter(is_named_total, labels), labels[0] if labels else "")
+    named_total = is_named_total(label)
     hints = named_total or bool(_PERHAPS_A_TOTAL.search(cells.folded(label)))
     duration = _number(row, Column("duration"))
     incomplete = name is None or duration is None
@@ -110,7 +114,7 @@ def _judge(lines: Sequence[_Line], typed: bool, likely: _Verdict) -> list[_Verdi
         count, verdict = len(running) - 1, _Verdict.ENTRY
         if (_follows_gap(lines, position) or position == section_end) and starts[-1] != count:
             starts.append(count)
-        if line.suspect or (typed and not line.vouched):
+        if not line.vouched:
             fits = _fits_above(line, running, starts)
             if line.suspect or starts[-1] == count:
                 below = dict(_fits_below(lines, position))
@@ -165,8 +169,8 @@ def _verdict(line: _Line, fits: Sequence[Fit], typed: bool, has_totals: bool, la
         return _verdict_by_name(line, fits, typed, has_totals)
     sums = [each for each in fits if each.adds_up and each.rows > 1]
     if any(each.columns > 1 and each.rows > 2 and each.closed for each in sums):
-        return _Verdict.TOTAL
-    if any(each.columns > 1 or (last and each.rows > 2) for each in sums):
+        return _Verdict.TOTAL if typed else _Verdict.DOUBTFUL
+    if typed and any(each.columns > 1 or (last and each.rows > 2) for each in sums):
         return _Verdict.LIKELY
     return _Verdict.ENTRY
 
@@ -174,11 +178,15 @@ def _verdict(line: _Line, fits: Sequence[Fit], typed: bool, has_totals: bool, la
 def _verdict_by_name(line: _Line, fits: Sequence[Fit], typed: bool, has_totals: bool) -> _Verdict:
     """For a row that could be read, such as 'Roads total' or 'Total station upgrade'."""
     sums = [each for each in fits if each.adds_up and (each.closed or each.columns > 1 or line.named_total)]
-    if not typed:
-        return _Verdict.TOTAL if line.named_total and any(each.rows > 1 for each in sums) else _Verdict.ENTRY
-    if any(each.rows > 1 or (each.closed and (line.named_total or has_totals)) for each in sums):
-        return _Verdict.TOTAL
     sections = [each for each in fits if each.closed and each.rows > 1]
+    if any(each.rows > 1 for each in sums):
+        return _Verdict.TOTAL if typed or line.named_total else _Verdict.DOUBTFUL
+    if typed and any(each.closed and (line.named_total or has_totals) for each in sums):
+        return _Verdict.TOTAL
+    if line.named_total and line.figures.amounts and any(each.outweighs for each in sections):
+        return _Verdict.STALE if typed else _Verdict.DOUBTFUL
+    if not typed:
+        return _Verdict.ENTRY
     if line.named_total and line.figures.amounts:
-        return _Verdict.STALE if any(each.outweighs for each in sections) else _Verdict.DOUBTFUL
+        return _Verdict.DOUBTFUL
     return _Verdict.DOUBTFUL if any(each.resembles for each in sections) else _Verdict.ENTRY

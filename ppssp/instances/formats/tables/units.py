@@ -41,10 +41,10 @@ def take_units(table: Table, supplies: Names) -> dict[Column, str]:
     if table.rows and table.layout.keys[0] != "setting" and _holds_units(row := table.rows[0], numeric):
         given = {column: str(row.raw(column)).strip().strip("()[]") for column in numeric if row.raw(column)}
         table.rows = [each for each in table.rows if each.content != row.content]
+        given = {column: unit for column, unit in given.items() if unit.strip("-")}
         listed = some_of([f"{table.headings[numeric[column]]} in {unit}" for column, unit in given.items()])
-        warn(
-            f"{row.place()} is read as units ({listed}); none is converted, so give limits and the horizon in the same"
-        )
+        advice = f": {listed}; none is converted, so give the limits and the horizon in the same units"
+        warn(f"{row.place()} is read as a row of units{advice * bool(given)}")
         units |= given
     return units
 
@@ -66,7 +66,7 @@ def apply_units(table: Table, units: dict[Column, str]) -> None:
 
 def _holds_units(row: Row, numeric: dict[Column, int]) -> bool:
     filled = [cell for index in numeric.values() if (cell := row.at(index)) is not None]
-    if not all(map(_is_unit, filled)) or all(cell.strip() == "-" for cell in filled):
+    if not filled or not all(map(_is_unit, filled)):
         return False
     label, duration = row.raw(Column(row.table.layout.keys[0])), row.raw(Column("duration"))
     return bool(_ROW_LABEL.fullmatch(cells.folded(str(label or ""))) or _TIME.fullmatch(cells.folded(duration or "")))

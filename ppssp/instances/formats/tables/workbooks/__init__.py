@@ -22,6 +22,8 @@ def workbook_grids(content: bytes) -> list[Grid]:
 
 
 def _grids(content: bytes) -> list[Grid]:
+    if not content:
+        raise InputError("the file is empty")
     if not content.startswith(b"PK"):
         return xls_grids(content)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
