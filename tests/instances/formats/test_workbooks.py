@@ -186,6 +186,11 @@ def test_a_zero_among_supplied_results_is_read_and_doubted(tmp_path):
     assert "row 2, column C ('benefit'): this formula's saved result is 0" in heard
 
 
+def test_a_column_of_zeros_is_doubted(tmp_path):
+    _, heard = read(workbook(tmp_path / "p.xlsx", [HEADER, ["Depot", 1, 0, 40], ["Bridge", 1, 0, 0]]))
+    assert heard.endswith("('benefit'): this column is 0 throughout; if it holds formulas, recalculate and save")
+
+
 def test_carriage_returns_leave_no_escapes(tmp_path):
     rows = [[*HEADER, "after\r\n"], ["Depot\r", 1, "60\r\n", 40], ["New\r\nbridge", 1, 45, 35, "Depot\r\n"]]
     problem, _ = read(workbook(tmp_path / "p.xlsx", rows))

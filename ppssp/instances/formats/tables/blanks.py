@@ -18,6 +18,10 @@ def report_blank_benefits(rows: Sequence[Row]) -> None:
     for row in rows:
         if all(row.raw(column) is None for column in amounts) and not row.read("required", cells.read_flag):
             warn(f"{row.place(Column('benefit'))}: no benefit is given, so it counts as 0")
+    # LibreOffice keeps the zeros of formulas that were never calculated, and drops the sign that they were not.
+    for column in (Column("benefit"), *(each for each in rows[0].table.columns if each.key == "uses")):
+        if len(rows) > 1 and column.period is None and all(row.raw(column) == 0 for row in rows):
+            warn(f"{rows[0].place(column)}: this column is 0 throughout; if it holds formulas, recalculate and save")
 
 
 def report_blank_uses(
