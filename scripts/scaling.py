@@ -24,7 +24,7 @@ def measure(path: str) -> dict[str, float]:
     from pyomo.common.gc_manager import PauseGC
 
     from ppssp.instances.network import Network
-    from ppssp.models.matrix import Compiled
+    from ppssp.models.compiled import Compiled
     from ppssp.solving.modelling import formulate
 
     Compiled(formulate(Network(ppssp.generate("mixed", projects=3)), "tight"))

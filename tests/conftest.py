@@ -6,6 +6,15 @@ import pytest
 from tests.locations import shared_file
 
 
+def pytest_addoption(parser):
+    parser.addoption("--cases", default="30", metavar="N or FIRST:STOP", help="the seeds of each property test")
+
+
+def pytest_generate_tests(metafunc):
+    if "seeded" in metafunc.fixturenames:
+        metafunc.parametrize("seeded", range(*map(int, metafunc.config.getoption("cases").split(":"))))
+
+
 @pytest.fixture
 def depot():
     """One crew and four periods. The optimum, 16, is the road and then the depot; the kiosk does not fit."""

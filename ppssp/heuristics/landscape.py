@@ -11,6 +11,7 @@ from ppssp.heuristics.schedule import load, order_times
 from ppssp.instances.network import Network
 from ppssp.instances.ordering import orders_at, tariffs
 from ppssp.instances.plan import Plan
+from ppssp.instances.resolution import resolution_of
 
 
 class Landscape:
@@ -20,6 +21,7 @@ class Landscape:
         self.network = network
         self.tariffs = tariffs(network)
         self.data = pack(network, self.tariffs)
+        self.resolution = resolution_of(network)
         self._buffered: dict[int, Data] = {}
         self.worth = np.zeros(len(network.candidates))  # the most that a project can earn
         stakes = np.zeros(len(network.candidates))  # how much is decided by selecting and timing it
@@ -52,9 +54,8 @@ class Landscape:
         """The shared buffers that a plan can have."""
         network = self.network
         forced = (job.task for each in network.possible if each.forced for job in each.jobs)
-        longest = network.horizon + 1  # no link has room for this one, so it stands for all longer ones
         most = network.protection.buffer(job.task for job in network.possible_jobs)
-        return range(min(network.protection.buffer(forced), longest), min(most, longest) + 1)
+        return range(self._capped(network.protection.buffer(forced)), self._capped(most) + 1)
 
     def with_buffer(self, buffer: int) -> Data:
         """The arrays with windows narrowed for this buffer, and the projects that it does not suit ruled out."""
@@ -70,7 +71,8 @@ class Landscape:
                 for after in job.successors:
                     late[job.index] = min(late[job.index], late[after] - job.duration - buffer)
             projects["possible"][jobs["project"][early > late]] = 0
-            projects["possible"][[each.index for each in self.network.candidates if each.buffer > buffer]] = 0
+            too_long = [each.index for each in self.network.candidates if self._capped(each.buffer) > buffer]
+            projects["possible"][too_long] = 0
             self._buffered[buffer] = self.data._replace(jobs=jobs, projects=projects)
         return self._buffered[buffer]
 
@@ -79,3 +81,7 @@ class Landscape:
             return 0
         tasks = (self.network.jobs[job].task for job in np.flatnonzero(starts >= 0))
         return min(self.network.protection.buffer(tasks), self.buffers[-1])
+
+    def _capped(self, buffer: int) -> int:
+        """No link has room for a buffer past the horizon, so one such length stands for all."""
+        return min(buffer, self.network.horizon + 1)

@@ -1,5 +1,10 @@
-"""Turns a Network into the arrays of `Data`."""
+"""Turns a Network into the arrays of `Data`.
 
+Each supply is counted in a unit of its own, a power of two near its limit, so that prices are alike in size. Uses are
+rounded down and limits up to a binary grid. That loses no plan, and loads can then be added and taken back exactly.
+"""
+
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,9 +12,13 @@ import numpy as np
 
 from ppssp.heuristics.arrays import CELL, DEMAND, JOB, LINK, PROJECT, SPEND, TARIFF, USE, Array, Data
 from ppssp.instances.errors import InputError
+from ppssp.instances.jobs import Candidate, Floats, Job, entries, resource_profile, running_spend
 from ppssp.instances.limits import MAX_PROTECTED_PERIODS
-from ppssp.instances.network import Candidate, Floats, Job, Network, entries, resource_profile, running_spend
+from ppssp.instances.network import Network
 from ppssp.instances.ordering import Tariff
+from ppssp.instances.tolerance import Amounts, allowed
+
+_GRID = 2.0**-48
 
 
 def pack(network: Network, tariffs: list[Tariff]) -> Data:
@@ -44,6 +53,7 @@ class _Packer:
         self._store(network.discounts)
         self.levels: dict[tuple[float, int], int] = {}
         self.materials = {tariff.name: index for index, tariff in enumerate(tariffs)}
+        self.units = _units(network)
         self.cells, self.cells_of = self._lay_out_cells()
         self.reach = np.zeros(len(self.cells) + 1, np.int64)  # differences of how many deviations a cell can hold
 
@@ -94,7 +104,8 @@ class _Packer:
         cells_of, first = {}, 0
         for name, (when, limit) in parts.items():
             cells_of[name] = range(first, first := first + len(when))
-            cells["time"][cells_of[name]], cells["capacity"][cells_of[name]] = when, limit
+            cells["time"][cells_of[name]] = when
+            cells["capacity"][cells_of[name]] = np.ceil(allowed(limit) / self.units[name] / _GRID) * _GRID
         cells["gamma"] = network.protection.use
         cells["gamma"][-2:] = network.protection.shared_gamma, network.protection.benefit
         cells["time"][-2:] = network.horizon
@@ -168,11 +179,15 @@ class _Packer:
                 if amount := task.uses[name]:
                     self.demands.add(material=self.materials[name], amount=amount)  # type: ignore[arg-type]
             elif name in self.network.checkpoints:
-                self._add_spend(self.cells_of[name], running_spend(job, name), deviations.get(name, 0.0))
+                totals = self._counted(running_spend(job, name), name)
+                self._add_spend(self.cells_of[name], totals, self._counted(deviations.get(name, 0.0), name))
             elif job.duration:
-                self._add_resource_use(job, name, deviations.get(name, 0.0))
+                self._add_resource_use(job, name, self._counted(deviations.get(name, 0.0), name))
         if protection.shared_gamma and task.duration_deviation:
             self._add_spend(range(len(self.cells) - 2, len(self.cells) - 1), np.zeros(1), task.duration_deviation)
+
+    def _counted(self, amounts: Amounts, supply: str) -> Amounts:
+        return amounts / self.units[supply] // _GRID * _GRID
 
     def _add_spend(self, cells: range, totals: Floats, deviation: float) -> None:
         amounts = self._store(totals)
@@ -191,16 +206,30 @@ class _Packer:
             self.reach[cell + job.earliest] += 1
             self.reach[cell + job.latest + length] -= 1
         if isinstance(level, tuple):
-            profile = resource_profile(job, name)
+            profile = self._counted(resource_profile(job, name), name)
             if not deviation and len(busy := np.flatnonzero(profile)):
                 cell, profile = cell + busy[0], profile[busy[0] : busy[-1] + 1]
             length, level = len(profile), float(profile[0]) if (profile == profile[0]).all() else -1.0
+        else:
+            level = self._counted(level, name)
         if level == 0 and not deviation:
             return
         if level >= 0 and (level, length) not in self.levels:
             self.levels[level, length] = self._store(np.full(length, level))
         offset = self.levels[level, length] if level >= 0 else self._store(profile)
         self.uses.add(cell=cell, length=length, profile=offset, level=level, deviation=deviation)
+
+
+def _units(network: Network) -> dict[str, float]:
+    """By supply, the power of two above its highest limit, or above all its uses together if those are less."""
+    limits = {each.name: float(np.max(each.capacity)) for each in network.problem.resources}
+    limits |= {name: max(by_time.values(), default=0.0) for name, by_time in network.checkpoints.items()}
+    demand = dict.fromkeys(network.problem.supply_names(), 0.0)
+    for job in network.possible_jobs:
+        for name, amount in (*job.task.uses.items(), *job.task.uses_deviation.items()):
+            demand[name] += sum(amount) if isinstance(amount, tuple) else amount
+    sizes = {name: min(limit, demand[name]) or max(limit, demand[name]) for name, limit in limits.items()}
+    return {name: math.ldexp(1.0, max(math.frexp(size)[1], -300)) for name, size in sizes.items()}
 
 
 def _tariff_table(tariffs: list[Tariff], horizon: int) -> Array:

@@ -26,6 +26,7 @@ class Pricing:
         self.landscape = landscape
         self.solo = _new_solo(landscape)
         self.volume = _new_volume(landscape)
+        self.volume.controls[["constant", "work"]] = landscape.resolution.constant, _total_use(landscape.data)
         self.restart(landscape.data, 0, np.zeros(len(self.volume.rows)), thorough=True)
 
     @staticmethod
@@ -62,12 +63,18 @@ class Pricing:
 
     def improve(self, target: float, steps: int) -> None:
         """Take steps until they run out, gain nothing more, or bring the bound down to `target`."""
-        improve_prices(self.data, self.solo, self.volume, max(target, -HUGE), self.landscape.heat, steps)
+        target = max(target, self.landscape.resolution.floor)
+        improve_prices(self.data, self.solo, self.volume, target, self.landscape.heat, steps)
 
     @property
     def bound(self) -> float:
         bound = float(self.volume.controls[0]["bound"])
-        return bound if bound < HUGE else math.inf
+        return -math.inf if bound <= self.landscape.resolution.floor else bound if bound < HUGE else math.inf
+
+    @property
+    def rounding_error(self) -> float:
+        """The most by which a bound computed from the current prices can come out too low."""
+        return float(self.volume.controls[0]["error"])
 
     @property
     def converged(self) -> bool:
@@ -108,6 +115,10 @@ def _new_volume(landscape: Landscape) -> Volume:
     sizes = np.maximum(data.cells["capacity"], landscape.grain)
     rows["unit"][:cells] = np.sqrt(landscape.prices / sizes)
     return Volume(rows, terms, np.ones(len(data.projects)), np.zeros(len(data.jobs)), np.zeros(1, CONTROL))
+
+
+def _total_use(data: Data) -> float:
+    return float(data.uses["level"].clip(0) @ data.uses["length"])
 
 
 def _table_layout(data: Data) -> tuple[Array, int]:

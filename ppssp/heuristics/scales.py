@@ -16,8 +16,9 @@ class SupplyScales(NamedTuple):
 def supply_scales(data: Data, stake: float) -> SupplyScales:
     uses, spends, jobs, cells = data.uses, data.spends, data.jobs, len(data.cells)
     horizon = data.tariffs.shape[1] - 1
-    running = np.concatenate([[0.0], np.cumsum(data.numbers)])
-    work = running[uses["profile"] + uses["length"]] - running[uses["profile"]] + uses["deviation"] * uses["length"]
+    work = (uses["level"].clip(0) + uses["deviation"]) * uses["length"]
+    for index in np.flatnonzero(uses["level"] < 0):
+        work[index] += data.numbers[uses["profile"][index] :][: uses["length"][index]].sum()
     amounts = np.concatenate([work, data.numbers[spends["amounts"] + spends["length"] - 1] + spends["deviation"]])
     lengths = np.concatenate([uses["length"], np.ones(len(spends))])
     counts = jobs["use_to"] - jobs["use_from"], jobs["spend_to"] - jobs["spend_from"]

@@ -7,8 +7,9 @@ from ppssp.heuristics.jit import inline, inner, kernel
 from ppssp.heuristics.loads import draw, rank_deviation
 from ppssp.heuristics.lot_sizing import UNSERVABLE, cheapest_orders
 from ppssp.heuristics.selection import keep_selection, set_selected, undo_selection
+from ppssp.instances.tolerance import NOISE, ROUNDING
 
-_SLACK = 1e-9  # relative room on every limit, for rounding in sums of fractions
+_DRIFT = 1e-13  # room on every limit for the fractions of a Γ, the only loads whose sums are not exact
 _ANY_BUFFER = 1e30
 
 
@@ -155,7 +156,7 @@ def undo(data: Data, state: State) -> None:
 
 @inner
 def keep_if_best(state: State, value: float) -> None:
-    if value <= state.totals[0].best + _SLACK * abs(value) or value < -UNSERVABLE / 2:
+    if value <= state.totals[0].best + NOISE * abs(value) or value < -UNSERVABLE / 2:
         return
     for cell in range(len(state.slack)):
         if state.slack[cell] < 0:
@@ -174,8 +175,8 @@ def reset(data: Data, state: State) -> None:
     for cell in range(len(data.cells)):
         capacity = data.cells[cell].capacity
         if cell == len(data.cells) - 2:
-            capacity = totals.buffer if totals.buffer < data.tariffs.shape[1] else _ANY_BUFFER
-        state.slack[cell], state.counts[cell] = capacity + _SLACK * max(capacity, 1.0), 0
+            capacity = totals.buffer * (1 + ROUNDING) if totals.buffer < data.tariffs.shape[1] else _ANY_BUFFER
+        state.slack[cell], state.counts[cell] = capacity + _DRIFT, 0
     for job in range(len(data.jobs)):
         state.jobs[job].start, state.jobs[job].laid, state.jobs[job].noted = -1, -1, 0
     for project in range(len(data.projects)):

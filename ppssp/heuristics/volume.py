@@ -6,12 +6,12 @@ from typing import NamedTuple
 from ppssp.heuristics.arrays import Array, Data, record
 from ppssp.heuristics.jit import HUGE, inner, kernel
 from ppssp.heuristics.solo_schedules import Solo, schedule_alone
+from ppssp.instances.tolerance import NOISE
 
 # A row is a cell or, after the cells, a dependency between projects. `unit` scales its slope and its steps.
 ROW = record("", "limit unit multiplier trial slope direction")
 TERM = record("row project", "sign")
-CONTROL = record("failures patience", "bound stride least_stride memory")
-_ROUNDING = 1e-10
+CONTROL = record("failures patience", "bound stride least_stride memory constant work error")
 
 
 class Volume(NamedTuple):
@@ -39,7 +39,9 @@ def _try_prices(data: Data, solo: Solo, volume: Volume) -> float:
     for term in volume.terms:
         if _is_chosen(data, solo, term.project):
             rows[term.row].slope += term.sign * rows[term.row].unit
-    return profit + rent + _ROUNDING * rent
+    # Prices are read as differences of running sums, so the highest price of any cell blurs all the others.
+    volume.controls[0].error = NOISE * (len(rows) * rent + volume.controls[0].work * solo.running[cells])
+    return float(profit + rent + volume.controls[0].error)
 
 
 @inner
@@ -81,7 +83,7 @@ def improve_prices(data: Data, solo: Solo, volume: Volume, target: float, scale:
                 control.stride = 0.0
             if control.stride < control.least_stride:
                 break
-            room = 0.1 * math.fabs(control.bound) + scale
+            room = 0.1 * math.fabs(control.bound - control.constant) + scale
             length = control.stride * min(max(control.bound - target, 0.05 * room), room) / norm
         for row in volume.rows:
             row.trial = max(row.multiplier + length * row.direction * row.unit, 0.0)

@@ -57,7 +57,7 @@ def exercise_search() -> None:
     add_at(landscape.data, state, none, starts)
     TimeAnnealer(landscape, state, rng, starts, cooling, landscape.prices).run(1, 0)
     ListAnnealer(landscape, state, rng, starts, cooling, blocks=True).run(1, 0)
-    prover = Prover(landscape, _Unobserved(), 0)
+    prover = Prover(landscape, _Unobserved())
     while not prover.finished:
         prover.advance(-math.inf)
     landscape.plan(starts)

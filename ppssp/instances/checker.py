@@ -1,5 +1,6 @@
 """The rules of a plan, applied directly. Every plan passes here before it is returned."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -9,7 +10,8 @@ from ppssp.instances.fields import at
 from ppssp.instances.plan import Plan, worst_case
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Breakdown
-from ppssp.instances.usage import TOLERANCE, Placement, Stock, loads, placements, stocks
+from ppssp.instances.tolerance import STATED
+from ppssp.instances.usage import Placement, Stock, loads, placements, stocks
 from ppssp.instances.variations import is_forbidden
 
 Spans = dict[str, tuple[int, int]]
@@ -44,7 +46,8 @@ def check(problem: Problem, plan: Plan, stated_objective: float | None = None) -
     broken += [f"no fresh {name} at time {t}" for name, each in stock.items() for t in each.shortages]
     breakdown = _breakdown(problem, plan, placed, spans, stock)
     value = breakdown.total
-    if stated_objective is not None and abs(value - stated_objective) > TOLERANCE * max(1.0, abs(value)):
+    size = max(abs(value), min(1.0, max(abs(part) for _, part in breakdown) or 1.0))
+    if stated_objective is not None and abs(value - stated_objective) > STATED * size:
         broken.append(f"the plan states the objective {stated_objective:.10g}, but its value is {value:.10g}")
     return Verdict(value, tuple(broken), breakdown)
 
@@ -141,7 +144,7 @@ def _overloads(problem: Problem, plan: Plan, placed: list[Placement]) -> Iterato
         for _, run in groupby(enumerate(load.overruns()), key=lambda pair: pair[1] - pair[0]):
             times = [t for _, t in run]
             peak = max(times, key=lambda t, load=load: load.used[t] + load.margin[t] - load.limit[t])  # type: ignore[misc]
-            figures = f"{load.used[peak] + load.margin[peak]:.10g} against {load.limit[peak]:.10g}"
+            figures = f"{load.used[peak] + load.margin[peak]:.13g} against {load.limit[peak]:.13g}"
             when = f"at time {times[0]}" if len(times) == 1 else f"at times {times[0]} to {times[-1]}"
             yield f"{name} is {'overspent' if name in budgets else 'over capacity'} {when}: {figures}"
 
@@ -160,7 +163,7 @@ def _breakdown(
             if level[t]:
                 holding += at(material.holding_cost, t) * level[t] * problem.discount(t)
     return Breakdown(
-        benefits=sum(project_benefits(problem, placed).values()),
+        benefits=math.fsum(project_benefits(problem, placed).values()),
         protection=worst_case(losses, plan.robust.benefit),
         ordering=ordering,
         purchase=purchase,

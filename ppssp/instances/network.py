@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
@@ -12,60 +11,13 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from ppssp.instances.jobs import Candidate, Floats, Job, entries
+from ppssp.instances.obstacles import Supplies, lack_of_time
 from ppssp.instances.plan import Order, Plan, Protection
 from ppssp.instances.problem import Problem, Project, Task
-from ppssp.instances.usage import budget_limits, exceeds
+from ppssp.instances.usage import budget_limits
 
-Floats = NDArray[np.float64]
-
-
-@dataclass(eq=False)
-class Job:
-    """A task under protection. Jobs are numbered so that every predecessor comes first."""
-
-    index: int
-    project: int
-    task: Task
-    duration: int
-    predecessors: list[int]  # within the project
-    successors: list[int] = field(default_factory=list)
-    earliest: int = 0
-    latest: int = 0
-
-    @property
-    def window(self) -> range:
-        return range(self.earliest, self.latest + 1)
-
-
-@dataclass(eq=False)
-class Candidate:
-    """A project with its jobs and its ties to other projects, by number."""
-
-    index: int
-    project: Project
-    jobs: list[Job]
-    after: list[int]
-    needs: list[int] = field(default_factory=list)  # directly, through `after`, `requires` or `together`
-    buffer: int = 0  # the least shared buffer of any plan that selects it
-    forced: bool = False  # in every plan
-    possible: bool = True  # False: in no plan
-
-    @property
-    def firsts(self) -> list[Job]:
-        return [job for job in self.jobs if not job.predecessors]
-
-    @property
-    def lasts(self) -> list[Job]:
-        return [job for job in self.jobs if not job.successors]
-
-    @property
-    def start_window(self) -> range:
-        return range(min(job.earliest for job in self.jobs), min(job.latest for job in self.jobs) + 1)
-
-    @property
-    def end_window(self) -> range:
-        first = max(job.earliest + job.duration for job in self.jobs)
-        return range(first, max(job.latest + job.duration for job in self.jobs) + 1)
+_MOST_NEEDS_FOLLOWED = 2_000  # beyond this many, following each project's needs to their end takes too long
 
 
 class Network:
@@ -197,19 +149,36 @@ class Network:
 
     def _rule_out(self) -> None:
         """Mark the projects that cannot fit alone or that clash with what they need, and all that need them."""
-        peaks = {each.name: float(np.max(each.capacity)) for each in self.problem.resources}
-        out = [
-            each.index
-            for each in self.candidates
-            if any(job.earliest > job.latest or _too_big(job, peaks) for job in each.jobs)
-        ]
+        supplies = Supplies(self.problem, self.checkpoints, self.protection.use)
+        for each in self.candidates:
+            each.obstacle = lack_of_time(self.problem, each) or supplies.lack_of_capacity(each)
+            each.obstacle = each.obstacle or supplies.lack_of_money([each])
+        supplies.commit(each for each in self.candidates if each.forced and each.possible)
+        followed = self.needs.number_of_edges() <= _MOST_NEEDS_FOLLOWED and bool(self.checkpoints)
+        committed = any(each.forced for each in self.candidates)
+        for each in self.candidates:
+            if each.possible and not each.forced and (committed or each.needs):
+                needed = sorted(nx.descendants(self.needs, each.index)) if followed and each.needs else []
+                others = [other for k in needed if not (other := self.candidates[k]).forced and other.possible]
+                each.obstacle = supplies.lack_of_money([each, *others])
+        self._rule_out_clashes()
+        out = [each for each in self.candidates if each.obstacle]
+        for cause in out:
+            for each in (self.candidates[index] for index in self.needs.predecessors(cause.index)):
+                if each.possible:
+                    each.obstacle = f"it needs {cause.project.name!r}, which cannot be selected"
+                    out.append(each)
+
+    def _rule_out_clashes(self) -> None:
         held, barred = self.exclusion_sets
         always = 0
         for each in self.candidates:
             always |= held[each.index] if each.forced else 0
-        out += [each.index for each in self.candidates if barred[each.index] & (held[each.index] | always)]
-        for index in _reachable(self.needs.reverse(copy=False), out):
-            self.candidates[index].possible = False
+        for each in self.candidates:
+            if each.possible and barred[each.index] & held[each.index]:
+                each.obstacle = "two of the projects that it needs, itself included, exclude each other"
+            elif each.possible and barred[each.index] & always:
+                each.obstacle = "it, or a project that it needs, is excluded by one that every plan must have"
 
     @cached_property
     def exclusion_sets(self) -> tuple[list[int], list[int]]:
@@ -242,23 +211,6 @@ class Network:
         return found
 
 
-def entries(series: float | tuple[float, ...] | None, indices: NDArray[np.int64]) -> Floats:
-    """`at` for many indices."""
-    if isinstance(series, tuple) and series:
-        return np.take(np.array(series, dtype=np.float64), indices, mode="clip")
-    return np.full(len(indices), series or 0.0, dtype=np.float64)
-
-
-def resource_profile(job: Job, name: str) -> Floats:
-    """The job's use of a resource in each period that it runs."""
-    return entries(job.task.uses.get(name), np.arange(job.duration))
-
-
-def running_spend(job: Job, name: str) -> Floats:
-    """The job's total use of a budget after each period; the last entry holds from then on."""
-    return np.cumsum(job.task.uses.get(name) or 0.0, dtype=np.float64)
-
-
 def _in_order(items: Sequence[Project | Task]) -> list[int]:
     """The positions of the items, with each after those that it names in `after`."""
     position = {item.name: index for index, item in enumerate(items)}
@@ -272,11 +224,3 @@ def _in_order(items: Sequence[Project | Task]) -> list[int]:
 
 def _reachable(graph: nx.DiGraph[int], sources: list[int]) -> list[int]:
     return [node for layer in nx.bfs_layers(graph, list(set(sources))) for node in layer]
-
-
-def _too_big(job: Job, peaks: dict[str, float]) -> bool:
-    return job.duration > 0 and any(
-        exceeds(max(amount, default=0.0) if isinstance(amount, tuple) else amount, peaks[name])
-        for name, amount in job.task.uses.items()
-        if name in peaks
-    )

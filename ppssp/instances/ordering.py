@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppssp.instances.fields import at
-from ppssp.instances.network import Floats, Job, Network, entries
+from ppssp.instances.jobs import Floats, Job, entries
+from ppssp.instances.network import Network
 from ppssp.instances.plan import Order
 
 

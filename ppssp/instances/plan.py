@@ -8,9 +8,10 @@ from pydantic import Field
 
 from ppssp.instances.fields import Amount, Name, Number, Part, Whole
 from ppssp.instances.problem import Task
+from ppssp.instances.tolerance import ROUNDING
 
 DurationModel = Literal["task", "shared"]
-ROUNDING = 1e-9  # a product such as 0.1 * 30 must not round up to 4
+_STRETCH_SLACK = 1e-9  # a product such as 0.1 * 30 must not round up to 4
 
 
 def worst_case(deviations: Iterable[float], gamma: float) -> float:
@@ -41,11 +42,11 @@ class Protection(Part):
     def duration_of(self, task: Task) -> int:
         if self.duration_model == "shared" or not self.duration:
             return task.duration
-        return task.duration + math.ceil(min(self.duration, 1) * task.duration_deviation - ROUNDING)
+        return task.duration + math.ceil(min(self.duration, 1) * task.duration_deviation - _STRETCH_SLACK)
 
     def buffer(self, selected: Iterable[Task]) -> int:
         """The whole periods kept free on every `after` between tasks when these tasks are selected."""
-        return math.ceil(worst_case((task.duration_deviation for task in selected), self.shared_gamma) - ROUNDING)
+        return math.ceil(worst_case((task.duration_deviation for task in selected), self.shared_gamma) * (1 - ROUNDING))
 
 
 class Order(Part):

@@ -9,12 +9,7 @@ from typing import NamedTuple
 from ppssp.instances.fields import at
 from ppssp.instances.plan import Plan, worst_case
 from ppssp.instances.problem import Budget, Material, Problem, Project, Task
-
-TOLERANCE = 1e-6
-
-
-def exceeds(amount: float, limit: float) -> bool:
-    return amount > limit + TOLERANCE * max(1.0, abs(limit))
+from ppssp.instances.tolerance import STATED, exceeds
 
 
 class Placement(NamedTuple):
@@ -74,6 +69,10 @@ def loads(problem: Problem, placed: Iterable[Placement], gamma: float = 0.0) -> 
         limit = budget_limits(budget, problem.horizon)
         found[budget.name] = _budget_load(budget.name, limit, users[budget.name], gamma)
     return found
+
+
+def overdraws(problem: Problem, plan: Plan) -> bool:
+    return any(load.overruns() for load in loads(problem, placements(problem, plan), plan.robust.use).values())
 
 
 def stocks(problem: Problem, plan: Plan, placed: Iterable[Placement]) -> dict[str, Stock]:
@@ -149,11 +148,11 @@ def _stock(material: Material, bought: list[float], users: list[Placement]) -> S
             while need > 0 and oldest <= t:
                 taken = min(need, left[oldest])
                 left[oldest], need = left[oldest] - taken, need - taken
-                if taken > TOLERANCE * amount:
+                if taken > STATED * amount:
                     stock.serves[oldest].append((project.name, task.name))
                 oldest += left[oldest] <= 0
             demand, lacking = demand + amount, lacking + need
-        if lacking > TOLERANCE * max(1.0, demand):
+        if lacking > STATED * demand:
             stock.shortages.append(t)
         level += arriving - demand
         stock.level.append(level)

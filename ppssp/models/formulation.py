@@ -6,6 +6,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from ppssp.instances.jobs import Job
 from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
 
@@ -23,6 +24,10 @@ class Formulation(ABC):
     @abstractmethod
     def decisions(self, plan: Plan) -> Iterator[tuple[Variable, float]]:
         """The value of the integer variables under a plan. The solver works out the others from them."""
+
+    def starts_within(self, job: Job, first: int, last: int) -> Expression:
+        """1 if the job starts in first..last. Needed wherever uses can pass a limit by very little."""
+        raise NotImplementedError
 
     @abstractmethod
     def plan(self) -> Plan:

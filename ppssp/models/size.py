@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ppssp.instances.network import Job, Network, resource_profile
+from ppssp.instances.jobs import Job, resource_profile
+from ppssp.instances.network import Network
 
 _MAX_PULSE_NONZEROS = 2_000_000
 

@@ -9,7 +9,7 @@ from collections.abc import Hashable, Mapping
 import pyomo.environ as pyo
 
 from ppssp.instances.fields import at
-from ppssp.instances.network import Job
+from ppssp.instances.jobs import Job
 from ppssp.models.formulation import Expression, Formulation
 from ppssp.models.published.emami import Emami
 from ppssp.models.tight import Tight

@@ -9,7 +9,8 @@ import numpy as np
 from ppssp.heuristics.jit import HUGE
 from ppssp.heuristics.packing import Table
 from ppssp.instances.errors import InputError
-from ppssp.instances.network import Job, Network, entries
+from ppssp.instances.jobs import Job, entries
+from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.usage import budget_limits

@@ -7,12 +7,12 @@ import numpy as np
 
 from ppssp.heuristics.arrays import Array, record
 from ppssp.heuristics.jit import inline, inner, kernel
+from ppssp.instances.tolerance import ROUNDING, STATED
 
 # `draw` is the item's column among the random draws, or -1 if it is certain. Series are offsets into `numbers`.
 TASK = record("project start duration draw by_end before_from before_to use_from use_to", "benefit deviation")
 PROJECT = record("deadline draw by_start by_end", "benefit deviation")
 USE = record("supply amounts length draw", "deviation")
-_TOLERANCE = 1e-6
 
 
 class Script(NamedTuple):
@@ -59,7 +59,7 @@ def _first_fit(script: Script, planned: Array, job: int, ready: int, duration: i
             for k in range(duration if use.supply < script.resources else 0):
                 need, taken = script.numbers[use.amounts + min(k, use.length - 1)], planned[use.supply, start + k]
                 limit = script.limits[use.supply, start + k]
-                if need > 0 and need + taken > limit + _TOLERANCE * max(limit, 1.0):
+                if need > 0 and need + taken > limit * (1 + ROUNDING):
                     blocked = blocked or taken > 0 or start + k < script.horizon
         start += blocked
     return start
@@ -93,7 +93,7 @@ def _material_cost(script: Script, material: int, demand: Array, left: Array, la
             taken = min(need, left[oldest])
             left[oldest], need = left[oldest] - taken, need - taken
             oldest += left[oldest] <= 0
-        if need > _TOLERANCE * max(demand[t], 1.0):
+        if need > STATED * demand[t]:
             bought, spoiled = bought + need, True
         stock += bought - demand[t]
         cost += (bought > 0) * script.costs[material, 0, t] + bought * script.costs[material, 1, t]
@@ -108,7 +108,7 @@ def _count_overruns(script: Script, tally: Tally, actual: Array, last: int) -> b
         used, overrun = 0.0, False
         for t in range(last):
             used = actual[supply, t] + (used if supply >= script.resources else 0.0)
-            if used > script.limits[supply, t] + _TOLERANCE * max(script.limits[supply, t], 1.0):
+            if used > script.limits[supply, t] * (1 + ROUNDING):
                 tally.overruns[supply, t] += 1
                 overrun = True
         tally.failures[supply] += overrun

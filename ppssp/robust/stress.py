@@ -8,7 +8,7 @@ import numpy as np
 
 from ppssp.instances.checker import check
 from ppssp.instances.errors import InputError, require_choice, require_number
-from ppssp.instances.network import Floats
+from ppssp.instances.jobs import Floats
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.robust import DISTRIBUTIONS, estimates

@@ -8,11 +8,10 @@ from collections.abc import Callable
 from ppssp.instances.checker import Verdict, check
 from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
+from ppssp.instances.resolution import resolution_of
 from ppssp.instances.result import Improvement, Status
-from ppssp.instances.usage import exceeds
-from ppssp.solving.simple_bound import value_step
-
-_ROUNDING = 1e-9
+from ppssp.instances.tolerance import refutes
+from ppssp.solving.tidying import tidied
 
 
 class Board:
@@ -38,10 +37,11 @@ class Board:
         self._on_plan: Callable[[Plan, float], None] | None = None
         self._bounds: dict[str, float] = {}
         self._discredited: set[str] = set()
-        self._step = value_step(network)
+        self.resolution = resolution_of(network)
         self._progress, self._notify = progress, notify
         self._lock = threading.RLock()
         self._closed = False
+        self._source = ""  # of the plan
 
     @property
     def elapsed(self) -> float:
@@ -55,7 +55,7 @@ class Board:
     def bound(self) -> float:
         with self._lock:
             bound = min(self._bounds.values(), default=math.inf)
-            return self.value if bound <= self.value + _ROUNDING * abs(self.value) else bound
+            return bound if self._leaves_room(bound, self.value) else self.value
 
     @property
     def status(self) -> Status:
@@ -65,15 +65,21 @@ class Board:
 
     def closes_gap(self, value: float) -> bool:
         bound = self.bound
-        return math.isfinite(bound) and bound - value <= max(self.gap, _ROUNDING) * max(abs(bound), abs(value))
+        if not math.isfinite(bound) or not math.isfinite(value):
+            return False
+        return not self._leaves_room(bound, value) or bound - value <= self.gap * max(abs(bound), abs(value))
+
+    def is_better(self, value: float, than: float) -> bool:
+        return value > than + self.resolution.noise(than)
 
     def offer(self, plan: Plan, source: str) -> Verdict:
         verdict = check(self.network.problem, plan)
         with self._lock:
             if self._closed or not verdict.ok or verdict.value is None:
                 return verdict
-            if self.plan is None or verdict.value > self.value + _ROUNDING * abs(self.value):
+            if self.is_better(verdict.value, self.value):
                 self.plan, self.verdict, self.value = plan, verdict, verdict.value
+                self._source = source
                 self._record(source)
                 if self._on_plan and not self.finished.is_set():
                     self._on_plan(plan, verdict.value)
@@ -87,8 +93,7 @@ class Board:
         return verdict
 
     def tighten(self, bound: float, source: str) -> None:
-        if self._step and math.isfinite(bound):
-            bound = float(math.floor((bound + _ROUNDING * abs(bound)) / self._step + 1e-6) * self._step)
+        bound = self.resolution.rounded_down(bound)
         with self._lock:
             if self._closed or source in self._discredited or not bound < self._bounds.get(source, math.inf):
                 return
@@ -115,14 +120,25 @@ class Board:
                 self.notes.append(message)
                 self.announce(message)
 
+    def tidy(self) -> None:
+        """Once closed, exchange the plan for the tidiest of its value. A user's own plan stays as it is."""
+        if self.plan is not None and self._source != "start":
+            plan = tidied(self.network, self.resolution, self.plan, self.value)
+            verdict = self.verdict if plan is self.plan else check(self.network.problem, plan)
+            if verdict and verdict.ok and verdict.value is not None:
+                self.plan, self.verdict, self.value = plan, verdict, verdict.value
+
     def close(self) -> None:
         with self._lock:
             self._closed = True
             self.finished.set()
 
+    def _leaves_room(self, bound: float, value: float) -> bool:
+        return bound > value + self.resolution.least_gain(value)
+
     def _record(self, source: str) -> None:
         for name, bound in list(self._bounds.items()):
-            if self.plan is not None and (bound == -math.inf or exceeds(self.value, bound)):
+            if self.plan is not None and refutes(self.value, bound, self.resolution.size):
                 del self._bounds[name]
                 self._discredited.add(name)
                 self.note(f"a checked plan worth {self.value:.10g} refutes the bound from {name}, which is set aside")

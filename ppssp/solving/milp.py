@@ -8,10 +8,13 @@ from collections.abc import Callable
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 
-from ppssp.instances.network import Floats, Network
+from ppssp.instances.jobs import Floats
+from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
-from ppssp.instances.usage import TOLERANCE
-from ppssp.models.matrix import Compiled, Matrix
+from ppssp.instances.tolerance import NOISE
+from ppssp.instances.usage import overdraws
+from ppssp.models.compiled import Compiled
+from ppssp.models.matrix import Matrix
 from ppssp.models.solvers import highs
 from ppssp.models.solvers.outcome import Listener, Outcome, Request
 from ppssp.models.tight import Tight
@@ -19,6 +22,7 @@ from ppssp.solving.messages import Assignment, Bound, Found, WarmStart
 from ppssp.solving.modelling import formulate
 from ppssp.solving.neighbourhoods import Neighbourhoods
 
+_SOLVER_TOLERANCE = 1e-5  # in the units of the scaled gains
 _WAIT_FOR_START = 0.5  # seconds; a search that has no plan by then may never have one
 _REPORT_EVERY = 0.1  # seconds between bounds
 _LARGE, _VERY_LARGE = 100_000, 400_000  # nonzeros
@@ -35,6 +39,8 @@ class MilpRun:
         self._has_offer = threading.Event()
         self._used: Found | None = None
         self._best = -math.inf
+        self._rejected: list[Plan] = []  # over a limit, by too little for the solver to tell
+        self._best_rejected = -math.inf
         self._incumbent: tuple[Plan, Floats] | None = None
         self._gap_at_progress, self._progress_at = math.inf, math.inf
         self._bound, self._bound_sent_at = math.inf, 0.0
@@ -50,9 +56,9 @@ class MilpRun:
     def execute(self) -> None:
         network = Network(self.assignment.problem, self.assignment.protection)
         with PauseGC():
-            self.compiled = Compiled(formulate(network, self.options.formulation))
+            self.compiled = Compiled(formulate(network, self.options.formulation), self.assignment.relaxed)
         if self.assignment.relaxed:
-            self.send(Bound(self._solve(self.compiled.matrix.relaxed(), Request(self.remaining)).bound))
+            self.send(Bound(self._solve(self.compiled.matrix, Request(self.remaining)).bound))
             return
         if self.assignment.warm:
             self._has_offer.wait(min(_WAIT_FOR_START, 1e-4 * self.compiled.matrix.rows.nnz, self.remaining))
@@ -68,7 +74,7 @@ class MilpRun:
 
     def _solve_neighbourhoods(self, neighbourhoods: Neighbourhoods) -> None:
         """Until they stop paying; then the core is better spent on a second search."""
-        matrix, patience = self.compiled.matrix, _PATIENCE * self.remaining
+        patience = _PATIENCE * self.remaining
         give_up = time.monotonic() + patience
         while self.remaining and time.monotonic() < give_up and self._best < self._bound:
             self._newer_solution(self._best)
@@ -76,7 +82,7 @@ class MilpRun:
                 return
             plan, x = self._incumbent
             free = neighbourhoods.around(plan, x)
-            if (part := matrix.restricted(free, x)) is None:
+            if (part := self.compiled.matrix.restricted(free, x)) is None:
                 return
             request = Request(min(self.remaining, _NEIGHBOURHOOD_SECONDS), 0.0, self.options.seed, x[free])
             outcome = self._solve(part, request, Listener(should_stop=lambda: not self.remaining))
@@ -87,6 +93,7 @@ class MilpRun:
             better, before = x.copy(), self._best
             better[free] = outcome.solution
             self._report_solution(better, "neighbourhood")
+            self._cut_off_rejected()
             if self._best > max(before, self._offered.value if self._offered else before):
                 give_up = time.monotonic() + patience
 
@@ -94,7 +101,7 @@ class MilpRun:
         """Gives up once `patience` seconds pass without the gap shrinking by a tenth."""
         if not self.remaining:
             return
-        matrix, start = self.compiled.matrix, self._newer_solution(-math.inf)
+        start, end = self._newer_solution(-math.inf), time.monotonic() + seconds
         started_from = self._used.value if self._used else math.nan
         if self._used and (start is None or self.options.solver == "cbc"):
             self.send(WarmStart(started_from, accepted=False if start is None else None))
@@ -106,8 +113,20 @@ class MilpRun:
             should_stop=lambda: not self.remaining or time.monotonic() > self._progress_at + patience,
         )
         heuristics = not self.options.together or start is None
-        request = Request(min(seconds, self.remaining), self.options.gap, self.options.seed, start, heuristics)
-        self._report(self._solve(matrix, request, listener))
+        while (left := min(end - time.monotonic(), self.remaining)) > 0:
+            request = Request(left, self.options.gap, self.options.seed, start, heuristics)
+            self._report(self._solve(self.compiled.matrix, request, listener))
+            if not self._cut_off_rejected() or listener.should_stop():
+                return
+            start, listener.on_start = self._incumbent[1] if self._incumbent else None, lambda accepted: None
+
+    def _cut_off_rejected(self) -> bool:
+        """True if one of them was the solver's best, so that its work is not done."""
+        misled = self._best_rejected > self._best
+        for plan in self._rejected:
+            self.compiled.cut_off(plan)
+        self._rejected, self._best_rejected = [], -math.inf
+        return misled
 
     def _solve(self, matrix: Matrix, request: Request, listener: Listener | None = None) -> Outcome:
         if self.options.solver == "highs":
@@ -119,7 +138,7 @@ class MilpRun:
     def _newer_solution(self, value: float) -> Floats | None:
         """The latest plan offered, with a value in every column, if it is new and worth more than `value`."""
         offered = self._offered
-        if offered is None or offered is self._used or offered.value <= value + 1e-9 * abs(offered.value):
+        if offered is None or offered is self._used or offered.value <= value + NOISE * abs(offered.value):
             return None
         self._used = offered
         x = self.compiled.decisions(offered.plan)
@@ -134,9 +153,14 @@ class MilpRun:
 
     def _report_solution(self, x: Floats, source: str = "") -> None:
         value = self.compiled.matrix.value(x)
-        if value > self._best + 1e-9 * abs(value):
-            plan = self.compiled.plan(x)
-            self._best, self._incumbent = value, (plan, np.where(self.compiled.matrix.integer, np.round(x), x))
+        if value <= self._best + NOISE * abs(value):
+            return
+        plan = self.compiled.plan(x)
+        if overdraws(self.assignment.problem, plan):
+            self._rejected += [plan] * (value != self._best_rejected)
+            self._best_rejected = max(self._best_rejected, value)
+        else:
+            self._best, self._incumbent = value, (plan, self.compiled.matrix.rounded(x))
             self.send(Found(plan, value, source or self.options.solver))
 
     def _report_bound(self, bound: float) -> None:
@@ -150,6 +174,6 @@ class MilpRun:
         if outcome.solution is not None:
             self._report_solution(outcome.solution)
         self._bound = min(self._bound, outcome.bound)
-        size = max(abs(self._best), min(1 / self.compiled.matrix.gain_scale(), 1.0))
-        solved = math.isfinite(size) and abs(outcome.bound - self._best) <= 0.1 * TOLERANCE * size
-        self.send(Bound(outcome.bound, TOLERANCE * size if solved else 0.0))
+        tolerance = _SOLVER_TOLERANCE / self.compiled.matrix.gain_scale() + NOISE * abs(self._best)
+        solved = math.isfinite(self._best) and abs(outcome.bound - self._best) <= tolerance
+        self.send(Bound(outcome.bound, 2 * tolerance if solved else 0.0))

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ppssp.instances.network import Floats
+from ppssp.instances.jobs import Floats
 from ppssp.instances.plan import Plan
-from ppssp.models.matrix import Compiled, Mask
+from ppssp.models.compiled import Compiled
+from ppssp.models.matrix import Mask
 from ppssp.models.tight import Tight
 
 _FIRST_SIZE = 400  # integer columns

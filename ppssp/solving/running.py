@@ -3,7 +3,8 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from ppssp import __version__
 from ppssp.instances.errors import InputError
 from ppssp.instances.network import Network
+from ppssp.instances.obstacles import FORBIDDEN
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Improvement, Result, Run
@@ -25,6 +27,7 @@ from ppssp.solving.scope import require_scopes
 from ppssp.solving.simple_bound import simple_bound
 
 _COMPILING = "compiling {name} for this machine; this takes up to a minute, once, and is not charged to the limit"
+_MOST_CAUSES = 50
 _MOST_LOADING_CREDIT = 1.0  # seconds
 _SOLVER_PACKAGES = {"highs": "highspy", "cbc": "cylp"}
 
@@ -48,7 +51,23 @@ def prepare(
     for kind, count in uncertain_items(problem).items():
         if getattr(protection, kind) and not count:
             board.note(f"the gamma for {kind} changes nothing: the problem has no {kind} deviations (see --deviation)")
+    for line in _never_selected(board.network):
+        board.note(line)
     return board, options
+
+
+def _never_selected(network: Network) -> Iterator[str]:
+    """One line for each cause. What the user has forbidden is no surprise."""
+    names = defaultdict(list)
+    for each in network.candidates:
+        if each.obstacle not in ("", FORBIDDEN):
+            names[each.obstacle].append(repr(each.project.name))
+    causes = list(names)
+    for cause in causes[:_MOST_CAUSES]:
+        subject = names[cause][0] if len(names[cause]) == 1 else f"each of {', '.join(names[cause])}"
+        yield f"{subject} can never be selected: {cause}"
+    if rest := [name for cause in causes[_MOST_CAUSES:] for name in names[cause]]:
+        yield f"{len(rest):,} more can never be selected, for causes like those: {', '.join(rest)}"
 
 
 def run(board: Board, options: Options, start: Plan | None) -> Result:
@@ -70,6 +89,8 @@ def run(board: Board, options: Options, start: Plan | None) -> Result:
         interrupted = True
     finally:
         coordinator.shut_down(interrupted)
+    if options.heuristic not in ALGORITHMS or options.uses_milp:
+        board.tidy()
     return _result(board, options, coordinator, compile_seconds, interrupted)
 
 
@@ -133,9 +154,21 @@ def settled_parameters(options: Options) -> dict[str, float]:
     return published.ALGORITHMS[options.heuristic].settle(options.parameters)
 
 
+def _no_real_plan(board: Board, options: Options) -> str:
+    ways = [f"allow more than {options.time_limit:g} s (--time-limit)"]
+    ways += ["use --method auto"] * (options.method != "auto") + ["give a plan to begin from (--start)"]
+    besides = " but the empty one" if board.plan else ""
+    return f"time ran out before any plan{besides} was found: {', or '.join(ways)}"
+
+
 def _result(board: Board, options: Options, coordinator: Coordinator, compiled: float, interrupted: bool) -> Result:
     packages = ["numba"] * bool(options.heuristic) + ["pyomo", _SOLVER_PACKAGES[options.solver]] * options.uses_milp
     warm_start = coordinator.warm_start
+    notes = list(board.notes)
+    late = board.status in ("feasible", "unknown") and board.elapsed >= 0.9 * options.time_limit
+    if late and not (board.plan and board.plan.projects):
+        notes.append(_no_real_plan(board, options))
+        board.announce(notes[-1])
     record = Run(
         method=options.method,
         formulation=options.formulation if options.uses_milp else None,
@@ -161,7 +194,7 @@ def _result(board: Board, options: Options, coordinator: Coordinator, compiled: 
         plan=board.plan and with_users(board.network.problem, board.plan),
         robust=board.network.protection,
         breakdown=board.verdict.breakdown if board.verdict else None,
-        notes=tuple(board.notes),
+        notes=tuple(notes),
         run=record,
         seconds=round(board.elapsed, 3),
     )

@@ -17,7 +17,6 @@ from ppssp.heuristics.tree import prover
 from ppssp.instances.plan import Plan
 from ppssp.solving.board import Board
 from ppssp.solving.options import Options
-from ppssp.solving.simple_bound import value_step
 
 _PRICING_SHARE = 0.08  # of the time limit
 _LATER_PRICING = 0.25  # of each round of search, until the prices converge
@@ -58,14 +57,14 @@ class Searches:
     def best_starts(self) -> Array | None:
         with self._lock:
             value, plan = self.board.value, self.board.plan
-            if plan is not None and value > self._value + 1e-9 * abs(value):
+            if plan is not None and self.board.is_better(value, self._value):
                 self._starts, self._value = self.board.network.starts(plan), value
             return self._starts
 
     def flush(self) -> None:
         """Put the best schedule on the board if it is not there yet."""
         with self._lock:
-            if self._starts is None or self._value <= self.board.value + 1e-9 * abs(self._value):
+            if self._starts is None or not self.board.is_better(self._value, self.board.value):
                 return
             began = time.monotonic()
             verdict = self.board.submit(self.landscape.plan(self._starts), self._source)
@@ -93,7 +92,7 @@ class Searches:
             self._price(pricing, _PRICING_SHARE * seconds_left(), seconds_left)
             self._pricing = pricing
         if self.options.together and self.options.iterations is None and prover.applies(self.landscape):
-            self._prover = prover.Prover(self.landscape, _Credit(self, "tree"), value_step(self.board.network))
+            self._prover = prover.Prover(self.landscape, _Credit(self, "tree"))
         self.follow(search, seconds_left, proving=True)
 
     def follow(self, search: Search, seconds_left: Callable[[], float], proving: bool = False) -> None:

@@ -16,7 +16,8 @@ from ppssp.instances.parsing import parse_protection
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import task_records
-from ppssp.instances.usage import exceeds, placements
+from ppssp.instances.tolerance import exceeds
+from ppssp.instances.usage import placements
 from ppssp.solving.options import FRONT_METHODS, Options
 from ppssp.solving.running import load_heuristic, prepare, run
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ppssp.instances.checker import check
-from ppssp.instances.network import entries
+from ppssp.instances.jobs import entries
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result

@@ -8,16 +8,9 @@ import ppssp
 from ppssp.heuristics.landscape import Landscape
 from ppssp.heuristics.tree import prover
 from ppssp.instances.network import Network
-from ppssp.solving.simple_bound import value_step
+from tests.alone import Keeper
 from tests.regular import regular_problem, with_arriving_money
 from tests.tiny import PROTECTIONS, solve_keywords, tiny_protection
-
-
-class Keeper:
-    starts = None
-
-    def found(self, starts, value):
-        self.starts = starts.copy()
 
 
 def assert_tree_agrees_with_milp(seed, document=None):
@@ -25,7 +18,7 @@ def assert_tree_agrees_with_milp(seed, document=None):
     robust = tiny_protection(seed, PROTECTIONS[seed % len(PROTECTIONS)])
     landscape, keeper = Landscape(Network(problem, ppssp.Protection(**robust))), Keeper()
     assert prover.applies(landscape)
-    tree, bounds = prover.Prover(landscape, keeper, value_step(landscape.network)), []
+    tree, bounds = prover.Prover(landscape, keeper), []
     while not tree.finished:
         tree.advance(-math.inf)
         bounds.append(tree.bound)

@@ -4,7 +4,7 @@ import pytest
 
 import ppssp
 from ppssp.instances.network import Network
-from ppssp.models.matrix import Compiled
+from ppssp.models.compiled import Compiled
 from ppssp.models.size import estimated_nonzeros
 from ppssp.models.solvers import highs
 from ppssp.models.solvers.outcome import Listener, Request
@@ -13,7 +13,7 @@ from tests.locations import EXAMPLES, shared_file
 
 
 def lp_bound(problem):
-    return highs.solve(Compiled(Tight(Network(problem))).matrix.relaxed(), Request(60)).bound
+    return highs.solve(Compiled(Tight(Network(problem)), relaxed=True).matrix, Request(60)).bound
 
 
 def test_user_adds_a_constraint_solves_and_reads_the_plan(depot):

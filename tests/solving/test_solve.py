@@ -140,3 +140,10 @@ def test_problem_without_projects_has_the_empty_plan(method):
 def test_bad_option_is_named(depot, keywords, message):
     with pytest.raises(ppssp.InputError, match=message):
         ppssp.solve(ppssp.Problem(**depot), **keywords)
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_a_result_without_a_real_plan_says_what_to_do(depot, method):
+    result = ppssp.solve(ppssp.Problem(**depot), method=method, time_limit=0)
+    assert "time ran out before any plan" in result.notes[-1]
+    assert "--time-limit" in result.notes[-1]

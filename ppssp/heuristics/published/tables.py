@@ -8,9 +8,9 @@ import numpy as np
 
 from ppssp.heuristics.arrays import Array, record
 from ppssp.instances.fields import at
-from ppssp.instances.network import Candidate, Network, entries
-
-_SLACK = 1e-9  # relative room on every capacity, for rounding in sums of fractions
+from ppssp.instances.jobs import Candidate, entries
+from ppssp.instances.network import Network
+from ppssp.instances.tolerance import allowed
 
 JOB = record("duration latest before_from before_to")
 # `mate` leads round the ring of projects that are selected together, and back to the project itself.
@@ -56,7 +56,7 @@ def tabulate(network: Network) -> Tables:
         projects=np.array(projects, PROJECT),
         lists=np.array(lists, np.int64),
         uses=np.array(uses, np.float64).reshape(len(jobs), len(resources)),
-        capacity=capacity + _SLACK * np.maximum(capacity, 1.0),
+        capacity=allowed(capacity),
         gains=gains,
     )
 

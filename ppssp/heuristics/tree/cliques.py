@@ -20,7 +20,7 @@ def apart(network: Network, data: Data) -> Array:
         for before in job.predecessors:
             follows[job.index] |= follows[before]
             follows[job.index, before] = True
-    too_much = levels[:, None] + levels[None, :] > peaks + 1e-6 * np.maximum(peaks, 1.0)
+    too_much = levels[:, None] + levels[None, :] > peaks
     return np.asarray(too_much.any(axis=2) | follows | follows.T)
 
 

@@ -12,6 +12,7 @@ from ppssp.heuristics.loads import draw, earliest_fit, rank_deviation
 from ppssp.heuristics.schedule import entry_at, gap_after, job_value, project_value, reset
 from ppssp.heuristics.solo_schedules import Solo, best_profit
 from ppssp.heuristics.tree.memory import MAX_JOBS, Memory, is_dominated, mix, remember
+from ppssp.instances.tolerance import NOISE
 
 MAX_PROJECTS = 62  # one word of bits
 # A level is the schedule after starting `job` at `now`. `low` and `high` are its jobs and `chosen`, `finished` and
@@ -208,7 +209,7 @@ def _visit(priced: Data, state: State, solo: Solo, descent: Descent, memory: Mem
     level, control = descent.levels[depth], descent.controls[0]
     value = level.earned - level.worst_loss
     if level.chosen == level.finished and value > control.cutoff:
-        state.totals[0].best, control.cutoff = value, value + max(control.step, 1e-9 * abs(value))
+        state.totals[0].best, control.cutoff = value, value + max(control.step, NOISE * abs(value))
         for job in range(len(state.jobs)):
             state.best[job] = state.jobs[job].start
     value = level.earned + level.opened

@@ -10,6 +10,7 @@ from ppssp.heuristics.jit import inline, inner
 MAX_JOBS = 128  # two words of bits
 _RUNNING = 12  # a schedule with more unfinished jobs than this is not remembered
 _LONGEST_WALK = 300
+_TIE = 2.0**-51  # of a value: the same amounts, summed in another order
 _MIXER = 0x2545F4914F6CDD1D
 
 ENTRY = np.dtype(
@@ -82,7 +83,7 @@ def is_dominated(data: Data, state: State, memory: Memory, low: int, high: int, 
             lead = entry.value - value
             for rank in range(memory.losses.shape[1]):
                 lead -= max(memory.losses[index, rank] - _loss(data, state, rank), 0.0)
-            allows = lead >= -1e-12 * abs(value)
+            allows = lead >= -_TIE * abs(value)
             for k in range(entry.count if allows else 0):
                 if entry.ends[k] > max(now, _clear_of(data, state, entry.jobs[k])):
                     allows = False

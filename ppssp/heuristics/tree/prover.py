@@ -63,10 +63,9 @@ class _Part:
 
 
 class Prover:
-    def __init__(self, landscape: Landscape, observer: Observer, value_step: float) -> None:
+    def __init__(self, landscape: Landscape, observer: Observer) -> None:
         self.landscape, self.observer = landscape, observer
         network = landscape.network
-        self._step = value_step * (1 - 1e-6)
         self._pricing, self._state = Pricing(landscape), landscape.new_state()
         size = len(network.jobs) + 1
         self._descent = Descent(
@@ -78,7 +77,7 @@ class Prover:
             soonest=np.zeros(len(network.problem.resources), np.int64),
             controls=np.zeros(1, CONTROL),
         )
-        self._descent.controls[["resources", "step"]] = len(network.problem.resources), self._step
+        self._descent.controls["resources"] = len(network.problem.resources)
         self._memory = new_memory(_MEMORY, min(math.ceil(network.protection.benefit), len(network.possible)))
         forced = _bits(landscape.data.projects["forced"])
         self._open = [_Part(-math.inf, each, forced, 0, self._pricing.multipliers) for each in landscape.buffers]
@@ -108,8 +107,8 @@ class Prover:
 
     @property
     def _cutoff(self) -> float:
-        best = self._incumbent
-        return best + max(self._step, 1e-9 * abs(best)) if math.isfinite(best) else -HUGE
+        best, resolution = self._incumbent, self.landscape.resolution
+        return best + resolution.least_gain(best) if math.isfinite(best) else resolution.floor
 
     def _prove(self) -> Iterator[None]:
         while self._open and self._open[0].bound > self._cutoff:
@@ -147,7 +146,11 @@ class Prover:
                 yield
             return
         shares = pricing.shares[free]
-        at_stake = (np.abs(self.landscape.worth[free]) + 1e-9) * (0.05 + shares * (1 - shares)) * (0.1 + shares)
+        at_stake = (
+            (np.abs(self.landscape.worth[free]) + 1e-9 * self.landscape.heat)
+            * (0.05 + shares * (1 - shares))
+            * (0.1 + shares)
+        )
         project = int(free[np.argmax(at_stake)])
         brings, bars, multipliers = int(rules[project]["brings"]), int(rules[project]["bars"]), pricing.multipliers
         heapq.heappush(self._open, _Part(-bound, part.buffer, part.chosen | brings, part.barred | bars, multipliers))
@@ -185,12 +188,13 @@ class Prover:
         descent.levels[0]["barred"] = _bits(1 - data.projects["possible"])
         descent.rules["started"], descent.rules["at_risk"] = 0, pricing.at_risk
         control["depth"], control["nodes"], control["salt"] = -1, 0, control["salt"] + MAX_PROJECTS + 2
-        control["rent"] = logic["multiplier"] @ logic["limit"]
+        control["rent"] = logic["multiplier"] @ logic["limit"] + pricing.rounding_error
         forget(memory)
         state.totals["buffer"], state.totals["best"] = pricing.solo.buffer, -HUGE
         done = False
         while not done:
             control["cutoff"] = self._cutoff
+            control["step"] = self.landscape.resolution.least_gain(self._cutoff)
             done = descend(data, pricing.data, state, pricing.solo, descent, memory, _BATCH)
             if (value := float(state.totals[0]["best"])) > max(self._incumbent, -HUGE):
                 self.observer.found(state.best, value)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import pyomo.environ as pyo
 
 from ppssp.instances.fields import at
-from ppssp.instances.network import Candidate, Job, Network
+from ppssp.instances.jobs import Candidate, Job
+from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
 from ppssp.models.formulation import Expression, Variable, row
 from ppssp.models.published.time_indexed import TimeIndexed, whole_horizon

@@ -5,7 +5,8 @@ from itertools import combinations
 import pyomo.environ as pyo
 
 from ppssp.instances.fields import at
-from ppssp.instances.network import Job, Network
+from ppssp.instances.jobs import Job
+from ppssp.instances.network import Network
 from ppssp.models.formulation import Expression, row
 from ppssp.models.published.time_indexed import TimeIndexed, whole_horizon
 

@@ -8,7 +8,8 @@ from itertools import combinations
 import numpy as np
 import pyomo.environ as pyo
 
-from ppssp.instances.network import Job, Network
+from ppssp.instances.jobs import Job
+from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
 from ppssp.models.formulation import Expression, Formulation, Variable, is_on
 

@@ -7,7 +7,8 @@ import pyomo.environ as pyo
 from numpy.typing import NDArray
 
 from ppssp.instances.fields import at
-from ppssp.instances.network import Job, Network
+from ppssp.instances.jobs import Job
+from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
 from ppssp.models.formulation import Expression, Formulation, Variable, is_on, row
 
@@ -31,6 +32,9 @@ class TimeIndexed(Formulation):
         window = self.windows[job]
         stop = window.stop if last is None else min(window.stop, last + 1)
         return pyo.quicksum(self.x(job, t) for t in range(max(window.start, first), stop))
+
+    def starts_within(self, job: Job, first: int, last: int) -> Expression:
+        return self.scheduled(job, first, last)
 
     def start_of(self, job: Job) -> Expression:
         return pyo.quicksum(t * self.x(job, t) for t in self.windows[job] if t)

@@ -7,10 +7,12 @@ import numpy as np
 from cylp.cy import CyClpSimplex, CyCoinPackedMatrix
 from scipy import sparse
 
+from ppssp.instances.tolerance import NOISE
 from ppssp.models.matrix import Matrix
 from ppssp.models.solvers.outcome import Outcome, Request
 
 _INFINITY = 1e30
+_ROOM_UNDER_START = 1e-4  # of the largest gain: well clear of the tolerances
 _CPU_SHARE = 0.9  # of the wall time: CBC counts CPU time, and what it has found is lost if it must be killed
 
 
@@ -52,8 +54,9 @@ def _loaded(matrix: Matrix, scale: float, floor: float) -> CyClpSimplex:
     """As a minimisation. With no MIP start in cylp, a row asks for at least the start's value instead."""
     cost = -matrix.gain * scale
     ceiling = (matrix.offset - floor) * scale
-    ceiling += 1e-7 * max(1.0, abs(ceiling))
-    objective_row = sparse.csc_array(cost[None, :] * math.isfinite(floor))
+    largest = float(np.abs(cost).max()) or 1.0
+    ceiling = (ceiling + NOISE * abs(floor) * scale) / largest + _ROOM_UNDER_START
+    objective_row = sparse.csc_array(cost[None, :] / largest * math.isfinite(floor))
     # cylp drops trailing empty rows and columns, so one more of each holds an entry in the far corner.
     rows = sparse.block_diag([sparse.vstack([matrix.rows, objective_row]), np.ones((1, 1))], format="coo")
     packed = CyCoinPackedMatrix(True, rows.row.astype(np.int32), rows.col.astype(np.int32), rows.data)

@@ -43,7 +43,7 @@ def solve(matrix: Matrix, request: Request, listener: Listener | None = None, **
     if is_mip:
         return Outcome(solution, info.mip_dual_bound / scale if status in _TRUSTED else math.inf)
     if status == _Status.kOptimal:
-        return Outcome(solution, info.objective_function_value / scale, np.array(found.row_dual) / scale)
+        return Outcome(solution, info.objective_function_value / scale)
     return Outcome(solution)
 
 
@@ -90,8 +90,8 @@ def _subscribe(highs: highspy.Highs, matrix: Matrix, scale: float, request: Requ
         nonlocal awaited
         if awaited is not None:
             # setSolution answers OK to anything; the proof is that the first incumbent has the start's value.
-            value = event.data_out.objective_function_value / scale
-            listener.on_start(math.isclose(value, awaited, rel_tol=1e-7, abs_tol=1e-7))
+            value = event.data_out.objective_function_value
+            listener.on_start(math.isclose(value, awaited * scale, rel_tol=1e-7, abs_tol=1e-6))
             awaited = None
         listener.on_solution(np.array(event.data_out.mip_solution))
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ppssp.instances.network import Floats
+from ppssp.instances.jobs import Floats
 
 
 @dataclass(frozen=True)
@@ -33,4 +33,3 @@ class Outcome:
 
     solution: Floats | None = None
     bound: float = math.inf
-    duals: Floats | None = None

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pyomo.environ as pyo
 
-from ppssp.instances.network import Job, Network
+from ppssp.instances.jobs import Job
+from ppssp.instances.network import Network
 from ppssp.instances.ordering import orders_at, tariffs
 from ppssp.instances.plan import Plan
 from ppssp.models.formulation import Expression, Formulation, Variable, is_on
@@ -36,6 +37,9 @@ class Tight(Formulation):
 
     def end_of(self, job: Job) -> Expression:
         return self.timing.end(job).moment()
+
+    def starts_within(self, job: Job, first: int, last: int) -> Expression:
+        return self.timing.start(job).between(first, last)
 
     def add_start_expressions(self) -> None:
         """`model.start[project, task]`, for users' own constraints."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pyomo.environ as pyo
 
-from ppssp.instances.network import Candidate
+from ppssp.instances.jobs import Candidate
 from ppssp.models.formulation import Expression
 from ppssp.models.tight.timing import Timing
 

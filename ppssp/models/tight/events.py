@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from ppssp.instances.network import Floats
+from ppssp.instances.jobs import Floats
 from ppssp.models.formulation import Expression, Variable, is_on
 
 Entries = tuple[NDArray[np.int64], NDArray[np.int64], Floats]  # periods, positions in the window, coefficients

@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 
-from ppssp.instances.network import Job
+from ppssp.instances.jobs import Job
 from ppssp.instances.ordering import Tariff
 from ppssp.models.formulation import Expression
 from ppssp.models.tight.order_sharing import Purchase, add_chain_cuts, add_energy_cuts, longest_paths
@@ -55,7 +55,7 @@ def last_start_served(tariff: Tariff, amount: float) -> NDArray[np.int64]:
     last = np.minimum(np.arange(periods) + tariff.life - 1, periods)
     undecided = np.arange(periods)
     cost = amount * tariff.price
-    margin = _CLEAR_SAVING * max(1.0, float(np.abs(cost).max()))
+    margin = _CLEAR_SAVING * float(np.abs(cost).max())
     for wait in range(1, tariff.life):
         undecided = undecided[undecided + wait < periods]
         if not len(undecided):

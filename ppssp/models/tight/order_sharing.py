@@ -7,7 +7,9 @@ import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 
-from ppssp.instances.network import Floats, Job, Network, entries, resource_profile
+from ppssp.instances.jobs import Floats, Job, entries, resource_profile
+from ppssp.instances.network import Network
+from ppssp.instances.tolerance import exceeds
 from ppssp.models.formulation import Expression, Variable
 from ppssp.models.tight.events import Event
 
@@ -96,16 +98,16 @@ def add_energy_cuts(
         users = [each for each in purchases if resource.name in each.job.task.uses and each.job.duration]
         if len(users) < 2:
             continue
-        capacity = np.concatenate([[0.0], np.cumsum(entries(resource.capacity, np.arange(network.horizon)))])
+        capacity = entries(resource.capacity, np.arange(network.horizon))
         work = {each: np.concatenate([[0.0], np.cumsum(resource_profile(each.job, resource.name))]) for each in users}
         wait = int(np.median([each.wait for each in users]))
         duration = int(np.median([each.job.duration for each in users]))
         for t, order in orders.items():
             served = [each for each in users if t in each.order.window]
             for first, stop in sorted({(t, t + wait + 1), (t + wait, t + wait + 1), (t, t + wait + duration)}):
-                room = float(capacity[min(stop, network.horizon)] - capacity[min(first, network.horizon)])
+                room = float(capacity[first:stop].sum())
                 least = [_least_work(each, work[each], t, first, stop) for each in served]
-                if sum(least) > room:
+                if exceeds(sum(least), room):
                     inside = (amount * each.share(t) for amount, each in zip(least, served, strict=True) if amount)
                     model.order_energy.add(pyo.quicksum(inside) <= room * order)
 

@@ -9,7 +9,8 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from scipy import sparse
 
 from ppssp.instances.fields import at
-from ppssp.instances.network import Job, Network, resource_profile, running_spend
+from ppssp.instances.jobs import Job, resource_profile, running_spend
+from ppssp.instances.network import Network
 from ppssp.models.formulation import Expression, Variable
 from ppssp.models.tight.timing import Timing
 

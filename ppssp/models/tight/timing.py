@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pyomo.environ as pyo
 
-from ppssp.instances.network import Candidate, Job, Network
+from ppssp.instances.jobs import Candidate, Job
+from ppssp.instances.network import Network
 from ppssp.models.formulation import Variable, row
 from ppssp.models.size import pulsed_projects
 from ppssp.models.tight.events import Event, Pulse, Step

@@ -9,7 +9,7 @@ from statistics import fmean, geometric_mean, stdev
 from typing import Any
 
 from ppssp.instances.result import relative_gap
-from ppssp.instances.usage import exceeds
+from ppssp.instances.tolerance import refutes
 from ppssp.studies.bench.runs import LP, Row, Settings, method_keywords
 
 Record = dict[str, Any]
@@ -39,7 +39,7 @@ class Bench:
         found = []
         for row in self.rows:
             best, bound = self.best.get(row.problem), _bound(row)
-            if best and (bound == -math.inf or exceeds(self.best_value(row.problem), bound)):
+            if best and refutes(self.best_value(row.problem), bound):
                 claim = "that there is no plan" if bound == -math.inf else f"the bound {bound:.10g}"
                 plan = f"{best.method} (seed {best.seed}) has a checked plan worth {best.objective:.10g}"
                 found.append(f"{row.problem}: {row.method} (seed {row.seed}) claims {claim}, but {plan}")

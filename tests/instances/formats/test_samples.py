@@ -14,8 +14,6 @@ CASES = list(csv.DictReader((SAMPLES / "expected.csv").read_text(encoding="utf-8
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_a_sample_gets_its_answer(case, capfd):
-    if case["file"] == "year-as-release.csv":
-        pytest.skip("needs the warning about projects that can never be selected")
     status = main(["solve", str(SAMPLES / case["file"]), *case["flags"].split(), "--method", "exact", "--json"])
     out, err = capfd.readouterr()
     assert case["says"] in err

@@ -1,0 +1,89 @@
+"""How finely the values of a problem's plans can differ, and how low they can go."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ppssp.instances.jobs import Floats
+from ppssp.instances.network import Network
+from ppssp.instances.tolerance import NOISE
+
+_MOST_STEPS = 1_000_000  # in the largest benefit, where benefits are not whole
+_STEP_SLACK = 1e-6
+
+
+@dataclass(frozen=True)
+class Resolution:
+    step: float  # divides every plan's value; 0 if no such amount is known
+    size: float  # a small but typical amount of money
+    constant: float  # what every plan earns, whatever its timing
+    floor: float  # below every plan's value, so that a bound under it proves that there is no plan
+
+    def noise(self, value: float) -> float:
+        """Two values closer than this are the same, but for rounding."""
+        noise = NOISE * (abs(value) + self.size) if math.isfinite(value) else 0.0
+        return min(noise, self.step / 2) if self.step else noise
+
+    def least_gain(self, value: float) -> float:
+        """A better plan is worth more than `value` by more than this."""
+        return max(self.step * (1 - _STEP_SLACK) - self.noise(value), self.noise(value))
+
+    def rounded_down(self, bound: float) -> float:
+        if bound < self.floor:
+            return -math.inf
+        if not self.step or bound > self.step / NOISE:
+            return bound
+        return math.floor((bound + self.noise(bound)) / self.step + _STEP_SLACK) * self.step
+
+
+def resolution_of(network: Network) -> Resolution:
+    ranges = np.array([network.value_range(each) for each in network.possible]).reshape(-1, 2)
+    forced = np.array([each.forced for each in network.possible], np.bool_)
+    stakes = np.where(forced, ranges[:, 1] - ranges[:, 0], np.abs(ranges).max(axis=1))
+    costs = _dearest_purchases(network)
+    amounts = np.concatenate([stakes, costs])
+    size = float(np.quantile(amounts[amounts > 0], 0.25, method="lower")) if amounts.any() else 0.0
+    losses = sum(each.project.benefit_deviation for each in network.possible)
+    worst = float(np.abs(ranges).sum()) + (sum(costs) + losses) * float(network.discounts.max())
+    constant = math.fsum(ranges[forced & (stakes == 0), 0])
+    return Resolution(_value_step(network), size, constant, floor=-2 * worst or -1.0)
+
+
+def quantum(amounts: Floats, most: int) -> float:
+    """The largest amount of which all these are whole multiples, none more than `most` times; 0 if there is none."""
+    sizes = np.abs(amounts)
+    if not (largest := float(sizes.max(initial=0.0))):
+        return 0.0
+    shares, parts = sizes / largest, 1
+    while (off := np.abs(shares * parts - np.round(shares * parts)) > NOISE * parts).any():
+        finer = math.lcm(parts, Fraction(shares[off.argmax()]).limit_denominator(most).denominator)
+        if not parts < finer <= most:
+            return 0.0
+        parts = finer
+    return largest / parts if sizes[sizes > 0].min() * parts > largest / 2 else 0.0
+
+
+def _value_step(network: Network) -> float:
+    problem = network.problem
+    if problem.discount_rate or problem.materials or network.protection.benefit:
+        return 0.0
+    amounts: set[float] = set()
+    for project in (each.project for each in network.possible):
+        amounts.update((project.benefit,), project.benefit_by_start or (), project.benefit_by_end or ())
+        for task in project.tasks:
+            amounts.update((task.benefit,), task.benefit_by_end or ())
+    if all(amount == int(amount) for amount in amounts):
+        return float(math.gcd(*map(int, amounts)))
+    return quantum(np.array(list(amounts)), _MOST_STEPS)
+
+
+def _dearest_purchases(network: Network) -> list[float]:
+    """For each use of a material, the most that an order of its own could cost before discounting."""
+    dearest = {
+        each.name: (np.max(each.order_cost), np.max(each.unit_cost) + network.horizon * np.max(each.holding_cost))
+        for each in network.problem.materials
+    }
+    uses = (use for job in network.possible_jobs for use in job.task.uses.items()) if dearest else ()
+    return [float(dearest[name][0] + amount * dearest[name][1]) for name, amount in uses if name in dearest and amount]
