@@ -3,18 +3,19 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from ppssp.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from ppssp.instances.checker import Verdict, check
     from ppssp.instances.errors import InputError, InputWarning
     from ppssp.instances.formats import read, read_plan, write
     from ppssp.instances.generators import generate
+    from ppssp.instances.parts import Budget, Material, Project, Resource, Task
     from ppssp.instances.plan import Order, Plan, Protection
-    from ppssp.instances.problem import Budget, Material, Problem, Project, Resource, Task
+    from ppssp.instances.problem import Problem
     from ppssp.instances.result import Result
     from ppssp.instances.variations import with_deviations
-    from ppssp.report.pages import figures, write_report
+    from ppssp.report.html.pages import figures, write_report
     from ppssp.robust.probability import gamma_for_risk, violation_bound
     from ppssp.robust.stress import stress
     from ppssp.solving.modelling import build_model, plan_from_model
@@ -32,10 +33,11 @@ _HOMES = {
     "instances.formats": ("read", "read_plan", "write"),
     "instances.generators": ("generate",),
     "instances.plan": ("Order", "Plan", "Protection"),
-    "instances.problem": ("Budget", "Material", "Problem", "Project", "Resource", "Task"),
+    "instances.parts": ("Budget", "Material", "Project", "Resource", "Task"),
+    "instances.problem": ("Problem",),
     "instances.result": ("Result",),
     "instances.variations": ("with_deviations",),
-    "report.pages": ("figures", "write_report"),
+    "report.html.pages": ("figures", "write_report"),
     "robust.probability": ("gamma_for_risk", "violation_bound"),
     "robust.stress": ("stress",),
     "solving.modelling": ("build_model", "plan_from_model"),

@@ -16,8 +16,8 @@ from typing import Any
 from rich.console import Console
 
 import ppssp
-from ppssp.report.bench import bench_view, save_reports
-from ppssp.report.studies import sweep_view
+from ppssp.report.terminal.bench import bench_view, save_reports
+from ppssp.report.terminal.studies import sweep_view
 from ppssp.studies.bench.analysis import Bench
 
 Size = dict[str, int]

@@ -2,6 +2,7 @@
 
     python scripts/run.py example [options of ppssp solve]
     python scripts/run.py test [options of pytest]
+    python scripts/run.py quick [options of pytest]
 
 Only Python and pip are needed.
 """
@@ -20,7 +21,8 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 # For each command: what pip installs, and the module that then runs.
 COMMANDS = {
     "example": (".", ["ppssp", "solve", "examples/water-utility.json"]),
-    "test": (".[dev]", ["pytest"]),
+    "test": (".[dev]", ["pytest", "-n", "2"]),
+    "quick": (".[dev]", ["pytest", "-n", "2", "--quick"]),
 }
 
 

@@ -3,11 +3,11 @@
 import math
 
 import ppssp
-from ppssp.heuristics.landscape import Landscape
-from ppssp.heuristics.pricing import Pricing
-from ppssp.heuristics.tree import prover
+from ppssp.bounds.pricing import Pricing
+from ppssp.bounds.simple import simple_bound
+from ppssp.bounds.tree import prover
 from ppssp.instances.network import Network
-from ppssp.solving.simple_bound import simple_bound
+from ppssp.kernels.landscape import Landscape
 
 
 class Keeper:
@@ -29,7 +29,7 @@ def bounds_alone(problem, robust):
     pricing.improve(-math.inf, 1000)
     bounds["prices"] = pricing.bound
     if prover.applies(landscape):
-        tree, bounds["tree"] = prover.Prover(landscape, Keeper()), math.inf
+        tree, bounds["tree"] = prover.Prover(landscape, Keeper().found), math.inf
         while not tree.finished:
             tree.advance(-math.inf)
             bounds["tree"] = min(bounds["tree"], tree.bound)

@@ -1,13 +1,34 @@
 import json
 import runpy
+import subprocess
+import sys
+from collections import defaultdict
+from importlib.util import find_spec
 
 import pytest
 
-from tests.locations import shared_file
+from tests.locations import ROOT, shared_file
+
+QUICK_CASES = 4
 
 
 def pytest_addoption(parser):
     parser.addoption("--cases", default="30", metavar="N or FIRST:STOP", help="the seeds of each property test")
+    parser.addoption("--quick", action="store_true", help="leave out the slow tests, and all but a few cases of each")
+
+
+def pytest_sessionstart(session):
+    """Tests of `auto` are about all its workers, so none may still be compiling."""
+    if not hasattr(session.config, "workerinput") and find_spec("numba"):
+        subprocess.run([sys.executable, "-m", "ppssp", "compile"], cwd=ROOT, stdout=subprocess.DEVNULL, check=False)
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("quick"):
+        cases = defaultdict(list)
+        for item in items:
+            cases[item.function] += [] if item.get_closest_marker("slow") else [item]
+        items[:] = [item for each in cases.values() for item in each[:: len(each) // QUICK_CASES + 1]]
 
 
 def pytest_generate_tests(metafunc):

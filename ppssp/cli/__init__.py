@@ -5,11 +5,11 @@ import signal
 import warnings
 from collections.abc import Sequence
 
-from ppssp import __version__
 from ppssp.cli.commands import COMMANDS
 from ppssp.cli.output import Exit, complain, keep_stdout_for_json
 from ppssp.instances.errors import InputError, InputWarning
-from ppssp.solving.startup import collect_garbage_rarely
+from ppssp.solving.process.startup import collect_garbage_rarely
+from ppssp.version import __version__
 
 _EPILOG = "Exit status: 0 done, with a plan; 1 no plan, or a broken rule; 2 bad input or usage."
 

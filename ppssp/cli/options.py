@@ -166,7 +166,7 @@ def add_output(parser: ArgumentParser, out: str | None = None, report: bool = Fa
 
 
 def row_limit(arguments: Namespace) -> int | None:
-    from ppssp.report.terminal import ROWS
+    from ppssp.report.terminal.results import ROWS
 
     return None if arguments.all else ROWS
 

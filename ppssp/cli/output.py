@@ -56,7 +56,7 @@ def deliver(arguments: Namespace, problem: Problem, item: Result | Study, view: 
         if arguments.out is not None:
             write(item, arguments.out, problem)
         if arguments.report is not None:
-            from ppssp.report.pages import write_report
+            from ppssp.report.html.pages import write_report
 
             write_report(problem, item, arguments.report)
     finally:

@@ -1,1 +1,1 @@
-"""Searches compiled with numba."""
+"""Plans: our annealers and search, and the papers' algorithms."""

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Protocol
 
-from ppssp.heuristics.arrays import Array
+from ppssp.kernels.arrays import Array
 
 _BATCH_SECONDS = 0.02  # compiled code cannot be interrupted, so it runs in batches no longer than this
 _BATCHES_PER_RUN = 60
@@ -23,8 +23,11 @@ class Observer(Protocol):
 class Allowance:
     """With `moves` given, the clock can only cut a search short: it decides nothing else."""
 
-    def __init__(self, seconds_left: Callable[[], float], moves: int | None = None) -> None:
-        self.seconds_left = seconds_left
+    def __init__(
+        self, seconds_left: Callable[[], float], moves: int | None = None, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        """`clock` and `seconds_left` count the search's own time, which is less where it shares a thread."""
+        self.seconds_left, self._clock = seconds_left, clock
         self._counted = moves is not None
         self._moves_left = math.inf if moves is None else float(moves)
         self._pace = 1e-6  # seconds per move of cost 1
@@ -55,9 +58,9 @@ class Allowance:
     def _by_clock(self, work: float, most: float, cost: float) -> Iterator[tuple[int, float]]:
         seconds = min(work * self._pace, max(most * self.seconds_left(), _BATCH_SECONDS))
         wanted = min(max(seconds / _BATCHES_PER_RUN, 2e-4), _BATCH_SECONDS)
-        began = now = time.monotonic()
+        began = now = self._clock()
         batch = max(1, int(wanted / self._pace / cost / 10))
         while now - began < seconds and not self.spent:
             yield batch, (now - began) / seconds
-            took, now = time.monotonic() - now, time.monotonic()
+            took, now = self._clock() - now, self._clock()
             batch = max(1, int(batch * min(wanted / max(took, 1e-6), 4.0)))

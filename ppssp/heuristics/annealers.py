@@ -8,9 +8,9 @@ from numpy.random import Generator
 
 from ppssp.heuristics import list_annealing as by_list
 from ppssp.heuristics import time_annealing as by_time
-from ppssp.heuristics.arrays import Array, State
-from ppssp.heuristics.landscape import Landscape
-from ppssp.heuristics.schedule import load
+from ppssp.kernels.arrays import Array, State
+from ppssp.kernels.landscape import Landscape
+from ppssp.kernels.schedule import load
 
 
 @dataclass(frozen=True)

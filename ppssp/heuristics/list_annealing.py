@@ -10,17 +10,24 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ppssp.heuristics.arrays import Array, Data, State, record
-from ppssp.heuristics.decoding import start_early
-from ppssp.heuristics.jit import HUGE, inline, inner, kernel
-from ppssp.heuristics.loads import latest_fit
-from ppssp.heuristics.schedule import commit, evaluate, free_window, keep_if_best, lay
-from ppssp.heuristics.selection import below, drop, random_project, select, undo_selection
+from ppssp.kernels.arrays import INT, REAL, Array, Data, State, record
+from ppssp.kernels.decoding import start_early
+from ppssp.kernels.jit import HUGE, inline, inner, kernel
+from ppssp.kernels.loads import latest_fit
+from ppssp.kernels.schedule import commit, evaluate, free_window, keep_if_best, lay
+from ppssp.kernels.selection import below, drop, random_project, select, undo_selection
 
 MOVE_JOB, JUSTIFY, MOVE_PROJECT, SWAP, ADD, DROP, REPLACE = range(7)
 
-# The first `agreed` jobs of `laid` are those of the accepted list, at their accepted starts.
-CONTROL = record("blocks length laid agreed moved", "heat value")
+CONTROL = record(
+    heat=REAL,  # the temperature
+    value=REAL,  # of the accepted list
+    blocks=INT,  # whether each project's jobs stay together
+    length=INT,  # of the accepted list; -1 before the first
+    laid=INT,  # how many jobs are laid
+    agreed=INT,  # how many of those lead the accepted list, at their accepted starts
+    moved=INT,  # how many jobs the current move has given a new key
+)
 
 
 class Lists(NamedTuple):

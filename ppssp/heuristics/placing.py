@@ -4,10 +4,10 @@ import math
 
 from numpy.random import Generator
 
-from ppssp.heuristics.arrays import Array, Data, State
-from ppssp.heuristics.jit import HUGE, inline, inner, kernel
-from ppssp.heuristics.loads import price_starts
-from ppssp.heuristics.schedule import (
+from ppssp.kernels.arrays import Array, Data, State
+from ppssp.kernels.jit import HUGE, inline, inner, kernel
+from ppssp.kernels.loads import price_starts
+from ppssp.kernels.schedule import (
     commit,
     evaluate,
     free_window,
@@ -18,7 +18,7 @@ from ppssp.heuristics.schedule import (
     propose,
     undo,
 )
-from ppssp.heuristics.selection import below, select
+from ppssp.kernels.selection import below, select
 
 _MOST_STARTS_PRICED = 160
 _NEGLIGIBLE = 8.0  # in temperatures

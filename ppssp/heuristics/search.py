@@ -1,18 +1,19 @@
 """Our search: rounds of annealing runs that grow longer, with most time going to the kind that does best."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ppssp.heuristics.allowance import Allowance, Observer
 from ppssp.heuristics.annealers import ListAnnealer, Ramp, TimeAnnealer
-from ppssp.heuristics.arrays import Array
-from ppssp.heuristics.decoding import construct
-from ppssp.heuristics.jit import HUGE
-from ppssp.heuristics.landscape import Landscape
 from ppssp.heuristics.placing import add_at
-from ppssp.heuristics.pricing import Pricing
+from ppssp.kernels.arrays import Array
+from ppssp.kernels.decoding import construct
+from ppssp.kernels.guide import Guide
+from ppssp.kernels.jit import HUGE
+from ppssp.kernels.landscape import Landscape
 
 _FIRST_ROUND = 100  # moves per job
 _LONGEST_RUN = 200_000  # moves per job; beyond this, more runs do better than longer ones
@@ -37,7 +38,7 @@ class Search:
         self.landscape, self.observer = landscape, observer
         self.rng = np.random.default_rng(seed)
         self.state = landscape.new_state()
-        self.pricing: Pricing | None = None
+        self.guide: Guide | None = None
         network = landscape.network
         jobs = len(network.possible_jobs)
         self._length = float(_FIRST_ROUND * max(jobs, 10))
@@ -58,13 +59,19 @@ class Search:
             self._greedy(noise=0.0)
             self._publish()
 
-    def run_round(self, allowance: Allowance) -> None:
+    def batches(self, allowance: Allowance) -> Iterator[None]:
+        """Search until the allowance is spent, with a pause after every few milliseconds."""
+        while not allowance.spent and self.landscape.network.possible:
+            yield from self._round(allowance)
+            yield
+
+    def _round(self, allowance: Allowance) -> Iterator[None]:
         """Each kind runs once from a fresh start and once from the best plan."""
         leader = max(self._kinds, key=lambda kind: kind.record)
         for kind in sorted(self._kinds, key=lambda kind: kind is not leader):
-            self._anneal(kind, allowance, self._share(kind, leader), warm=False)
+            yield from self._anneal(kind, allowance, self._share(kind, leader), warm=False)
         for kind in self._kinds:
-            self._anneal(kind, allowance, 0.4 * self._share(kind, leader), warm=True)
+            yield from self._anneal(kind, allowance, 0.4 * self._share(kind, leader), warm=True)
         self._length = min(self._length * _GROWTH, self._longest)
 
     def _share(self, kind: _Kind, leader: _Kind) -> float:
@@ -73,7 +80,7 @@ class Search:
         behind = (leader.record - kind.record) / max(abs(leader.record), self.landscape.heat)
         return 0.5 if behind < 0.003 else 0.2 if behind < 0.02 else 0.04
 
-    def _anneal(self, kind: _Kind, allowance: Allowance, share: float, warm: bool) -> None:
+    def _anneal(self, kind: _Kind, allowance: Allowance, share: float, warm: bool) -> Iterator[None]:
         if allowance.spent:
             return
         best = self.observer.best_starts()
@@ -85,13 +92,14 @@ class Search:
         cooling = Ramp(first, 0.004)
         annealer: TimeAnnealer | ListAnnealer
         if kind.name == "times":
-            prices = self.pricing.solo.prices if self.pricing else self.landscape.prices
+            prices = self.guide.prices if self.guide else self.landscape.prices
             annealer = TimeAnnealer(self.landscape, self.state, self.rng, starts, cooling, prices)
         else:
             annealer = ListAnnealer(self.landscape, self.state, self.rng, starts, cooling, kind.name == "project list")
         for moves, progress in allowance.portion(self._length * share, 0.45 * share, kind.cost):
             annealer.run(moves, progress)
             self._publish()
+            yield
         if not warm:
             kind.results.append(float(self.state.totals[0]["best"]))
 
@@ -102,7 +110,7 @@ class Search:
             self._begin(least)
             return best
         self._begin(least if self.rng.random() < 0.4 else self._buffers[self.rng.integers(len(self._buffers))])
-        guided = kind.name == "times" and self.pricing is not None and self.rng.random() < 0.7
+        guided = kind.name == "times" and self.guide is not None and self.rng.random() < 0.7
         if not (self._guided() if guided else self._greedy(noise=0.3)):
             return None
         if kind.name != "times" and self.state.totals[0]["best"] == -HUGE:
@@ -121,12 +129,12 @@ class Search:
 
     def _guided(self) -> bool:
         """A rounding of the Lagrangian relaxation's averaged choices."""
-        assert self.pricing
+        assert self.guide
         if not construct(self.landscape.data, self.state, self._forced_jobs, self._optional[:0]):
             return False
-        ranked = self._optional[np.argsort(-self.pricing.shares[self._optional], kind="stable")]
-        chosen = ranked[self.pricing.shares[ranked] > self.rng.uniform(0.3, 0.7, len(ranked))]
-        add_at(self.landscape.data, self.state, chosen, self.pricing.mean_starts())
+        ranked = self._optional[np.argsort(-self.guide.shares[self._optional], kind="stable")]
+        chosen = ranked[self.guide.shares[ranked] > self.rng.uniform(0.3, 0.7, len(ranked))]
+        add_at(self.landscape.data, self.state, chosen, self.guide.starts)
         return True
 
     def _publish(self) -> None:

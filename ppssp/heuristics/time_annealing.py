@@ -8,18 +8,25 @@ import math
 
 from numpy.random import Generator
 
-from ppssp.heuristics.arrays import Array, Data, State, record
-from ppssp.heuristics.jit import inline, inner, kernel
-from ppssp.heuristics.loads import strain
 from ppssp.heuristics.placing import lift, lift_project, place, place_project, push
-from ppssp.heuristics.schedule import commit, evaluate, keep_if_best, propose, undo
-from ppssp.heuristics.selection import below, drop, random_project, select
+from ppssp.kernels.arrays import INT, REAL, Array, Data, State, record
+from ppssp.kernels.jit import inline, inner, kernel
+from ppssp.kernels.loads import strain
+from ppssp.kernels.schedule import commit, evaluate, keep_if_best, propose, undo
+from ppssp.kernels.selection import below, drop, random_project, select
 
 RETIME, NUDGE, ALIGN, EXCHANGE, REPACK, SHIFT_GROUP, SHIFT_PROJECT, REPLAN, ADD, DROP, REPLACE = range(11)
 
-# Every `period` moves, an overloaded cell's weight is multiplied by `rise` and any other's by `fall`, down to
-# `floor` times its usual price; and `pull` times its overload is added to its comfort, as in the method of multipliers.
-CONTROL = record("period clock feasible_rounds", "heat rise fall floor pull")
+CONTROL = record(
+    heat=REAL,  # the temperature
+    rise=REAL,  # the factor on an overloaded cell's weight, in each round
+    fall=REAL,  # the factor on any other cell's
+    floor=REAL,  # the least weight, as a multiple of the cell's usual price
+    pull=REAL,  # the share of a cell's overload that is added to its comfort, as in the method of multipliers
+    period=INT,  # the moves in a round
+    clock=INT,  # the moves so far in this one
+    feasible_rounds=INT,  # how many have ended without an overload
+)
 _TRIES = 20
 _MOST_WEIGHT = 1e6
 

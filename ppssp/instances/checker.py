@@ -1,20 +1,16 @@
 """The rules of a plan, applied directly. Every plan passes here before it is returned."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
 from ppssp.instances.errors import InputError, suggestion
-from ppssp.instances.fields import at
-from ppssp.instances.plan import Plan, worst_case
+from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
-from ppssp.instances.result import Breakdown
 from ppssp.instances.tolerance import STATED
-from ppssp.instances.usage import Placement, Stock, loads, placements, stocks
+from ppssp.instances.usage import Placement, loads, placements, stocks
+from ppssp.instances.valuation import Breakdown, Spans, breakdown_of, project_spans
 from ppssp.instances.variations import is_forbidden
-
-Spans = dict[str, tuple[int, int]]
 
 
 @dataclass(frozen=True)
@@ -44,34 +40,12 @@ def check(problem: Problem, plan: Plan, stated_objective: float | None = None) -
     stock = stocks(problem, plan, placed)
     broken += _overloads(problem, plan, placed)
     broken += [f"no fresh {name} at time {t}" for name, each in stock.items() for t in each.shortages]
-    breakdown = _breakdown(problem, plan, placed, spans, stock)
+    breakdown = breakdown_of(problem, plan, placed, spans, stock)
     value = breakdown.total
     size = max(abs(value), min(1.0, max(abs(part) for _, part in breakdown) or 1.0))
     if stated_objective is not None and abs(value - stated_objective) > STATED * size:
         broken.append(f"the plan states the objective {stated_objective:.10g}, but its value is {value:.10g}")
     return Verdict(value, tuple(broken), breakdown)
-
-
-def project_spans(placed: list[Placement]) -> Spans:
-    """The start and end of each selected project."""
-    spans: Spans = {}
-    for project, _, start, end in placed:
-        first, last = spans.get(project.name, (start, end))
-        spans[project.name] = min(first, start), max(last, end)
-    return spans
-
-
-def project_benefits(problem: Problem, placed: list[Placement]) -> dict[str, float]:
-    """The present value that each selected project and its tasks earn."""
-    spans = project_spans(placed)
-    earned: dict[str, float] = {}
-    for project, task, _, end in placed:
-        if project.name not in earned:
-            first, last = spans[project.name]
-            timed = at(project.benefit_by_start, first) + at(project.benefit_by_end, last - 1)
-            earned[project.name] = project.benefit * problem.discount(last) + timed
-        earned[project.name] += task.benefit * problem.discount(end) + at(task.benefit_by_end, end - 1)
-    return earned
 
 
 def _misfits(problem: Problem, plan: Plan) -> Iterator[str]:
@@ -147,25 +121,3 @@ def _overloads(problem: Problem, plan: Plan, placed: list[Placement]) -> Iterato
             figures = f"{load.used[peak] + load.margin[peak]:.13g} against {load.limit[peak]:.13g}"
             when = f"at time {times[0]}" if len(times) == 1 else f"at times {times[0]} to {times[-1]}"
             yield f"{name} is {'overspent' if name in budgets else 'over capacity'} {when}: {figures}"
-
-
-def _breakdown(
-    problem: Problem, plan: Plan, placed: list[Placement], spans: Spans, stock: dict[str, Stock]
-) -> Breakdown:
-    losses = (p.benefit_deviation * problem.discount(spans[p.name][1]) for p in problem.projects if p.name in spans)
-    ordering = purchase = holding = 0.0
-    for material in problem.materials:
-        bought, level = stock[material.name].bought, stock[material.name].level
-        for t in range(problem.horizon):
-            if bought[t] > 0:
-                ordering += at(material.order_cost, t) * problem.discount(t)
-                purchase += at(material.unit_cost, t) * bought[t] * problem.discount(t)
-            if level[t]:
-                holding += at(material.holding_cost, t) * level[t] * problem.discount(t)
-    return Breakdown(
-        benefits=math.fsum(project_benefits(problem, placed).values()),
-        protection=worst_case(losses, plan.robust.benefit),
-        ordering=ordering,
-        purchase=purchase,
-        holding=holding,
-    )

@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterator
 from enum import StrEnum
 
 from ppssp.instances.errors import InputError
+from ppssp.instances.parts import Project
 from ppssp.instances.plan import Protection
-from ppssp.instances.problem import Problem, Project
+from ppssp.instances.problem import Problem
 
 
 class Feature(StrEnum):

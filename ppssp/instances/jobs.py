@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ppssp.instances.problem import Project, Task
+from ppssp.instances.parts import Project, Task
 
 Floats = NDArray[np.float64]
 

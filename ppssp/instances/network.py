@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from ppssp.instances.jobs import Candidate, Floats, Job, entries
 from ppssp.instances.obstacles import Supplies, lack_of_time
+from ppssp.instances.parts import Project, Task
 from ppssp.instances.plan import Order, Plan, Protection
-from ppssp.instances.problem import Problem, Project, Task
+from ppssp.instances.problem import Problem
 from ppssp.instances.usage import budget_limits
 
 _MOST_NEEDS_FOLLOWED = 2_000  # beyond this many, following each project's needs to their end takes too long

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from ppssp.instances.fields import Amount, Name, Number, Part, Whole
-from ppssp.instances.problem import Task
+from ppssp.instances.parts import Task
 from ppssp.instances.tolerance import ROUNDING
 
 DurationModel = Literal["task", "shared"]

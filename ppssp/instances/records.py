@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ppssp.instances.checker import project_benefits, project_spans
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.usage import placements
+from ppssp.instances.valuation import project_benefits, project_spans
 
 
 def task_records(plan: Plan, problem: Problem | None = None) -> list[dict[str, Any]]:

@@ -4,10 +4,12 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from ppssp.instances import records
 from ppssp.instances.errors import InputError, require_choice
 from ppssp.instances.fields import Part
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
+from ppssp.instances.valuation import Breakdown
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 PLAN_FORMAT = "ppssp-plan/1"
@@ -18,20 +20,6 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
         return None
     scale = max(abs(objective), abs(bound))
     return (bound - objective) / scale if scale else 0.0
-
-
-class Breakdown(Part):
-    """The objective's parts as present values: benefits less the other four."""
-
-    benefits: float = 0.0
-    protection: float = 0.0
-    ordering: float = 0.0
-    purchase: float = 0.0
-    holding: float = 0.0
-
-    @property
-    def total(self) -> float:
-        return self.benefits - self.protection - self.ordering - self.purchase - self.holding
 
 
 class Improvement(Part):
@@ -93,8 +81,6 @@ class Result(Part):
 
     def records(self, problem: Problem | None = None, of: str = "tasks") -> list[dict[str, Any]]:
         """Flat records of the plan's `tasks`, `projects` or `orders`. Ends and projects need the problem."""
-        from ppssp.instances import records
-
         require_choice("kind of record", of, ("tasks", "projects", "orders"))
         if of == "projects" and problem is None:
             raise InputError("the records of projects need the problem")

@@ -7,8 +7,9 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ppssp.instances.fields import at
+from ppssp.instances.parts import Budget, Material, Project, Task
 from ppssp.instances.plan import Plan, worst_case
-from ppssp.instances.problem import Budget, Material, Problem, Project, Task
+from ppssp.instances.problem import Problem
 from ppssp.instances.tolerance import STATED, exceeds
 
 

@@ -1,17 +1,13 @@
 """The rules of a problem that span several fields: names, references, list lengths, cycles and size."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterable, Mapping, Sized
 from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ppssp.instances import limits
 from ppssp.instances.errors import InputError, Location, suggestion
-
-if TYPE_CHECKING:
-    from ppssp.instances.problem import Problem, Project, Task
+from ppssp.instances.parts import Portfolio, Project, Task
 
 _MAX_GROWTH = 1e6  # under a negative discount rate
 
@@ -32,7 +28,7 @@ def refuse_oversized(data: Mapping[str, Any]) -> None:
         _within(sum(size(each) or 1 for each in tasks), limits.MAX_TASKS, "tasks", ("projects",))
 
 
-def validate_problem(problem: Problem) -> None:
+def validate_problem(problem: Portfolio) -> None:
     rate = problem.discount_rate
     if rate <= -1 or -problem.horizon * math.log1p(rate) > math.log(_MAX_GROWTH):
         cause = f"{rate:g} is too far below 0: money may grow at most {_MAX_GROWTH:,.0f}-fold over the horizon"
@@ -50,7 +46,7 @@ def validate_problem(problem: Problem) -> None:
     _refuse_dense(problem)
 
 
-def _validate_supplies(problem: Problem) -> dict[str, str]:
+def _validate_supplies(problem: Portfolio) -> dict[str, str]:
     """Return the kind of each supply by its name."""
     kinds: dict[str, str] = {}
     for kind in ("resource", "budget", "material"):
@@ -90,7 +86,7 @@ def _validate_task(task: Task, horizon: int, kinds: dict[str, str], here: Locati
             raise InputError(cause, location=(*here, "uses_deviation", name))
 
 
-def _refuse_dense(problem: Problem) -> None:
+def _refuse_dense(problem: Portfolio) -> None:
     tasks = [task for project in problem.projects for task in project.tasks]
     use_periods = sum(
         min(problem.horizon, task.duration + math.ceil(task.duration_deviation)) * len(task.uses) for task in tasks

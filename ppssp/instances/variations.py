@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping
 from numbers import Real
 
 from ppssp.instances.errors import InputError, suggestion
-from ppssp.instances.problem import Problem, Project, Task
+from ppssp.instances.parts import Project, Task
+from ppssp.instances.problem import Problem
 
 _MOST_SHARE = 100.0
 _NO_WINDOW = {"release": 1, "deadline": 0}  # how a forbidden project is stated

@@ -43,6 +43,11 @@ class Matrix:
         wanted = max(min(1.0, _LARGE_GAIN / largest), min(_SMALL_GAIN / small, _LARGEST_GAIN / largest))
         return float(2.0 ** np.round(np.log2(wanted)))
 
+    def value_tolerance(self) -> float:
+        """How far a solver's tolerances can move the value of its solution, yet far less than a small gain."""
+        scale = self.gain_scale()
+        return float(np.clip(1e-9 * np.abs(self.gain).max(initial=0.0) * scale, 1e-5, 1e-3)) / scale
+
     def rounded(self, x: Floats) -> Floats:
         return np.where(self.integer, np.round(x), x)
 

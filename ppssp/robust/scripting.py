@@ -6,14 +6,14 @@ from itertools import count
 
 import numpy as np
 
-from ppssp.heuristics.jit import HUGE
-from ppssp.heuristics.packing import Table
 from ppssp.instances.errors import InputError
 from ppssp.instances.jobs import Job, entries
 from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.usage import budget_limits
+from ppssp.kernels.jit import HUGE
+from ppssp.kernels.packing import Table
 from ppssp.robust.simulation import PROJECT, TASK, USE, Script
 
 _MOST_CELLS = 100_000_000  # supplies times the periods that the slowest scenario could take

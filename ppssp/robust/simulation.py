@@ -5,14 +5,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppssp.heuristics.arrays import Array, record
-from ppssp.heuristics.jit import inline, inner, kernel
 from ppssp.instances.tolerance import ROUNDING, STATED
+from ppssp.kernels.arrays import INT, REAL, Array, record
+from ppssp.kernels.jit import inline, inner, kernel
 
-# `draw` is the item's column among the random draws, or -1 if it is certain. Series are offsets into `numbers`.
-TASK = record("project start duration draw by_end before_from before_to use_from use_to", "benefit deviation")
-PROJECT = record("deadline draw by_start by_end", "benefit deviation")
-USE = record("supply amounts length draw", "deviation")
+TASK = record(
+    benefit=REAL,  # received at its end, before discounting
+    deviation=REAL,  # of its duration
+    project=INT,
+    start=INT,  # as planned
+    duration=INT,  # nominal
+    draw=INT,  # its column among the random draws, or -1 if it is certain
+    by_end=INT,  # where its benefits by end begin in `numbers`, or -1
+    before_from=INT,  # its predecessors' range in `links`
+    before_to=INT,
+    use_from=INT,  # its range in `uses`
+    use_to=INT,
+)
+PROJECT = record(
+    benefit=REAL,  # received at its end, before discounting
+    deviation=REAL,  # of that benefit
+    deadline=INT,  # or the horizon
+    draw=INT,  # its column among the random draws, or -1 if it is certain
+    by_start=INT,  # where its benefits by start begin in `numbers`, or -1
+    by_end=INT,  # the same for its benefits by end
+)
+USE = record(
+    deviation=REAL,  # of the amount
+    supply=INT,
+    amounts=INT,  # where they begin in `numbers`
+    length=INT,  # how many there are
+    draw=INT,  # its column among the random draws, or -1 if it is certain
+)
 
 
 class Script(NamedTuple):

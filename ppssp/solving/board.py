@@ -3,15 +3,16 @@
 import math
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable
 
+from ppssp.heuristics.tidying import tidied
 from ppssp.instances.checker import Verdict, check
 from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
 from ppssp.instances.resolution import resolution_of
 from ppssp.instances.result import Improvement, Status
 from ppssp.instances.tolerance import refutes
-from ppssp.solving.tidying import tidied
 
 
 class Board:
@@ -32,6 +33,7 @@ class Board:
         self.verdict: Verdict | None = None
         self.value = -math.inf
         self.history: list[Improvement] = []
+        self.gains: Counter[str] = Counter()  # how often each source has improved the plan or the bound
         self.notes: list[str] = []
         self.finished = threading.Event()
         self._on_plan: Callable[[Plan, float], None] | None = None
@@ -62,6 +64,10 @@ class Board:
         if self.plan is None:
             return "infeasible" if self.bound == -math.inf else "unknown"
         return "optimal" if self.closes_gap(self.value) else "feasible"
+
+    @property
+    def settled(self) -> bool:
+        return self.status in ("optimal", "infeasible")
 
     def closes_gap(self, value: float) -> bool:
         bound = self.bound
@@ -152,7 +158,8 @@ class Board:
         if self.history and self.history[-1].source == source and step.seconds < 1.02 * self.history[-1].seconds:
             self.history.pop()
         self.history.append(step)
+        self.gains[source] += 1
         if self._progress:
             self._progress(step)
-        if self.status in ("optimal", "infeasible"):
+        if self.settled:
             self.finished.set()

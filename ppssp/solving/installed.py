@@ -1,11 +1,10 @@
-"""What a solve does where numba or cylp is missing. Neither has a wheel for every platform."""
+"""What a solve does where a package is missing: SCIP and Gurobi are extras, and numba and cylp lack some wheels."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from functools import cache
 from importlib import import_module
 
 from ppssp.instances.errors import InputError
+from ppssp.models.solvers import SOLVERS
 from ppssp.solving.options import Options
 
 WITHOUT_SEARCH = "the search needs numba, which {fault}; going on with the MILP alone"
@@ -23,15 +22,9 @@ def import_fault(module: str) -> str:
 
 
 def require_packages(options: Options) -> None:
-    if options.solver == "cbc" and (fault := import_fault("cylp.cy")):
-        raise InputError(f"the solver cbc needs cylp, which {fault}; use the solver highs, or install cylp")
+    solver = SOLVERS[options.solver]
+    if options.solver != "highs" and (fault := import_fault(solver.imported)):
+        advice = f"use the solver highs, or install {solver.install}"
+        raise InputError(f"the solver {options.solver} needs {solver.package}, which {fault}; {advice}")
     if options.heuristic and not options.together and (fault := import_fault("numba")):
         raise InputError(f"{options.heuristic} needs numba, which {fault}; use the method auto or exact, or install it")
-
-
-def without_missing_search(options: Options, note: Callable[[str], None]) -> Options:
-    """Without numba, `auto` is `exact`."""
-    if options.together and (fault := import_fault("numba")):
-        note(WITHOUT_SEARCH.format(fault=fault))
-        return replace(options, method="exact", warm_start=None)
-    return options

@@ -14,7 +14,7 @@ from ppssp.models.formulation import Formulation
 from ppssp.models.published import PUBLISHED
 from ppssp.models.tight import Tight
 from ppssp.robust.counterparts import protect
-from ppssp.solving.capacity import model_shortfall
+from ppssp.solving.machine.capacity import model_shortfall
 from ppssp.solving.options import FORMULATIONS
 from ppssp.solving.scope import require_formulation_scope
 

@@ -5,14 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ppssp.instances.errors import InputError, require_choice, require_number
-from ppssp.solving.container import cpu_quota
+from ppssp.models import solvers
+from ppssp.solving.machine.container import cpu_quota
 
 ALGORITHMS = ("kumar-ga", "kumar-ts", "naderi-ica", "naderi-sa", "naderi-ga", "shadrokh-ga", "martinez-nsga2")
 HEURISTICS = ("search", *ALGORITHMS)
 METHODS = ("auto", "exact", *HEURISTICS)
 FRONT_METHODS = ("auto", "exact", "search", "martinez-nsga2")
 FORMULATIONS = ("tight", "kumar", "naderi", "martinez", "shadrokh", "emami")
-SOLVERS = ("highs", "cbc")
+SOLVERS = tuple(solvers.SOLVERS)
 _MOST_DEFAULT_THREADS = 4
 _MOST_THREADS = 256
 
@@ -72,6 +73,10 @@ class Options:
     def together(self) -> bool:
         """Whether our search stays at work while the MILP runs, rather than only supplying its start."""
         return self.method == "auto" and self.heuristic == "search"
+
+    @property
+    def waits_for_compiling(self) -> bool:
+        return not self.together or self.iterations is not None
 
     def stops(self, by_own_rule: bool, steps: int) -> bool:
         """Whether a paper's algorithm is done: `iterations` replaces its own stopping rule."""

@@ -10,10 +10,10 @@ from ppssp.instances.errors import InputError
 from ppssp.instances.network import Network
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.problem import Problem
-from ppssp.solving.capacity import model_shortfall
-from ppssp.solving.messages import Assignment, Bound, Done
+from ppssp.solving.machine.capacity import model_shortfall
 from ppssp.solving.options import Options
-from ppssp.solving.remote import Remote
+from ppssp.solving.process.messages import Assignment, Bound, Done
+from ppssp.solving.process.remote import Remote
 from ppssp.solving.scope import require_scopes
 
 
@@ -29,7 +29,7 @@ def lp_bound(
         raise InputError(shortfall)
     remote, answers = Remote(), queue.SimpleQueue[object]()
     try:
-        remote.begin(Assignment(problem, network.protection, options, deadline, warm=False, relaxed=True), answers.put)
+        remote.begin(Assignment(problem, network.protection, options, deadline, relaxed=True), answers.put)
         answer = _next_answer(answers, time_limit + 1)
     except queue.Empty:
         return math.inf

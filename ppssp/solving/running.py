@@ -1,15 +1,14 @@
 """One run from start to finish: check the options, load the compiled code, work, and record the result."""
 
 import math
-import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-from ppssp import __version__
+from ppssp.bounds.simple import simple_bound
 from ppssp.instances.errors import InputError
 from ppssp.instances.network import Network
 from ppssp.instances.obstacles import FORBIDDEN
@@ -18,18 +17,24 @@ from ppssp.instances.problem import Problem
 from ppssp.instances.result import Improvement, Result, Run
 from ppssp.instances.usage import with_users
 from ppssp.instances.variations import uncertain_items
+from ppssp.models.solvers import SOLVERS
 from ppssp.solving.board import Board
-from ppssp.solving.coordinator import Coordinator
-from ppssp.solving.installed import WITHOUT_SEARCH, import_fault, without_missing_search
+from ppssp.solving.compiling.loading import LOADED, await_kernels, request_kernels
+from ppssp.solving.installed import WITHOUT_SEARCH, import_fault
+from ppssp.solving.methods import workers_of
 from ppssp.solving.options import ALGORITHMS, Options
-from ppssp.solving.remote import Remote
+from ppssp.solving.scheduler import Scheduler
 from ppssp.solving.scope import require_scopes
-from ppssp.solving.simple_bound import simple_bound
+from ppssp.solving.workers.base import Team, Worker
+from ppssp.version import __version__
 
-_COMPILING = "compiling {name} for this machine; this takes up to a minute, once, and is not charged to the limit"
+_COMPILING = "compiling the search for this machine in the background, once; it joins the MILP when it is ready"
+_NOT_COMPILED = (
+    "this result was made without the search, which is not compiled yet; the next solve goes on compiling, "
+    "and `ppssp compile` finishes that in about a minute"
+)
 _MOST_CAUSES = 50
 _MOST_LOADING_CREDIT = 1.0  # seconds
-_SOLVER_PACKAGES = {"highs": "highspy", "cbc": "cylp"}
 
 
 def prepare(
@@ -70,28 +75,50 @@ def _never_selected(network: Network) -> Iterator[str]:
         yield f"{len(rest):,} more can never be selected, for causes like those: {', '.join(rest)}"
 
 
-def run(board: Board, options: Options, start: Plan | None) -> Result:
+def run(board: Board, options: Options, start: Plan | None, workers: Iterable[type[Worker]] | None = None) -> Result:
+    """`workers` replaces the method's own list."""
     board.tighten(simple_bound(board.network), "networks")
-    coordinator = Coordinator(board, options, Remote() if options.uses_milp and board.remaining else None)
-    interrupted, compile_seconds = False, 0.0
+    team = Team(board, options, _offer_first_plans(board, options, start))
     try:
-        start = _offer_first_plans(board, options, start)
+        for kind in (workers_of(options) if workers is None else workers) if board.remaining else ():
+            if (worker := kind(team)).applies():
+                team.workers.append(worker)
         if board.remaining:
-            # Only now, so that the MILP's process starts up while numba is imported.
-            options = coordinator.options = without_missing_search(options, board.note)
-            compile_seconds = load_heuristic(options.heuristic, board.announce)
-            board.began += compile_seconds
-            # Loading takes most of a second, which would leave a very short limit with no plan at all.
-            board.time_limit += min(max(board.elapsed - 0.75 * board.time_limit, 0.0), _MOST_LOADING_CREDIT)
-        if board.remaining:
-            coordinator.run(start)
+            _get_kernels(team)
+            team.begin()
+            Scheduler(team).run()
     except KeyboardInterrupt:
-        interrupted = True
+        team.facts["interrupted"] = True
     finally:
-        coordinator.shut_down(interrupted)
+        board.finished.set()
+        for worker in team.workers:
+            worker.close()
+        board.close()
     if options.heuristic not in ALGORITHMS or options.uses_milp:
         board.tidy()
-    return _result(board, options, coordinator, compile_seconds, interrupted)
+    return _result(team)
+
+
+def _groups(options: Options, workers: Iterable[type[Worker]]) -> set[str]:
+    return {group for worker in workers for group in worker.kernels} | ({options.heuristic} & set(ALGORITHMS))
+
+
+def _get_kernels(team: Team) -> None:
+    board, options = team.board, team.options
+    if not (groups := _groups(options, map(type, team.workers))):
+        return
+    if fault := import_fault("numba"):
+        board.note(WITHOUT_SEARCH.format(fault=fault))
+        team.workers[:] = [worker for worker in team.workers if not worker.kernels]
+        return
+    team.loaded = LOADED
+    if options.waits_for_compiling:
+        team.facts["compile_seconds"] = round(seconds := await_kernels(groups, board.announce), 3)
+        board.began += seconds
+    elif not request_kernels(groups):
+        board.announce(_COMPILING)
+    # Loading takes most of a second, which would leave a very short limit with no plan at all.
+    board.time_limit += min(max(board.elapsed - 0.75 * board.time_limit, 0.0), _MOST_LOADING_CREDIT)
 
 
 def _offer_first_plans(board: Board, options: Options, start: Plan | None) -> Plan | None:
@@ -107,42 +134,17 @@ def _offer_first_plans(board: Board, options: Options, start: Plan | None) -> Pl
     return start
 
 
-def load_heuristic(name: str, notify: Callable[[str], None] | None = None) -> float:
-    """Load a heuristic's compiled code. Returns the seconds that took if it had to be compiled, else 0."""
-    if not name:
-        return 0.0
+def load_heuristic(options: Options, notify: Callable[[str], None] | None = None, wait: bool = False) -> None:
+    """Get the compiled code before a study's clock starts. `auto` waits for a compilation only if told to."""
+    if not (groups := _groups(options, workers_of(options))):
+        return
     if fault := import_fault("numba"):
         if notify:
             notify(WITHOUT_SEARCH.format(fault=fault))
-        return 0.0
-    from ppssp.heuristics.warm_up import exercise_search, warm_up
-
-    began, compiling, errors = time.monotonic(), [], []
-
-    def on_compile() -> None:
-        compiling.append(True)
-        if notify:
-            notify(_COMPILING.format(name=name))
-
-    def load() -> None:
-        try:
-            if name == "search":
-                warm_up(exercise_search, on_compile)
-            else:
-                from ppssp.heuristics.published import exercise
-
-                warm_up(lambda: exercise(name), on_compile)
-        except BaseException as error:  # noqa: BLE001 - raised again below
-            errors.append(error)
-
-    # numba swallows a Ctrl-C that arrives while it compiles, so it works in another thread.
-    loader = threading.Thread(target=load, daemon=True)
-    loader.start()
-    while loader.is_alive():
-        loader.join(0.05)
-    if errors:
-        raise errors[0]
-    return time.monotonic() - began if compiling else 0.0
+    elif wait or options.waits_for_compiling:
+        await_kernels(groups, notify)
+    elif not request_kernels(groups) and notify:
+        notify(_COMPILING)
 
 
 def settled_parameters(options: Options) -> dict[str, float]:
@@ -161,10 +163,12 @@ def _no_real_plan(board: Board, options: Options) -> str:
     return f"time ran out before any plan{besides} was found: {', or '.join(ways)}"
 
 
-def _result(board: Board, options: Options, coordinator: Coordinator, compiled: float, interrupted: bool) -> Result:
-    packages = ["numba"] * bool(options.heuristic) + ["pyomo", _SOLVER_PACKAGES[options.solver]] * options.uses_milp
-    warm_start = coordinator.warm_start
+def _result(team: Team) -> Result:
+    board, options = team.board, team.options
+    packages = ["numba"] * bool(options.heuristic) + ["pyomo", SOLVERS[options.solver].package] * options.uses_milp
     notes = list(board.notes)
+    if team.loaded is LOADED and any("search" in worker.kernels for worker in team.workers) and "search" not in LOADED:
+        notes.append(_NOT_COMPILED)
     late = board.status in ("feasible", "unknown") and board.elapsed >= 0.9 * options.time_limit
     if late and not (board.plan and board.plan.projects):
         notes.append(_no_real_plan(board, options))
@@ -181,10 +185,7 @@ def _result(board: Board, options: Options, coordinator: Coordinator, compiled: 
         iterations=options.iterations,
         parameters=settled_parameters(options),
         warm_start_method=options.heuristic if options.uses_milp and options.heuristic else None,
-        warm_start=warm_start.value if warm_start else None,
-        warm_start_accepted=warm_start.accepted if warm_start else None,
-        compile_seconds=round(compiled, 3),
-        interrupted=interrupted,
+        **team.facts,
         history=tuple(board.history),
     )
     return Result(

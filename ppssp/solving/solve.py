@@ -8,7 +8,7 @@ from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Improvement, Result
 from ppssp.instances.variations import with_choices
-from ppssp.solving.conflict import ConflictSearch
+from ppssp.solving.conflicts.search import ConflictSearch
 from ppssp.solving.running import prepare, run
 
 

@@ -87,7 +87,7 @@ def front(
         problem, parse_protection(**gammas), None, notify, method=method, time_limit=time_limit, **settings
     )
     network = board.network
-    load_heuristic(options.heuristic, notify)
+    load_heuristic(options, notify)
     began = time.monotonic()
     if method == "martinez-nsga2":
         plans, proven = _evolve(network, options, began + time_limit), False
@@ -141,8 +141,8 @@ def _tighten_end(network: Network, deadline: float, keywords: Mapping[str, Any])
 
 
 def _evolve(network: Network, options: Options, deadline: float) -> list[Plan]:
-    from ppssp.heuristics.landscape import Landscape
     from ppssp.heuristics.published import ALGORITHMS
+    from ppssp.kernels.landscape import Landscape
 
     algorithm: Any = ALGORITHMS[options.method](
         Landscape(network), np.random.default_rng(options.seed), options.parameters

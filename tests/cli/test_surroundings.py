@@ -10,6 +10,8 @@ import pytest
 import ppssp
 from tests.locations import ROOT
 
+pytestmark = pytest.mark.slow
+
 # Prints from Python and from C: at start-up, on imports, all the time from a thread, and at exit.
 NOISE = """
 import atexit, ctypes, os, sys, threading, time

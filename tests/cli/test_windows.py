@@ -16,9 +16,11 @@ import ppssp
 from ppssp import cli as command_line
 from ppssp.cli import output
 from ppssp.cli.commands.bench import _matches
-from ppssp.solving import pipes
+from ppssp.solving.process import pipes
 from ppssp.studies.bench import isolation
 from ppssp.studies.bench.runs import Job, Settings
+
+pytestmark = pytest.mark.slow
 
 SETTINGS = Settings(version="0", time_limit=60, threads=1, gap=0, iterations=None, robust=ppssp.Protection())
 # Ends a process that imports anything while it has a second thread and a pipe for its standard input.

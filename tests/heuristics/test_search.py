@@ -3,9 +3,9 @@ import pytest
 
 import ppssp
 from ppssp.heuristics.annealers import ListAnnealer, Ramp, TimeAnnealer
-from ppssp.heuristics.decoding import construct
-from ppssp.heuristics.landscape import Landscape
 from ppssp.instances.network import Network
+from ppssp.kernels.decoding import construct
+from ppssp.kernels.landscape import Landscape
 from tests.locations import EXAMPLES
 from tests.tiny import tiny_problem, tiny_protection
 

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 
 import ppssp
-from tests.locations import shared_file
+from tests.locations import shared_file, solvers
 
 SIZES = {
     "kumar": {"projects": 7, "resources": 2, "horizon": 10},
@@ -28,11 +28,12 @@ def optimum(paper, seed=1):
     return ppssp.solve(small(paper, seed), method="exact")
 
 
+@pytest.mark.slow
 @papers
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_all_formulations_and_solvers_prove_one_optimum(paper, seed):
     assert optimum(paper, seed).status == "optimal"
-    for formulation, solver in [(paper, "highs"), (paper, "cbc"), ("tight", "cbc")]:
+    for formulation, solver in [(paper, "highs"), (paper, "cbc"), (paper, "scip"), (paper, "gurobi"), ("tight", "cbc")]:
         result = ppssp.solve(small(paper, seed), method="exact", formulation=formulation, solver=solver)
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(paper, seed).objective))
         assert not any("dropped" in note or "refutes" in note or "early" in note for note in result.notes)
@@ -55,7 +56,7 @@ def test_each_formulation_takes_a_warm_start(paper):
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
-@pytest.mark.parametrize("solver", ["highs", "cbc"])
+@pytest.mark.parametrize("solver", solvers("highs", "cbc", "scip"))
 def test_an_algorithm_supplies_the_start_of_its_papers_formulation(algorithm, solver):
     paper = algorithm.partition("-")[0]
     keywords = {"iterations": 400 if paper == "shadrokh" else 3, "seed": 1}
@@ -83,7 +84,7 @@ def test_emami_says_that_it_adds_resource_rows():
     assert "no resource rows" in ppssp.solve(small("emami"), method="exact", formulation="emami").notes[0]
 
 
-@pytest.mark.parametrize("solver", ["highs", "cbc"])
+@pytest.mark.parametrize("solver", solvers("highs", "cbc", "scip"))
 @pytest.mark.parametrize("formulation", ["tight", "shadrokh"])
 def test_infeasibility_is_proven_by_each_solver(solver, formulation):
     project = {"name": "P", "required": True, "tasks": [{"name": "a", "duration": 2}]}
@@ -92,6 +93,7 @@ def test_infeasibility_is_proven_by_each_solver(solver, formulation):
     assert ppssp.solve(problem, method="exact", formulation=formulation, solver=solver).status == "infeasible"
 
 
+@pytest.mark.slow
 def test_cbc_out_of_time_claims_neither_a_proof_nor_a_false_bound():
     problem = ppssp.read(shared_file("suite/discounted-10x5-T60-s1.json"))
     result = ppssp.solve(problem, method="exact", solver="cbc", time_limit=2)

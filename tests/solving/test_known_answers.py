@@ -25,6 +25,7 @@ def test_published_optimum_is_proven(name, method, outside_checker):
     assert outside_checker(json.loads(path.read_bytes()), result.to_dict()) == (pytest.approx(PROVEN[name]), [])
 
 
+@pytest.mark.slow
 def test_chu_beasley_reaches_the_best_known_value():
     result = ppssp.solve(ppssp.read(shared_file("public/chu-beasley-5x100-00.json")), time_limit=120)
     assert result.objective == pytest.approx(24381)

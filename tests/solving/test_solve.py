@@ -5,11 +5,13 @@ import pytest
 
 import ppssp
 from ppssp.instances.network import Network
-from ppssp.solving import capacity, coordinator, milp, remote
 from ppssp.solving.board import Board
-from ppssp.solving.messages import Assignment, Found
+from ppssp.solving.machine import capacity
 from ppssp.solving.options import Options
-from tests.locations import EXAMPLES, ROOT
+from ppssp.solving.process import milp_run as milp
+from ppssp.solving.process import remote
+from ppssp.solving.process.messages import Assignment, Found
+from tests.locations import EXAMPLES, ROOT, solvers
 
 
 @pytest.fixture(scope="module")
@@ -18,8 +20,8 @@ def workshop():
 
 
 @pytest.mark.parametrize("gammas", [{}, {"gamma_benefit": 1.5, "gamma_use": 1}], ids=["nominal", "with duals"])
-def test_highs_accepts_the_searchs_plan_as_its_start(workshop, gammas):
-    """`warm_start_accepted` is set only when HiGHS reports its first incumbent with the start's value."""
+@pytest.mark.parametrize("solver", solvers("highs", "scip"))
+def test_the_solver_accepts_the_searchs_plan_as_its_start(workshop, gammas, solver):
     document = workshop.model_dump()
     for project in document["projects"]:
         project["benefit_deviation"] = abs(project["benefit"]) / 5
@@ -27,7 +29,7 @@ def test_highs_accepts_the_searchs_plan_as_its_start(workshop, gammas):
             task["uses_deviation"] = {workshop.resources[0].name: 0.2}
     problem, keywords = ppssp.Problem(**document), {"threads": 1, "iterations": 2000} | gammas
     found = ppssp.solve(problem, method="search", **keywords)
-    result = ppssp.solve(problem, gap=0.1, **keywords)
+    result = ppssp.solve(problem, gap=0.1, solver=solver, **keywords)
     assert result.run.warm_start_accepted is True
     assert result.run.warm_start == pytest.approx(found.objective)
 
@@ -63,11 +65,12 @@ def test_small_milps_improve_a_poor_plan(monkeypatch):
 
     def send(message):
         sent.append(message)
-        run.stopped.set()
+        run.stop()
 
-    run = milp.MilpRun(Assignment(problem, poor.robust, options, time.monotonic() + 60, True), send)
+    run = milp.MilpRun(Assignment(problem, poor.robust, options, time.monotonic() + 60, True, True), send)
     run.receive(Found(poor.plan, poor.objective))
-    run.execute()
+    assert run.execute()
+    run.refine()
     assert [message.source for message in sent] == ["neighbourhood"]
     assert ppssp.check(problem, sent[0].plan).ok
     assert ppssp.check(problem, sent[0].plan).value > poor.objective
@@ -105,9 +108,7 @@ def test_the_unit_of_money_does_not_change_the_plan(depot, scale, method):
     assert (result.status, set(result.plan.projects)) == ("optimal", {"Road", "Depot"})
 
 
-def test_one_thread_takes_turns_and_still_proves(monkeypatch):
-    for name in ("_HEAD_START", "_FIRST_TRY"):
-        monkeypatch.setattr(coordinator, name, 1e-4)
+def test_one_thread_takes_turns_and_still_proves():
     problem = ppssp.generate("discounted", seed=3, projects=6, resources=3, horizon=30)
     result = ppssp.solve(problem, threads=1)
     assert (result.status, result.objective) == ("optimal", pytest.approx(ppssp.solve(problem).objective))

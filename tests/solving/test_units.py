@@ -4,14 +4,16 @@ import csv
 import json
 import math
 import random
+from importlib.util import find_spec
 
 import pytest
 
 import ppssp
 from ppssp.cli import main
+from ppssp.models.solvers import SOLVERS
 from tests.alone import bounds_alone
 from tests.enumeration import optimum
-from tests.locations import ROOT
+from tests.locations import ROOT, solvers
 from tests.regular import regular_problem
 from tests.tiny import PROTECTIONS, solve_keywords, tiny_problem, tiny_protection
 from tests.units import in_other_units, near_the_limit
@@ -20,8 +22,9 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 NUMBERS = ROOT / "tests/cases/numbers"
 ROWS = list(csv.DictReader((NUMBERS / "expected.csv").read_text().splitlines()))
-WAYS = ["--threads 1", "--threads 2", "--method exact --solver highs", "--method exact --solver cbc"]
-METHODS = {"auto": {}, "highs": {"method": "exact"}, "cbc": {"method": "exact", "solver": "cbc"}}
+INSTALLED = [name for name, solver in SOLVERS.items() if find_spec(solver.package)]
+METHODS = {"auto": {}} | {name: {"method": "exact", "solver": name} for name in INSTALLED}
+WAYS = ["--threads 1", "--threads 2", *(f"--method exact --solver {name}" for name in INSTALLED)]
 
 
 @pytest.mark.parametrize("way", WAYS)
@@ -94,7 +97,7 @@ def test_fronts_sweeps_and_conflicts_do_not_depend_on_units(seed):
 
 
 @pytest.mark.parametrize("family", ["kumar", "naderi", "martinez", "shadrokh"])
-@pytest.mark.parametrize("solver", ["highs", "cbc"])
+@pytest.mark.parametrize("solver", solvers())
 def test_the_papers_formulations_do_not_depend_on_units(family, solver):
     sizes = {
         "kumar": {"family": "interdependent", "projects": 6, "horizon": 8},

@@ -105,6 +105,7 @@ def running(*arguments, cwd):
         process.wait()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
 def test_campaigns_survive_a_killed_worker_and_a_killed_driver(depot, saved, tmp_path):
     contact, loopback = (

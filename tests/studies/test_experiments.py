@@ -8,6 +8,8 @@ import pytest
 
 from tests.locations import ROOT
 
+pytestmark = pytest.mark.slow
+
 SCRIPT = runpy.run_path(str(ROOT / "scripts" / "experiments.py"))
 
 

@@ -7,6 +7,7 @@ from ppssp.cli.commands import (
     bench,
     bound,
     check,
+    compiling,
     convert,
     explain,
     front,
@@ -45,4 +46,5 @@ COMMANDS: dict[str, Command] = {
     "bench": bench,
     "bound": bound,
     "schema": schema,
+    "compile": compiling,
 }

@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.report.bench import bench_view, save_reports
+    from ppssp.report.terminal.bench import bench_view, save_reports
 
     paths = list(dict.fromkeys(path for pattern in arguments.problems for path in _matches(pattern)))
     stems = [Path(path).stem for path in paths]

@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.report.layout import plain
+    from ppssp.report.terminal.layout import plain
 
     keywords = {"solver": arguments.solver, "time_limit": arguments.time_limit}
     keywords |= options.protection_keywords(arguments)

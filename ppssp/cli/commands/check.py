@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Exit:
     from ppssp.instances.formats import read_result
-    from ppssp.report.terminal import verdict_view
+    from ppssp.report.terminal.results import verdict_view
 
     problem, saved = options.read_problem(arguments), read_result(arguments.plan)
     robust = options.protection_over(saved.robust, arguments)

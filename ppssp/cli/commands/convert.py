@@ -24,7 +24,7 @@ def run(arguments: Namespace) -> Exit:
 
     problem, gammas = options.read_problem(arguments), options.protection_keywords(arguments)
     if Path(arguments.out).suffix.lower() in _MODEL_SUFFIXES:
-        from ppssp.solving.export import NEGATED, write_model
+        from ppssp.models.export import NEGATED, write_model
 
         ensure_writable(arguments.out)
         write_model(ppssp.build_model(problem, arguments.formulation, **gammas), arguments.out)

@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.report.studies import explanation_view
+    from ppssp.report.terminal.studies import explanation_view
 
     problem, plan = options.read_problem(arguments), ppssp.read_plan(arguments.plan)
     options.check_out(arguments)

@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.report.studies import front_view
+    from ppssp.report.terminal.studies import front_view
 
     problem = options.read_problem(arguments)
     options.check_out(arguments)

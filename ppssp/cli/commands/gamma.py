@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> Exit:
     from rich.console import Group
 
     from ppssp.instances.variations import uncertain_items
-    from ppssp.report.layout import columns_view, plain
+    from ppssp.report.terminal.layout import columns_view, plain
     from ppssp.report.wording import percent
 
     items = uncertain_items(options.read_problem(arguments))

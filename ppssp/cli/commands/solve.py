@@ -20,8 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Exit:
     from rich.console import Console
 
-    from ppssp.report.progress import LiveProgress
-    from ppssp.report.terminal import result_view
+    from ppssp.report.terminal.progress import LiveProgress
+    from ppssp.report.terminal.results import result_view
 
     problem = options.read_problem(arguments)
     start = None if arguments.start is None else ppssp.read_plan(arguments.start)

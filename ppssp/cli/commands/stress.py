@@ -20,7 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Exit:
     from ppssp.instances.variations import uncertain_items
-    from ppssp.report.studies import stress_view
+    from ppssp.report.terminal.studies import stress_view
 
     problem, plan = options.read_problem(arguments), ppssp.read_plan(arguments.plan)
     options.check_out(arguments)

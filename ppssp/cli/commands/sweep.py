@@ -23,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.report.studies import sweep_view
+    from ppssp.report.terminal.studies import sweep_view
 
     gammas = options.protection_keywords(arguments)
     if not gammas.keys() - {"duration_model"}:

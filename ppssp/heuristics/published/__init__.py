@@ -4,14 +4,15 @@ from functools import cache
 
 import numpy as np
 
-from ppssp.heuristics.landscape import Landscape
 from ppssp.heuristics.published.algorithm import Algorithm
 from ppssp.heuristics.published.kumar import KumarGenetic, KumarTabu
 from ppssp.heuristics.published.martinez import MartinezNsga2
 from ppssp.heuristics.published.naderi import NaderiAnnealing, NaderiGenetic, NaderiImperialist
 from ppssp.heuristics.published.shadrokh import ShadrokhGenetic
 from ppssp.instances.network import Network
-from ppssp.instances.problem import Problem, Project, Task
+from ppssp.instances.parts import Project, Task
+from ppssp.instances.problem import Problem
+from ppssp.kernels.landscape import Landscape
 
 __all__ = ["ALGORITHMS", "Algorithm", "MartinezNsga2", "exercise"]
 

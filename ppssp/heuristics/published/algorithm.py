@@ -7,9 +7,9 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ppssp.heuristics.landscape import Landscape
 from ppssp.instances.errors import InputError, require_number, suggestion
 from ppssp.instances.plan import Plan
+from ppssp.kernels.landscape import Landscape
 
 
 class Parameter(NamedTuple):

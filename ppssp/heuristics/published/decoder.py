@@ -5,9 +5,9 @@
 
 import numpy as np
 
-from ppssp.heuristics.arrays import Array
-from ppssp.heuristics.jit import inner, kernel
 from ppssp.heuristics.published.tables import Tables
+from ppssp.kernels.arrays import Array
+from ppssp.kernels.jit import inner, kernel
 
 
 @inner

@@ -5,11 +5,11 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ppssp.heuristics.arrays import Array
-from ppssp.heuristics.jit import kernel
 from ppssp.heuristics.published.algorithm import Parameter, headcount, probability, step_limit
 from ppssp.heuristics.published.selecting import SelectingAlgorithm
 from ppssp.instances.plan import Plan
+from ppssp.kernels.arrays import Array
+from ppssp.kernels.jit import kernel
 
 
 class Population(NamedTuple):

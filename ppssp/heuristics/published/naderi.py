@@ -6,14 +6,14 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from ppssp.heuristics.arrays import Array
-from ppssp.heuristics.jit import kernel
 from ppssp.heuristics.published.algorithm import Parameter, headcount, probability, step_limit
 from ppssp.heuristics.published.decoder import decode
 from ppssp.heuristics.published.operators import assimilate, cross_two_points, relocate, roulette, swap
 from ppssp.heuristics.published.selecting import SelectingAlgorithm
 from ppssp.heuristics.published.tables import Tables
-from ppssp.heuristics.selection import below
+from ppssp.kernels.arrays import Array
+from ppssp.kernels.jit import kernel
+from ppssp.kernels.selection import below
 
 
 class NaderiImperialist(SelectingAlgorithm):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ppssp.heuristics.arrays import Array
-from ppssp.heuristics.jit import kernel
+from ppssp.kernels.arrays import Array
+from ppssp.kernels.jit import kernel
 
 
 def roulette(rng: np.random.Generator, fitness: Array, count: int) -> Array:

@@ -4,11 +4,11 @@ from abc import abstractmethod
 
 import numpy as np
 
-from ppssp.heuristics.arrays import Array
 from ppssp.heuristics.published.algorithm import Algorithm
 from ppssp.heuristics.published.decoder import decode_all
 from ppssp.heuristics.published.tables import tabulate
 from ppssp.instances.plan import Plan
+from ppssp.kernels.arrays import Array
 
 
 class SelectingAlgorithm(Algorithm):

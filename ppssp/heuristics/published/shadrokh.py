@@ -6,13 +6,13 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ppssp.heuristics.arrays import Array
-from ppssp.heuristics.jit import inner, kernel
-from ppssp.heuristics.landscape import Landscape
 from ppssp.heuristics.published.algorithm import Algorithm, Parameter, headcount, probability, step_limit
 from ppssp.heuristics.published.operators import roulette
-from ppssp.heuristics.selection import below
 from ppssp.instances.plan import Order, Plan
+from ppssp.kernels.arrays import Array
+from ppssp.kernels.jit import inner, kernel
+from ppssp.kernels.landscape import Landscape
+from ppssp.kernels.selection import below
 
 _ROUNDING = 1e-9
 

@@ -6,15 +6,26 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from ppssp.heuristics.arrays import Array, record
 from ppssp.instances.fields import at
 from ppssp.instances.jobs import Candidate, entries
 from ppssp.instances.network import Network
 from ppssp.instances.tolerance import allowed
+from ppssp.kernels.arrays import INT, Array, record
 
-JOB = record("duration latest before_from before_to")
-# `mate` leads round the ring of projects that are selected together, and back to the project itself.
-PROJECT = record("job_from job_to possible mate rival_from rival_to")
+JOB = record(
+    duration=INT,
+    latest=INT,  # its last possible start
+    before_from=INT,  # its predecessors' range in `lists`
+    before_to=INT,
+)
+PROJECT = record(
+    job_from=INT,  # its range in `jobs`
+    job_to=INT,
+    possible=INT,  # whether any plan can select it
+    mate=INT,  # leads round the ring of projects that are selected together, and back to this one
+    rival_from=INT,  # the range in `lists` of the projects that it excludes
+    rival_to=INT,
+)
 
 
 class Tables(NamedTuple):

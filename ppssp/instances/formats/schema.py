@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ppssp.instances.problem import SHORT_FORM_KEYS, Problem
+from ppssp.instances.parts import SHORT_FORM_KEYS
+from ppssp.instances.problem import Problem
 
 
 def problem_schema() -> dict[str, Any]:

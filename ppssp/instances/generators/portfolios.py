@@ -8,7 +8,7 @@ from ppssp.instances.generators import parts
 from ppssp.instances.generators.draws import Draws
 from ppssp.instances.generators.families import Sizes
 from ppssp.instances.generators.parts import Document, numbered
-from ppssp.instances.problem import SHORT_FORM_TASK
+from ppssp.instances.parts import SHORT_FORM_TASK
 
 _UNCERTAIN_RATE = 0.01
 _BUDGET = "capex"

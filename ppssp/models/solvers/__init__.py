@@ -1,1 +1,19 @@
-"""Solvers. Each takes a model compiled to a matrix."""
+"""Solvers. Each module has `solve(matrix, request, listener) -> Outcome`. Nothing heavy is imported here."""
+
+from typing import NamedTuple
+
+
+class Solver(NamedTuple):
+    module: str  # ours
+    package: str  # the one that it needs
+    imported: str  # the module of that package that shows whether it works
+    install: str  # what to tell a user who lacks it
+    takes_start: bool = True  # False: only the start's value
+
+
+SOLVERS = {
+    "highs": Solver(f"{__name__}.highs", "highspy", "highspy", "highspy"),
+    "cbc": Solver(f"{__name__}.cbc", "cylp", "cylp.cy", "cylp", takes_start=False),
+    "scip": Solver(f"{__name__}.scip", "pyscipopt", "pyscipopt", "the extra ppssp[scip]"),
+    "gurobi": Solver(f"{__name__}.gurobi", "gurobipy", "gurobipy", "the extra ppssp[gurobi]"),
+}

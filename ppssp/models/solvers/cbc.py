@@ -7,16 +7,17 @@ import numpy as np
 from cylp.cy import CyClpSimplex, CyCoinPackedMatrix
 from scipy import sparse
 
+from ppssp.instances.jobs import Floats
 from ppssp.instances.tolerance import NOISE
 from ppssp.models.matrix import Matrix
-from ppssp.models.solvers.outcome import Outcome, Request
+from ppssp.models.solvers.outcome import Listener, Outcome, Request
 
 _INFINITY = 1e30
 _ROOM_UNDER_START = 1e-4  # of the largest gain: well clear of the tolerances
 _CPU_SHARE = 0.9  # of the wall time: CBC counts CPU time, and what it has found is lost if it must be killed
 
 
-def solve(matrix: Matrix, request: Request) -> Outcome:
+def solve(matrix: Matrix, request: Request, listener: Listener | None = None) -> Outcome:
     if not len(matrix.gain):
         return Outcome(np.zeros(0), matrix.offset)
     scale = matrix.gain_scale()
@@ -35,11 +36,23 @@ def solve(matrix: Matrix, request: Request) -> Outcome:
             return Outcome(request.start, -math.inf if in_time and request.start is None else math.inf)
         solution = request.start
     else:
-        solution = np.array(cbc.primalVariableSolution)[: len(matrix.gain)]
+        solution = _completed(matrix, np.array(cbc.primalVariableSolution)[: len(matrix.gain)])
     best = max(floor, -math.inf if solution is None else matrix.value(solution))
     bound = matrix.offset - cbc.bestPossibleObjValue / scale if abs(cbc.bestPossibleObjValue) < _INFINITY else math.inf
     # "solution" also means stopped on the gap, so the bound is never taken from the status.
     return Outcome(solution, max(bound, best))
+
+
+def _completed(matrix: Matrix, x: Floats) -> Floats:
+    """CBC can undo its preprocessing wrongly for the continuous columns, so they are worked out again."""
+    x, free = matrix.rounded(x), ~matrix.integer
+    if (
+        free.any()
+        and (rest := matrix.restricted(free, x))
+        and (found := solve(rest, Request(math.inf)).solution) is not None
+    ):
+        x[free] = found
+    return x
 
 
 def _solve_lp(lp: CyClpSimplex, matrix: Matrix, scale: float) -> Outcome:

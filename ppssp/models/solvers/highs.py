@@ -89,9 +89,8 @@ def _subscribe(highs: highspy.Highs, matrix: Matrix, scale: float, request: Requ
     def improved(event: Any) -> None:
         nonlocal awaited
         if awaited is not None:
-            # setSolution answers OK to anything; the proof is that the first incumbent has the start's value.
-            value = event.data_out.objective_function_value
-            listener.on_start(math.isclose(value, awaited * scale, rel_tol=1e-7, abs_tol=1e-6))
+            # setSolution answers OK to anything.
+            listener.first_incumbent(event.data_out.objective_function_value, awaited * scale)
             awaited = None
         listener.on_solution(np.array(event.data_out.mip_solution))
 

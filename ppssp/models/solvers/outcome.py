@@ -26,6 +26,11 @@ class Listener:
     better_solution: Callable[[float], Floats | None] = lambda value: None
     should_stop: Callable[[], bool] = lambda: False
 
+    def first_incumbent(self, value: float, start: float) -> None:
+        """The proof that a start was taken. A better one, as presolve may find, says nothing either way."""
+        if (same := math.isclose(value, start, rel_tol=1e-7, abs_tol=1e-6)) or value < start:
+            self.on_start(same)
+
 
 @dataclass(frozen=True)
 class Outcome:

@@ -5,7 +5,6 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from ppssp import __version__
 from ppssp.instances.errors import InputError, require_number
 from ppssp.instances.formats.documents import document_of
 from ppssp.instances.formats.files import FilePath
@@ -19,6 +18,7 @@ from ppssp.studies.bench.isolation import Order, run_isolated
 from ppssp.studies.bench.runs import LP, Job, Settings, method_keywords, method_options
 from ppssp.studies.bench.store import opened
 from ppssp.studies.cluster import cluster
+from ppssp.version import __version__
 
 MAX_RUNS = 1_000_000
 
@@ -65,8 +65,8 @@ def bench(
         out, settings, {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
     ) as store:
         if missing := [Order(job, settings, texts[job.problem]) for job in jobs if not store.has(job)]:
-            for heuristic in dict.fromkeys(each.heuristic for each in solving if scheduler is None):
-                load_heuristic(heuristic, notify)  # once, rather than in every run at the same time
+            for options in {each.heuristic: each for each in solving if scheduler is None}.values():
+                load_heuristic(options, notify, wait=True)  # once, rather than in every run at the same time
             with cluster(scheduler, threads, workers) as pool:
                 for done, (_, row) in enumerate(pool.run(run_isolated, missing), len(jobs) - len(missing) + 1):
                     store.save(row)

@@ -11,7 +11,7 @@ from ppssp.instances.errors import InputError
 from ppssp.instances.problem import Problem
 from ppssp.solving.installed import require_packages
 from ppssp.solving.options import Options
-from ppssp.solving.pipes import to_parent
+from ppssp.solving.process.pipes import to_parent
 from ppssp.solving.relaxation import lp_bound
 from ppssp.solving.running import load_heuristic
 from ppssp.solving.solve import solve
@@ -53,7 +53,7 @@ def _get_ready(options: Options) -> None:
             target=lp_bound, args=(Problem(horizon=1, projects=()),), kwargs={"solver": options.solver}
         )
         loading.start()
-    load_heuristic(options.heuristic)
+    load_heuristic(options, wait=True)
     if options.uses_milp:
         loading.join()
 

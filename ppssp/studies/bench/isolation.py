@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import psutil
 
-from ppssp.solving.pipes import skip_stray_output, start_python
+from ppssp.solving.process.pipes import skip_stray_output, start_python
 from ppssp.studies.bench.runs import Job, Row, Settings
 
 _ENTRY = "from ppssp.studies.bench.child import main; main()"

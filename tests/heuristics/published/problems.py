@@ -5,10 +5,10 @@ import random
 import numpy as np
 
 from ppssp import Problem, Protection
-from ppssp.heuristics.landscape import Landscape
 from ppssp.heuristics.published import ALGORITHMS
 from ppssp.instances.network import Network
 from ppssp.instances.scopes import require_scope
+from ppssp.kernels.landscape import Landscape
 
 
 def kumar(draw):

@@ -2,11 +2,12 @@ import math
 from itertools import pairwise
 
 import pytest
+from numba.core import event
 
 from ppssp import InputError, Problem, Protection, check
 from ppssp.heuristics.published import ALGORITHMS, exercise
-from ppssp.heuristics.warm_up import warm_up
 from ppssp.instances.usage import placements
+from ppssp.kernels.cache import only_from_cache
 from tests.heuristics.published.problems import advance, begin, problem_for
 
 every_algorithm = pytest.mark.parametrize("name", ALGORITHMS)
@@ -54,9 +55,9 @@ def test_the_smallest_problems_and_sizes(name, count):
 @every_algorithm
 def test_exercise_compiles_all_that_a_run_needs(name):
     exercise(name)
-    compiled = []
-    warm_up(lambda: advance(begin(name, problem_for(name)), 3).best_plan(), lambda: compiled.append(name))
-    assert not compiled
+    with event.install_recorder("numba:compile") as compiled, only_from_cache():
+        advance(begin(name, problem_for(name)), 3).best_plan()
+    assert not compiled.buffer
 
 
 @pytest.mark.parametrize(

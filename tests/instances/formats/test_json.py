@@ -4,7 +4,8 @@ import pytest
 
 import ppssp
 from ppssp.instances.formats import read_result
-from ppssp.instances.result import Breakdown, Improvement, Run
+from ppssp.instances.result import Improvement, Run
+from ppssp.instances.valuation import Breakdown
 from tests.enumeration import optimum
 from tests.tiny import tiny_problem
 

@@ -67,6 +67,7 @@ def test_awkward_names_survive(form, tmp_path):
     assert round_trip(problem, tmp_path / form) == problem
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 def test_workbooks_saved_again_by_libreoffice_read_the_same(tmp_path):
     problems = {path.stem: ppssp.read(path) for path in [*EXAMPLES, *shared_file("suite").glob("*.json")]}

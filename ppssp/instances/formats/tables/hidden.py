@@ -1,16 +1,11 @@
 """What is hidden or filtered out in a workbook is read like the rest, but never without a word."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
-from typing import TYPE_CHECKING
 
 from ppssp.instances.errors import warn
 from ppssp.instances.formats.tables.headings import Column
+from ppssp.instances.formats.tables.table import Table
 from ppssp.instances.formats.tables.wording import some_of
-
-if TYPE_CHECKING:
-    from ppssp.instances.formats.tables.table import Table
 
 
 def report_hidden(table: Table) -> None:

@@ -1,16 +1,12 @@
 """Merged cells. A word or a time holds for each row that it covers; an amount could as well be their total."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ppssp.instances.errors import InputError
 from ppssp.instances.formats.tables.grid import Area, Percentage, Unreadable, column_letters, is_blank
 from ppssp.instances.formats.tables.headings import TEXT_KEYS, TIME_KEYS, Column
-
-if TYPE_CHECKING:
-    from ppssp.instances.formats.tables.table import Table
+from ppssp.instances.formats.tables.table import Table
 
 _TALLEST_ROW = 100
 

@@ -8,6 +8,7 @@ from ppssp.instances.formats.files import FilePath
 from ppssp.instances.formats.tables.cells import name_text
 from ppssp.instances.formats.tables.headings import Column, header_position
 from ppssp.instances.formats.tables.layouts import GAMMAS, ORDERS, SCHEDULE, SELECTION
+from ppssp.instances.formats.tables.opening import open_table
 from ppssp.instances.formats.tables.plan_edits import compare_with_schedule
 from ppssp.instances.formats.tables.sources import read_grids
 from ppssp.instances.formats.tables.table import Row, Table, settle_decimals
@@ -60,8 +61,8 @@ def _escaped(records: list[dict[str, Any]]) -> list[dict[str, Any]]:
 def read_result(path: FilePath) -> Result:
     """The plan alone: its stated objective is not read, so that a schedule edited by hand can be checked."""
     grids = read_grids(path)
-    schedules = [Table(grid, SCHEDULE) for grid in grids if header_position(grid, SCHEDULE) is not None]
-    orders = [Table(grid, ORDERS) for grid in grids if header_position(grid, ORDERS) is not None]
+    schedules = [open_table(grid, SCHEDULE) for grid in grids if header_position(grid, SCHEDULE) is not None]
+    orders = [open_table(grid, ORDERS) for grid in grids if header_position(grid, ORDERS) is not None]
     if len(schedules) != 1:
         raise InputError("a plan needs exactly one table with the columns 'project', 'task' and 'start'")
     _drop_totals(schedules[0], "task")
@@ -86,7 +87,7 @@ def read_result(path: FilePath) -> Result:
         starts[row.name("task")] = _needed(row, "start", whole=True)
     for grid in grids:
         if grid is not schedules[0].grid and header_position(grid, SELECTION) is not None:
-            compare_with_schedule(Table(grid, SELECTION), schedules[0])
+            compare_with_schedule(open_table(grid, SELECTION), schedules[0])
     return result_from(document)
 
 

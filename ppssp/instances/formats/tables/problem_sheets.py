@@ -9,7 +9,8 @@ from ppssp.instances.formats.tables.cells import name_text, names_text
 from ppssp.instances.formats.tables.headings import Column, Names
 from ppssp.instances.formats.tables.layouts import PROBLEM_TABLES, RULES, SETTINGS
 from ppssp.instances.formats.tables.writing import Rows
-from ppssp.instances.problem import SHORT_FORM_KEYS, SHORT_FORM_TASK, Problem
+from ppssp.instances.parts import SHORT_FORM_KEYS, SHORT_FORM_TASK
+from ppssp.instances.problem import Problem
 
 Cells = dict[Column, Any]
 _FIRST_COLUMNS = {"projects": ("project",), "tasks": ("project", "task", "duration"), "rules": ("rule", "projects")}

@@ -21,12 +21,14 @@ from ppssp.instances.formats.tables.layouts import (
     SETTINGS,
     TASK_NUMBERS,
 )
+from ppssp.instances.formats.tables.opening import open_table
 from ppssp.instances.formats.tables.shares import resolve_shares
 from ppssp.instances.formats.tables.sheet_roles import assign_roles
 from ppssp.instances.formats.tables.sources import read_grids
-from ppssp.instances.formats.tables.table import Row, Table, settle_decimals
+from ppssp.instances.formats.tables.table import Row, settle_decimals
 from ppssp.instances.parsing import parse
-from ppssp.instances.problem import SHORT_FORM_TASK, Problem
+from ppssp.instances.parts import SHORT_FORM_TASK
+from ppssp.instances.problem import Problem
 
 Amounts = Mapping[str, float | Iterable[float]]
 Entry = dict[str, Any]
@@ -57,7 +59,9 @@ class _Reader:
         self.options = options
         self.origins: dict[Location, tuple[Row, Column | None] | str] = {}
         self.tables = {
-            kind: Table(grid, PROBLEM_TABLES[kind]) for kind, grid in grids.items() if not PROBLEM_TABLES[kind].uses
+            kind: open_table(grid, PROBLEM_TABLES[kind])
+            for kind, grid in grids.items()
+            if not PROBLEM_TABLES[kind].uses
         }
         listed = [row.name(kind[:-1]) for kind in ("resources", "budgets", "materials") for row in self._rows(kind)]
         self.listed = Names(listed)
@@ -67,7 +71,7 @@ class _Reader:
         for kind in ("tasks", "projects"):
             if kind in grids:
                 owners = {str(row.raw(Column("project"))).strip() for row in self._rows("tasks")}
-                self.tables[kind] = Table(grids[kind], PROBLEM_TABLES[kind], [*listed, *self.flagged], owners)
+                self.tables[kind] = open_table(grids[kind], PROBLEM_TABLES[kind], [*listed, *self.flagged], owners)
                 self.tables[kind].resources = resources
         if len(self._rows("projects")) > limits.MAX_PROJECTS + 1 or len(self._rows("tasks")) > limits.MAX_TASKS:
             raise InputError(

@@ -19,9 +19,6 @@ from ppssp.instances.formats.tables.headings import (
     header_position,
     heading_text,
 )
-from ppssp.instances.formats.tables.hidden import report_hidden
-from ppssp.instances.formats.tables.merges import follow_merged_headings, spread_merged_cells
-from ppssp.instances.formats.tables.units import apply_units, take_units
 
 
 class Table:
@@ -48,12 +45,6 @@ class Table:
                 raise InputError("the periods in headings count from 1", self.place(self.header_row, index))
         body = (Row(self, number, row) for number, row in grid.rows[position + 1 :] if list(row) != list(header))
         self.rows = [row for row in body if not self._is_comment(row, names)]
-        follow_merged_headings(self)
-        units = take_units(self, Names(supplies))
-        spread_merged_cells(self)
-        apply_units(self, units)
-        self._report_unused(supplies)
-        report_hidden(self)
 
     def place(self, row: int | None, index: int | None = None) -> str:
         known = index is not None and index < len(self.headings)
@@ -84,7 +75,7 @@ class Table:
             warn(f"{row.place()}: {first.strip()!r} has numbers, so it is no comment; delete the row to leave it out")
         return False
 
-    def _report_unused(self, supplies: Collection[str]) -> None:
+    def report_unused(self, supplies: Collection[str]) -> None:
         used, last = set(self.columns.values()), max(k for k, heading in enumerate(self.headings) if heading)
         known = [key.replace("_", " ") for key in (*self.layout.keys, *self.layout.series)] + list(supplies)
         for index in range(max(len(self.headings), *(len(row.content) for row in self.rows), 0)):

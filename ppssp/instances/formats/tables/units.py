@@ -1,20 +1,16 @@
 """Units, in a heading's brackets or in a row under the header. Only % changes how a number is read."""
 
-from __future__ import annotations
-
 import re
 from collections import defaultdict
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ppssp.instances.errors import InputError, warn
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.grid import Percentage
 from ppssp.instances.formats.tables.headings import DEVIATION_KEYS, TEXT_KEYS, TIME_KEYS, Column, Names, unit_in
+from ppssp.instances.formats.tables.table import Row, Table
 from ppssp.instances.formats.tables.wording import some_of
-
-if TYPE_CHECKING:
-    from ppssp.instances.formats.tables.table import Row, Table
 
 _ROW_LABEL = re.compile(r"[(\[].*[)\]]|units?( of measure)?:?|uom|name|text|id|einheit(en)?|unités?|unidad(es)?|\W*")
 _THOUSANDS = re.compile(r"\D*000\D*|\D*[^\d\s]\D*1[,. ']?000\D*|1[,. ']?000 ?[^\d\s]\D*")

@@ -1,0 +1,1 @@
+"""Bounds and proofs that need no model."""

@@ -1,0 +1,168 @@
+"""Each project's best schedule on its own, when it pays a price for what it draws from each cell.
+
+Every job keeps only its most urgent successor, which makes the network a forest that dynamic programming solves.
+Dropping the other links, the protection and the fixed ordering costs can only raise the value.
+"""
+
+from typing import NamedTuple
+
+from ppssp.kernels.arrays import Array, Data
+from ppssp.kernels.jit import HUGE, inline, inner
+from ppssp.kernels.schedule import entry_at, job_value
+
+FORBIDDEN = -1e100
+
+
+class Solo(NamedTuple):
+    prices: Array  # by cell
+    bonuses: Array  # by project, added to its profit
+    unit_costs: Array  # by material and start, the least that a unit can cost
+    parents: Array  # by job, the successor it keeps, or -1
+    offsets: Array  # by job, where its window begins in `table`
+    lows: Array  # by job, the earliest start allowed
+    pinned: Array  # by job, whether it stands at `lows` already, with its own profit counted elsewhere
+    table: Array  # for one project: by job and start, the best profit of the job and its subtree
+    running: Array  # running sums of `prices`
+    buffer: int
+    profits: Array  # out: by project
+    starts: Array  # out: by job, in its project's best schedule
+    usage: Array  # out: by cell, from the projects that are forced or profitable
+
+
+@inner
+def _own_profits(data: Data, solo: Solo, job: int) -> None:
+    record = data.jobs[job]
+    count, table = record.latest - record.earliest + 1, solo.table[solo.offsets[job] :]
+    for t in range(count if record.benefit != 0 or record.by_end >= 0 else 0):
+        table[t] += job_value(data, job, record.earliest + t)
+    for index in range(record.use_from, record.use_to):
+        use = data.uses[index]
+        first, level = use.cell + record.earliest, use.level
+        if level >= 0:
+            begins, ends = solo.running[first:], solo.running[first + use.length :]
+            for t in range(count):
+                table[t] -= level * (ends[t] - begins[t])
+            continue
+        for k in range(use.length):
+            prices, level = solo.prices[first + k :], data.numbers[use.profile + k]
+            for t in range(count):
+                table[t] -= level * prices[t]
+    for index in range(record.spend_from, record.spend_to):
+        spend = data.spends[index]
+        for cell in range(spend.cell_from, spend.cell_to):
+            elapsed = data.cells[cell].time - record.earliest
+            for t in range(min(count, elapsed + 1) if solo.prices[cell] > 0 else 0):
+                table[t] -= solo.prices[cell] * data.numbers[spend.amounts + min(elapsed - t, spend.length - 1)]
+    for index in range(record.demand_from, record.demand_to):
+        for t in range(count):
+            table[t] -= data.demands[index].amount * solo.unit_costs[data.demands[index].material, record.earliest + t]
+
+
+@inline
+def _best_until(data: Data, solo: Solo, job: int, last: int) -> int:
+    """The best start up to `last`, once the job's table holds running maxima."""
+    table, first = solo.table[solo.offsets[job] :], data.jobs[job].earliest
+    position = min(last, data.jobs[job].latest) - first
+    while position > 0 and table[position - 1] >= table[position]:
+        position -= 1
+    return int(first + position)
+
+
+@inline
+def _is_first(data: Data, job: int) -> bool:
+    record = data.jobs[job]
+    return bool(record.before_from == record.before_to or not data.links[record.before_from].buffered)
+
+
+@inner
+def _fill_tables(data: Data, solo: Solo, project: int, only_first: int, only_last: int) -> None:
+    record = data.projects[project]
+    final = data.jobs[record.job_to - 1]
+    for index in range(solo.offsets[record.job_to - 1] + final.latest - final.earliest + 1):
+        solo.table[index] = 0.0
+    for job in range(record.job_from, record.job_to):
+        this, table = data.jobs[job], solo.table[solo.offsets[job] :]
+        count = this.latest - this.earliest + 1
+        if not solo.pinned[job]:
+            _own_profits(data, solo, job)
+        for t in range(count):
+            lateness = this.earliest + t - solo.lows[job]
+            if lateness < 0 or (lateness > 0 and solo.pinned[job]):
+                table[t] = FORBIDDEN
+        for t in range(count if job == only_first and record.by_start >= 0 else 0):
+            table[t] += entry_at(data, record.by_start, this.earliest + t)
+        for t in range(1, count if job != only_last else 0):
+            table[t] = max(table[t], table[t - 1])
+        parent = solo.parents[job]
+        if parent >= 0:
+            above = solo.table[solo.offsets[parent] :]
+            lead = data.jobs[parent].earliest - solo.buffer - this.duration - this.earliest
+            for t in range(data.jobs[parent].latest - data.jobs[parent].earliest + 1):
+                above[t] += table[min(t + lead, count - 1)]
+
+
+@inner
+def best_profit(data: Data, solo: Solo, project: int) -> float:
+    """The project's best profit, without its bonus. Its jobs' starts are written to `starts`."""
+    record = data.projects[project]
+    firsts = lasts = only_first = only_last = soonest = latest = 0
+    for job in range(record.job_from, record.job_to):
+        if _is_first(data, job):
+            firsts, only_first = firsts + 1, job
+        if solo.parents[job] < 0:
+            lasts, only_last = lasts + 1, job
+            soonest = max(soonest, data.jobs[job].earliest + data.jobs[job].duration)
+            latest = max(latest, data.jobs[job].latest + data.jobs[job].duration)
+    _fill_tables(data, solo, project, only_first if firsts == 1 else -1, only_last if lasts == 1 else -1)
+    best, best_end = -HUGE, soonest
+    for end in range(soonest, latest + 1):
+        profit = record.benefit * data.numbers[end] + entry_at(data, record.by_end, end - 1)
+        for job in range(only_last if lasts == 1 else record.job_from, only_last + 1):
+            if solo.parents[job] < 0:
+                this = data.jobs[job]
+                profit += solo.table[solo.offsets[job] + min(end - this.duration, this.latest) - this.earliest]
+        if profit > best:
+            best, best_end = profit, end
+    for job in range(record.job_to - 1, record.job_from - 1, -1):
+        parent = solo.parents[job]
+        last = (best_end if parent < 0 else solo.starts[parent] - solo.buffer) - data.jobs[job].duration
+        solo.starts[job] = last if lasts == 1 and job == only_last else _best_until(data, solo, job, last)
+    if firsts > 1 and record.by_start >= 0:
+        lead, most = data.jobs[record.job_from], -HUGE
+        for start in range(lead.earliest, lead.latest + 1):
+            most = max(most, entry_at(data, record.by_start, start))
+        best += most
+    return best
+
+
+@inner
+def _add_usage(data: Data, solo: Solo, job: int) -> None:
+    record, start = data.jobs[job], solo.starts[job]
+    for index in range(record.use_from, record.use_to):
+        use = data.uses[index]
+        usage, profile = solo.usage[use.cell + start :], data.numbers[use.profile :]
+        for k in range(use.length):
+            usage[k] += profile[k]
+    for index in range(record.spend_from, record.spend_to):
+        spend = data.spends[index]
+        for cell in range(spend.cell_from, spend.cell_to):
+            if data.cells[cell].time >= start:
+                solo.usage[cell] += data.numbers[spend.amounts + min(data.cells[cell].time - start, spend.length - 1)]
+
+
+@inner
+def schedule_alone(data: Data, solo: Solo) -> float:
+    """Fill the outputs and return the total profit of the projects that are forced or profitable."""
+    total = 0.0
+    for cell in range(len(solo.prices)):
+        solo.running[cell + 1] = solo.running[cell] + solo.prices[cell]
+        solo.usage[cell] = 0.0
+    for project in range(len(data.projects)):
+        record = data.projects[project]
+        if record.possible:
+            profit = solo.profits[project] = best_profit(data, solo, project) + solo.bonuses[project]
+            if record.forced or profit > 0:
+                total += profit
+                for job in range(record.job_from, record.job_to):
+                    _add_usage(data, solo, job)
+    return total

@@ -1,0 +1,122 @@
+"""The volume algorithm (Barahona and Anbil, 2000): subgradient steps along an average of past slopes."""
+
+import math
+from typing import NamedTuple
+
+from ppssp.bounds.solo_schedules import Solo, schedule_alone
+from ppssp.instances.tolerance import NOISE
+from ppssp.kernels.arrays import INT, REAL, Array, Data, record
+from ppssp.kernels.jit import HUGE, inner, kernel
+
+ROW = record(
+    limit=REAL,  # of a cell or, after the cells, of a rule between projects
+    unit=REAL,  # scales its slope and its steps
+    multiplier=REAL,  # its price at the best bound
+    trial=REAL,  # the price being tried
+    slope=REAL,  # by how much it is broken at the trial prices
+    direction=REAL,  # the average of past slopes
+)
+TERM = record(
+    sign=REAL,  # the project's coefficient in the row
+    row=INT,
+    project=INT,
+)
+CONTROL = record(
+    bound=REAL,  # the best so far
+    stride=REAL,  # the factor on each step
+    least_stride=REAL,  # below this, the prices have converged
+    memory=REAL,  # the most weight that a new slope gets in the direction
+    constant=REAL,  # the part of the bound that no price can change
+    work=REAL,  # all level uses times their lengths
+    error=REAL,  # the most that rounding takes off a bound at the last prices tried
+    failures=INT,  # steps since the bound last fell
+    patience=INT,  # how many of those shorten the stride
+)
+
+
+class Volume(NamedTuple):
+    rows: Array
+    terms: Array  # of the dependency rows
+    shares: Array  # by project, how often it was chosen lately
+    timed_shares: Array  # by job, the same average of its start where chosen and 0 where not
+    controls: Array
+
+
+@inner
+def _try_prices(data: Data, solo: Solo, volume: Volume) -> float:
+    """The bound at the trial multipliers; sets each row's slope."""
+    rows, cells, rent = volume.rows, len(data.cells), 0.0
+    for project in range(len(data.projects)):
+        solo.bonuses[project] = 0.0
+    for term in volume.terms:
+        solo.bonuses[term.project] -= term.sign * rows[term.row].trial
+    for cell in range(cells):
+        solo.prices[cell] = rows[cell].trial
+    profit = schedule_alone(data, solo)
+    for row in range(len(rows)):
+        rent += rows[row].trial * rows[row].limit
+        rows[row].slope = ((solo.usage[row] if row < cells else 0.0) - rows[row].limit) * rows[row].unit
+    for term in volume.terms:
+        if _is_chosen(data, solo, term.project):
+            rows[term.row].slope += term.sign * rows[term.row].unit
+    # Prices are read as differences of running sums, so the highest price of any cell blurs all the others.
+    volume.controls[0].error = NOISE * (len(rows) * rent + volume.controls[0].work * solo.running[cells])
+    return float(profit + rent + volume.controls[0].error)
+
+
+@inner
+def _is_chosen(data: Data, solo: Solo, project: int) -> bool:
+    record = data.projects[project]
+    return bool(record.possible and (record.forced or solo.profits[project] > 0))
+
+
+@inner
+def _blend(data: Data, solo: Solo, volume: Volume) -> float:
+    """Mix the new slope into the direction, by the share that makes it shortest. Returns how well the two agree."""
+    control, along, spread, agreement = volume.controls[0], 0.0, 1e-300, 0.0
+    for row in volume.rows:
+        if row.multiplier > 0 or row.direction > 0:
+            along -= row.direction * (row.slope - row.direction)
+            spread += (row.slope - row.direction) ** 2
+            agreement += row.direction * row.slope
+    weight = 1.0 if control.bound == HUGE else min(max(along / spread, control.memory / 10), control.memory)
+    for row in volume.rows:
+        row.direction += weight * (row.slope - row.direction)
+    for project in range(len(data.projects)):
+        chosen = _is_chosen(data, solo, project)
+        volume.shares[project] += weight * (chosen - volume.shares[project])
+        for job in range(data.projects[project].job_from, data.projects[project].job_to):
+            volume.timed_shares[job] += weight * (chosen * solo.starts[job] - volume.timed_shares[job])
+    return agreement
+
+
+@kernel
+def improve_prices(data: Data, solo: Solo, volume: Volume, target: float, scale: float, steps: int) -> None:
+    """Lower the bound, by steps sized for a `target` under it. Leaves `solo` at the best prices found."""
+    control = volume.controls[0]
+    for _ in range(steps):
+        norm = length = 0.0
+        if control.bound < HUGE:
+            for row in volume.rows:
+                norm += row.direction**2 if row.multiplier > 0 or row.direction > 0 else 0.0
+            if norm == 0 or control.bound <= target:
+                control.stride = 0.0
+            if control.stride < control.least_stride:
+                break
+            room = 0.1 * math.fabs(control.bound - control.constant) + scale
+            length = control.stride * min(max(control.bound - target, 0.05 * room), room) / norm
+        for row in volume.rows:
+            row.trial = max(row.multiplier + length * row.direction * row.unit, 0.0)
+        bound = _try_prices(data, solo, volume)
+        agreement = _blend(data, solo, volume)
+        control.failures += 1
+        if bound < control.bound:
+            control.bound, control.failures = bound, 0
+            control.stride = min(control.stride * (1.2 if agreement >= 0 else 1.0), 2.0)
+            for row in volume.rows:
+                row.multiplier = row.trial
+        elif control.failures >= control.patience:
+            control.stride, control.memory, control.failures = control.stride * 0.66, control.memory * 0.9, 0
+    for row in volume.rows:
+        row.trial = row.multiplier
+    _try_prices(data, solo, volume)

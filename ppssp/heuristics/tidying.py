@@ -1,0 +1,161 @@
+"""Among plans of equal value, the tidy one: no project that adds nothing, and no work later than it need be."""
+
+import time
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from ppssp.instances.checker import check
+from ppssp.instances.jobs import Floats, Job, entries, resource_profile, running_spend
+from ppssp.instances.network import Network
+from ppssp.instances.plan import Order, Plan
+from ppssp.instances.resolution import Resolution
+from ppssp.instances.tolerance import allowed
+from ppssp.instances.usage import loads, placements
+from ppssp.instances.valuation import project_benefits
+
+_CHECKING_WORK = 60_000  # in jobs and periods checked; counted, not timed, so that a seed gives one plan
+_MOST_SECONDS = 1.0
+_STARTS_TRIED = 3  # for one job, where only the checker can tell
+
+
+def tidied(network: Network, resolution: Resolution, plan: Plan, value: float) -> Plan:
+    """A plan that keeps every rule and is worth as much."""
+    tidier = _Tidier(network, resolution, plan, value)
+    tidier.drop_worthless()
+    tidier.close_gaps()
+    tidier.start_sooner()
+    return tidier.result(otherwise=plan)
+
+
+class _Tidier:
+    def __init__(self, network: Network, resolution: Resolution, plan: Plan, value: float) -> None:
+        self.network, self.noise = network, resolution.noise(value)
+        self.starts, self.orders, self.least = network.starts(plan), plan.orders, value - self.noise
+        self._changed = False
+        periods = network.horizon * (1 + len(network.problem.supply_names()))
+        self._checks = _CHECKING_WORK // (np.count_nonzero(self.starts >= 0) + periods // 8 + 50)
+        self._deadline = time.monotonic() + _MOST_SECONDS
+
+    def result(self, otherwise: Plan) -> Plan:
+        keeps = self._changed and self._holds(self.starts, self.orders)
+        return self.network.plan(self.starts, self.orders) if keeps else otherwise
+
+    def drop_worthless(self) -> None:
+        network = self.network
+        earned = project_benefits(network.problem, placements(network.problem, network.plan(self.starts)))
+        for each in reversed(network.possible):
+            if not each.forced and earned.get(each.project.name, 1.0) <= 0:
+                starts = self.starts.copy()
+                starts[[job.index for job in each.jobs]] = -1
+                self._try(starts, self.orders)
+
+    def close_gaps(self) -> None:
+        """Move all that happens from some time on, orders too: a task cannot leave its order behind on its own."""
+        passed = -1
+        while self.orders:
+            events = np.unique([*self.starts[self.starts >= 0], *(order.time for order in self.orders)])
+            if not len(later := events[events > passed]):
+                return
+            cut, before = int(later[0]), events[events <= passed].max(initial=0)
+            moving = [job for job in self.network.jobs if self.starts[job.index] >= cut]
+            step = min([cut - before, *(self.starts[job.index] - self._ready(job, 0, cut) for job in moving)])
+            while step > 0 and not self._try(*self._shifted(cut, int(step))):
+                step //= 2
+            passed = cut - max(int(step), 0)
+
+    def start_sooner(self) -> None:
+        network, protection = self.network, self.network.protection
+        placed = placements(network.problem, network.plan(self.starts))
+        room = {
+            name: allowed(np.array(load.limit)) - load.used for name, load in loads(network.problem, placed).items()
+        }
+        buffer = protection.buffer(each.task for each in placed)
+        # What a move does to a worst case or to the orders is left to the checker.
+        plain = not (protection.use or self.orders or (protection.benefit and network.problem.discount_rate))
+        for index in np.argsort(self.starts, kind="stable")[np.count_nonzero(self.starts < 0) :].tolist():
+            job, start = network.jobs[index], int(self.starts[index])
+            if time.monotonic() > self._deadline:
+                return
+            if (ready := self._ready(job, buffer, network.horizon + 1)) >= start:
+                continue
+            values = self._values(job, np.arange(ready, start + 1))
+            if not len(options := ready + np.flatnonzero(values[:-1] >= values[-1] - self.noise / len(placed))):
+                continue
+            self._book(room, job, -1.0)
+            for sooner in self._fitting(room, job, options)[:_STARTS_TRIED].tolist():
+                self.starts[index] = sooner
+                if plain or self._try(self.starts, self.orders):
+                    self._changed = True
+                    break
+                self.starts[index] = start
+            self._book(room, job, 1.0)
+
+    def _ready(self, job: Job, buffer: int, before: int) -> int:
+        """The earliest start that the job's window allows, and those of its predecessors that start before `before`."""
+        network, starts = self.network, self.starts
+        waits = [(network.jobs[other], buffer) for other in job.predecessors]
+        waits = waits or [
+            (last, 0) for k in network.candidates[job.project].after for last in network.candidates[k].lasts
+        ]
+        ends = (starts[other.index] + other.duration + gap for other, gap in waits if starts[other.index] < before)
+        return int(max([job.earliest, *ends]))
+
+    def _values(self, job: Job, starts: NDArray[np.int64]) -> Floats:
+        """What the job and its project earn with each of these starts."""
+        network, each = self.network, self.network.candidates[job.project]
+        firsts, lasts = starts, starts + job.duration
+        values = job.task.benefit * network.discounts[lasts] + entries(job.task.benefit_by_end, lasts - 1)
+        if others := [other for other in each.jobs if other is not job]:
+            firsts = np.minimum(firsts, min(self.starts[other.index] for other in others))
+            lasts = np.maximum(lasts, max(self.starts[other.index] + other.duration for other in others))
+        values += each.project.benefit * network.discounts[lasts] + entries(each.project.benefit_by_end, lasts - 1)
+        return values + entries(each.project.benefit_by_start, firsts)
+
+    def _draws(self, room: dict[str, Floats], job: Job) -> list[tuple[Floats, Floats]]:
+        """For each supply, its room by time and what the job takes from its start on."""
+        times = np.arange(self.network.horizon + 1)
+        return [
+            (
+                room[name],
+                running_spend(job, name).take(times, mode="clip")
+                if name in self.network.checkpoints
+                else resource_profile(job, name),
+            )
+            for name in job.task.uses
+            if name in room
+        ]
+
+    def _book(self, room: dict[str, Floats], job: Job, sign: float) -> None:
+        for left, taken in self._draws(room, job):
+            stretch = left[self.starts[job.index] :][: len(taken)]
+            stretch -= sign * taken[: len(stretch)]
+
+    def _fitting(self, room: dict[str, Floats], job: Job, starts: NDArray[np.int64]) -> NDArray[np.int64]:
+        horizon = self.network.horizon
+        for left, taken in self._draws(room, job):
+            free, length = np.concatenate([left, np.full(2 * horizon + 2 - len(left), np.inf)]), len(taken)
+            if length > horizon:  # money: what is spent stays spent, so the least room from a time on is what counts
+                free, length = np.minimum.accumulate(free[::-1])[::-1], max(job.duration, 1)
+            starts = starts[(sliding_window_view(free, length)[starts] >= taken[:length]).all(axis=1)]
+        return starts
+
+    def _shifted(self, cut: int, step: int) -> tuple[NDArray[np.int64], tuple[Order, ...]]:
+        quantities: dict[tuple[str, int], float] = {}
+        for order in self.orders:
+            key = order.material, order.time - step * (order.time >= cut)
+            quantities[key] = quantities.get(key, 0.0) + order.quantity
+        orders = tuple(Order(material=name, time=t, quantity=amount) for (name, t), amount in quantities.items())
+        return self.starts - step * (self.starts >= cut), orders
+
+    def _try(self, starts: NDArray[np.int64], orders: tuple[Order, ...]) -> bool:
+        self._checks -= 1
+        if self._checks < 0 or time.monotonic() > self._deadline or not self._holds(starts, orders):
+            return False
+        self.starts, self.orders, self._changed = starts, orders, True
+        return True
+
+    def _holds(self, starts: NDArray[np.int64], orders: tuple[Order, ...]) -> bool:
+        verdict = check(self.network.problem, self.network.plan(starts, orders))
+        return verdict.ok and verdict.value is not None and verdict.value >= self.least

@@ -1,0 +1,21 @@
+"""Opens a grid as a table: its headings and rows, then its merged cells, its units and what it hides."""
+
+from collections.abc import Collection
+
+from ppssp.instances.formats.tables.grid import Grid
+from ppssp.instances.formats.tables.headings import Layout, Names
+from ppssp.instances.formats.tables.hidden import report_hidden
+from ppssp.instances.formats.tables.merges import follow_merged_headings, spread_merged_cells
+from ppssp.instances.formats.tables.table import Table
+from ppssp.instances.formats.tables.units import apply_units, take_units
+
+
+def open_table(grid: Grid, layout: Layout, supplies: Collection[str] = (), names: Collection[str] = ()) -> Table:
+    table = Table(grid, layout, supplies, names)
+    follow_merged_headings(table)
+    units = take_units(table, Names(supplies))
+    spread_merged_cells(table)
+    apply_units(table, units)
+    table.report_unused(supplies)
+    report_hidden(table)
+    return table

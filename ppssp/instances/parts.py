@@ -1,0 +1,106 @@
+"""The parts of a problem: candidate projects, their tasks, and what they draw on."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, StrictBool, model_validator
+
+from ppssp.instances.errors import InputError
+from ppssp.instances.fields import Amount, Count, Money, Name, Number, Part, PositiveCount, Series
+
+SHORT_FORM_TASK = "work"
+SHORT_FORM_KEYS = ("duration", "uses", "duration_deviation", "uses_deviation")
+
+
+class Resource(Part):
+    """Something renewed each period, such as a crew. What a period leaves unused is lost."""
+
+    name: Name
+    capacity: Series
+
+
+class Budget(Part):
+    """Money: one pot, or a list of what arrives in each period. Unspent money carries over."""
+
+    name: Name
+    limit: Series
+    until: Count | None = None
+
+
+class Material(Part):
+    """Something ordered, held in stock, and used up when a task starts."""
+
+    name: Name
+    order_cost: Series = 0.0
+    unit_cost: Series = 0.0
+    holding_cost: Series = 0.0
+    shelf_life: PositiveCount | None = None
+
+
+class Task(Part):
+    """An uninterrupted piece of work. A duration of 0 is a milestone."""
+
+    name: Name
+    duration: Count
+    after: tuple[Name, ...] = ()
+    benefit: Money = 0.0
+    benefit_by_end: tuple[Money, ...] | None = None
+    uses: dict[Name, Series] = Field(default_factory=dict)
+    duration_deviation: Amount = 0.0
+    uses_deviation: dict[Name, Amount] = Field(default_factory=dict)
+
+
+class Project(Part):
+    """A candidate: all its tasks run, or none. `duration` and `uses` may stand in place of `tasks`."""
+
+    name: Name
+    tasks: Annotated[tuple[Task, ...], Field(min_length=1)]
+    required: StrictBool = False
+    release: Count = 0
+    deadline: Count | None = None
+    after: tuple[Name, ...] = ()
+    benefit: Money = 0.0
+    benefit_deviation: Amount = 0.0
+    benefit_by_start: tuple[Money, ...] | None = None
+    benefit_by_end: tuple[Money, ...] | None = None
+
+    @classmethod
+    def known_keys(cls) -> set[str]:
+        return super().known_keys().union(SHORT_FORM_KEYS)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand_short_form(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping) or not (short := {key: data[key] for key in SHORT_FORM_KEYS if key in data}):
+            return data
+        if "tasks" in data:
+            raise InputError(f"give either 'tasks' or {next(iter(short))!r}, not both")
+        rest = {key: value for key, value in data.items() if key not in short}
+        return {**rest, "tasks": [{"name": SHORT_FORM_TASK, **short}]}
+
+
+class Portfolio(Part):
+    """The fields of a problem, before the rules that span several of them are checked."""
+
+    format: Literal["ppssp/1"] = "ppssp/1"
+    name: str = ""
+    horizon: PositiveCount
+    discount_rate: Number = 0.0
+    resources: tuple[Resource, ...] = ()
+    budgets: tuple[Budget, ...] = ()
+    materials: tuple[Material, ...] = ()
+    projects: tuple[Project, ...]
+    exclusive: tuple[tuple[Name, ...], ...] = ()
+    together: tuple[tuple[Name, ...], ...] = ()
+    requires: tuple[tuple[Name, Name], ...] = ()
+
+    def discount(self, time: int) -> float:
+        """What one unit of money at this time is worth at time 0."""
+        return float((1 + self.discount_rate) ** -time)
+
+    def supply_names(self) -> list[str]:
+        """The resources, then the budgets, then the materials."""
+        return [each.name for group in (self.resources, self.budgets, self.materials) for each in group]
+
+    def latest_end(self, project: Project) -> int:
+        return self.horizon if project.deadline is None else min(project.deadline, self.horizon)

@@ -1,0 +1,72 @@
+"""How we compile with numba, and a cache that cannot go stale. Compiled code avoids `:=`, which numba mistypes."""
+
+import hashlib
+import inspect
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from ppssp.kernels.interpreting import interpreted
+
+try:
+    import numba
+except (ImportError, OSError):  # it has no wheel for some platforms
+    numba = None
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Compiled code assumes finite numbers, so this stands for infinity.
+HUGE = 1e300
+_PACKAGE = Path(__file__).parent.parent
+_IMPORT = re.compile(rb"^from ppssp\.([\w.]+) import", re.MULTILINE)
+_OPTIONS = {"fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """An entry point: called from Python, and run without the GIL."""
+    return cast(Function, interpreted(function) if numba is None else _compiled(function, nogil=True, _nrt=True))
+
+
+def inner(function: Function) -> Function:
+    """Called from compiled code only. It may not allocate: reference counting is off, which is much faster."""
+    return cast(Function, _compiled(function, _nrt=False, no_cpython_wrapper=True))
+
+
+def inline(function: Function) -> Function:
+    """An `inner` function that is small enough to copy into each caller."""
+    return cast(Function, _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True))
+
+
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
+    """Every function is cached on its own, so a compilation that is cut short loses a few seconds at most."""
+    if numba is None:
+        return function
+    from ppssp.kernels.cache import KernelCache, cache_root
+    from ppssp.kernels.linking import LinkOnly
+
+    if options.get("no_cpython_wrapper"):
+        options["pipeline_class"] = LinkOnly
+    compiled, source = numba.njit(**options, **_OPTIONS)(function), Path(inspect.getfile(function))
+    root = cache_root()
+    compiled._cache = KernelCache(root and root / _source_digest(source), f"{source.stem}.{function.__name__}")
+    return compiled
+
+
+@cache
+def _source_digest(source: Path) -> str:
+    """A function holds copies of its callees and constants, so its folder is named after all the source it may use."""
+    found, digest = [source], hashlib.sha256()
+    for file in found:
+        digest.update(text := file.read_bytes())
+        for module in _IMPORT.findall(text):
+            other = _PACKAGE.joinpath(*module.decode().split(".")).with_suffix(".py")
+            if other not in found and other.is_file() and _reaches_compiled_code(other):
+                found.append(other)
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _reaches_compiled_code(file: Path) -> bool:
+    return file.stem in ("jit", "tolerance") or b"ppssp.kernels.jit" in file.read_bytes()

@@ -1,0 +1,87 @@
+"""A problem ready for compiled code, with the scales that the searches take from it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ppssp.instances.network import Network
+from ppssp.instances.ordering import orders_at, tariffs
+from ppssp.instances.plan import Plan
+from ppssp.instances.resolution import resolution_of
+from ppssp.kernels.arrays import Array, Data, State, new_state
+from ppssp.kernels.packing import pack
+from ppssp.kernels.scales import supply_scales
+from ppssp.kernels.schedule import load, order_times
+
+
+class Landscape:
+    """Read-only once built, so any number of threads can share it."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.tariffs = tariffs(network)
+        self.data = pack(network, self.tariffs)
+        self.resolution = resolution_of(network)
+        self._buffered: dict[int, Data] = {}
+        self.worth = np.zeros(len(network.candidates))  # the most that a project can earn
+        stakes = np.zeros(len(network.candidates))  # how much is decided by selecting and timing it
+        for each in network.possible:
+            worst, best = network.value_range(each)
+            self.worth[each.index], stakes[each.index] = best, best - worst if each.forced else max(best, -worst)
+        for tariff in self.tariffs:
+            for job, _ in tariff.demands:
+                stakes[job.project] += tariff.fixed.mean() / 2
+        sizes = self.data.projects["job_to"] - self.data.projects["job_from"]
+        per_job = np.repeat(stakes / np.maximum(sizes, 1), sizes)
+        self.heat = float(np.median(per_job[per_job > 0])) if (per_job > 0).any() else 1.0
+        self.pressure, self.prices, self.grain = supply_scales(self.data, float(stakes.sum()) or 1.0)
+
+    def new_state(self) -> State:
+        return new_state(self.data, len(self.network.exclusive))
+
+    def plan(self, starts: Array) -> Plan:
+        """The plan with these starts and the cheapest orders for them."""
+        if not self.tariffs:
+            return self.network.plan(starts)
+        state = self.new_state()
+        load(self.data, state, starts)
+        ordered = order_times(self.data, state)
+        times = {tariff.name: np.flatnonzero(row).tolist() for tariff, row in zip(self.tariffs, ordered, strict=True)}
+        return self.network.plan(starts, orders_at(self.tariffs, starts, times))
+
+    @cached_property
+    def buffers(self) -> range:
+        """The shared buffers that a plan can have."""
+        network = self.network
+        forced = (job.task for each in network.possible if each.forced for job in each.jobs)
+        most = network.protection.buffer(job.task for job in network.possible_jobs)
+        return range(self._capped(network.protection.buffer(forced)), self._capped(most) + 1)
+
+    def with_buffer(self, buffer: int) -> Data:
+        """The arrays with windows narrowed for this buffer, and the projects that it does not suit ruled out."""
+        if not buffer and not self.network.protection.shared_gamma:
+            return self.data
+        if buffer not in self._buffered:
+            jobs, projects = self.data.jobs.copy(), self.data.projects.copy()
+            early, late = jobs["earliest"], jobs["latest"]
+            for job in self.network.jobs:
+                for after in job.successors:
+                    early[after] = max(early[after], early[job.index] + job.duration + buffer)
+            for job in reversed(self.network.jobs):
+                for after in job.successors:
+                    late[job.index] = min(late[job.index], late[after] - job.duration - buffer)
+            projects["possible"][jobs["project"][early > late]] = 0
+            too_long = [each.index for each in self.network.candidates if self._capped(each.buffer) > buffer]
+            projects["possible"][too_long] = 0
+            self._buffered[buffer] = self.data._replace(jobs=jobs, projects=projects)
+        return self._buffered[buffer]
+
+    def buffer_of(self, starts: Array) -> int:
+        if not self.network.protection.shared_gamma:
+            return 0
+        tasks = (self.network.jobs[job].task for job in np.flatnonzero(starts >= 0))
+        return min(self.network.protection.buffer(tasks), self.buffers[-1])
+
+    def _capped(self, buffer: int) -> int:
+        """No link has room for a buffer past the horizon, so one such length stands for all."""
+        return min(buffer, self.network.horizon + 1)

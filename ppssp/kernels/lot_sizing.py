@@ -1,0 +1,43 @@
+"""The cheapest orders of one material for given starts: a shortest path over the times of demand."""
+
+from ppssp.kernels.arrays import Data, State
+from ppssp.kernels.jit import HUGE, inner
+
+# The cost of a demand that no order can serve: it outweighs any value, yet sums of it stay finite.
+UNSERVABLE = 1e100
+
+
+@inner
+def cheapest_orders(data: Data, state: State, material: int) -> tuple[float, int]:
+    """The least cost, and the number of times with demand.
+
+    Every task takes the fresh order of least price, so an order serves a run of consecutive demands.
+    Entry k of the stock's `visited` is the k-th time with demand; the best path to it ends with an order
+    at `ordered` that serves the demands from number `previous` on.
+    """
+    stock, tariff, life = state.stock[material], data.tariffs[material], data.lives[material]
+    horizon = len(stock) - 1
+    count, carried = 0, 0.0
+    for t in range(horizon + 1):
+        stock[count].visited = t
+        count += stock[t].tasks > 0
+    for k in range(count):
+        time = stock[k].visited
+        carried += stock[time].demand * tariff[time].carried
+        best, quantity = HUGE, 0.0
+        for first in range(k, -1, -1):
+            needed = stock[first].visited
+            if time - needed >= life:
+                break
+            quantity += stock[needed].demand
+            so_far = stock[first - 1].cost if first else 0.0
+            order = min(needed, horizon - 1)
+            while order >= 0 and time - order < life:
+                cost = so_far + tariff[order].fixed + quantity * tariff[order].price
+                if cost < best:
+                    best, stock[k].previous, stock[k].ordered = cost, first, order
+                order = tariff[order].cheaper
+        if best == HUGE:
+            return UNSERVABLE, 0
+        stock[k].cost = best
+    return (carried + stock[count - 1].cost if count else 0.0), count

@@ -1,0 +1,247 @@
+"""Turns a Network into the arrays of `Data`.
+
+Each supply is counted in a unit of its own, a power of two near its limit, so that prices are alike in size. Uses are
+rounded down and limits up to a binary grid. That loses no plan, and loads can then be added and taken back exactly.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ppssp.instances.errors import InputError
+from ppssp.instances.jobs import Candidate, Floats, Job, entries, resource_profile, running_spend
+from ppssp.instances.limits import MAX_PROTECTED_PERIODS
+from ppssp.instances.network import Network
+from ppssp.instances.ordering import Tariff
+from ppssp.instances.tolerance import Amounts, allowed
+from ppssp.kernels.arrays import CELL, DEMAND, JOB, LINK, PROJECT, SPEND, TARIFF, USE, Array, Data
+
+_GRID = 2.0**-48
+
+
+def pack(network: Network, tariffs: list[Tariff]) -> Data:
+    return _Packer(network, tariffs).data()
+
+
+class Table:
+    """Rows gathered as dictionaries, for one record type."""
+
+    def __init__(self, dtype: np.dtype[Any]) -> None:
+        self.dtype = dtype
+        self.rows: list[tuple[float, ...]] = []
+
+    def add(self, **fields: float) -> None:
+        self.rows.append(tuple([fields[name] for name in self.dtype.names or ()]))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def array(self) -> Array:
+        return np.array(self.rows, self.dtype)
+
+
+class _Packer:
+    def __init__(self, network: Network, tariffs: list[Tariff]) -> None:
+        self.network, self.tariffs = network, tariffs
+        self.jobs, self.projects, self.links = Table(JOB), Table(PROJECT), Table(LINK)
+        self.uses, self.spends, self.demands = Table(USE), Table(SPEND), Table(DEMAND)
+        self.ties: list[int] = []
+        self.numbers: list[Floats] = []
+        self.stored = 0
+        self._store(network.discounts)
+        self.levels: dict[tuple[float, int], int] = {}
+        self.materials = {tariff.name: index for index, tariff in enumerate(tariffs)}
+        self.units = _units(network)
+        self.cells, self.cells_of = self._lay_out_cells()
+        self.reach = np.zeros(len(self.cells) + 1, np.int64)  # differences of how many deviations a cell can hold
+
+    def data(self) -> Data:
+        network = self.network
+        dependents: list[list[int]] = [[] for _ in network.candidates]
+        followers: list[list[int]] = [[] for _ in network.candidates]
+        groups: list[list[int]] = [[] for _ in network.candidates]
+        firsts = [[job.index for job in each.firsts] for each in network.candidates]
+        lasts = [[job.index for job in each.lasts] for each in network.candidates]
+        for each in network.possible:
+            for other in each.needs:
+                dependents[other].append(each.index)
+            for other in each.after:
+                followers[other] += firsts[each.index]
+        for number, group in enumerate(network.exclusive):
+            for index in group:
+                groups[index].append(number)
+        for each in network.candidates:
+            self._add_project(each, dependents[each.index], groups[each.index])
+            self._add_jobs(each, [job for other in each.after for job in lasts[other]], followers[each.index])
+        room = np.cumsum(self.reach[:-1])
+        if room.sum() > MAX_PROTECTED_PERIODS:
+            raise InputError(
+                f"protecting use spans {room.sum():,} task periods: the limit is {MAX_PROTECTED_PERIODS:,}"
+            )
+        self.cells["ranked_from"] = np.cumsum(room) - room
+        return Data(
+            jobs=self.jobs.array(),
+            projects=self.projects.array(),
+            uses=self.uses.array(),
+            spends=self.spends.array(),
+            demands=self.demands.array(),
+            links=self.links.array(),
+            ties=np.array(self.ties, np.int64),
+            numbers=np.concatenate(self.numbers),
+            cells=self.cells,
+            tariffs=_tariff_table(self.tariffs, network.horizon),
+            lives=np.array([tariff.life for tariff in self.tariffs], np.int64),
+        )
+
+    def _lay_out_cells(self) -> tuple[Array, dict[str, range]]:
+        network, times = self.network, np.arange(self.network.horizon)
+        parts = {each.name: (times, entries(each.capacity, times)) for each in network.problem.resources}
+        for name, limits in network.checkpoints.items():
+            parts[name] = np.array(list(limits), np.int64), np.array(list(limits.values()))
+        cells = np.zeros(sum(len(when) for when, _ in parts.values()) + 2, CELL)
+        cells_of, first = {}, 0
+        for name, (when, limit) in parts.items():
+            cells_of[name] = range(first, first := first + len(when))
+            cells["time"][cells_of[name]] = when
+            cells["capacity"][cells_of[name]] = np.ceil(allowed(limit) / self.units[name] / _GRID) * _GRID
+        cells["gamma"] = network.protection.use
+        cells["gamma"][-2:] = network.protection.shared_gamma, network.protection.benefit
+        cells["time"][-2:] = network.horizon
+        return cells, cells_of
+
+    def _store(self, values: Iterable[float] | None) -> int:
+        if values is None:
+            return -1
+        self.numbers.append(np.asarray(values, np.float64))
+        self.stored += len(self.numbers[-1])
+        return self.stored - len(self.numbers[-1])
+
+    def _tie(self, name: str, numbers: list[int]) -> dict[str, int]:
+        self.ties += numbers
+        return {f"{name}_from": len(self.ties) - len(numbers), f"{name}_to": len(self.ties)}
+
+    def _link(self, name: str, inside: list[int], outside: list[int]) -> dict[str, int]:
+        """A job with no link inside its project takes the project's links to others, which keep no buffer."""
+        first = len(self.links)
+        for job in inside or outside:
+            self.links.add(job=job, buffered=bool(inside))
+        return {f"{name}_from": first, f"{name}_to": len(self.links)}
+
+    def _add_project(self, each: Candidate, dependents: list[int], groups: list[int]) -> None:
+        project = each.project
+        deviation = project.benefit_deviation if self.network.protection.benefit else 0.0
+        discounted = self.network.problem.discount_rate and (project.benefit or deviation)
+        self.projects.add(
+            job_from=each.jobs[0].index,
+            job_to=each.jobs[-1].index + 1,
+            forced=each.forced,
+            possible=each.possible,
+            timed=bool(discounted or project.benefit_by_start or project.benefit_by_end),
+            by_start=self._store(project.benefit_by_start),
+            by_end=self._store(project.benefit_by_end),
+            benefit=project.benefit,
+            deviation=deviation,
+            **self._tie("need", each.needs),
+            **self._tie("dependent", dependents),
+            **self._tie("group", groups),
+        )
+
+    def _add_jobs(self, each: Candidate, leaders: list[int], followers: list[int]) -> None:
+        begin, end = each.start_window.start, each.end_window.stop - 1
+        for job in each.jobs:
+            firsts = {"use_from": len(self.uses), "spend_from": len(self.spends), "demand_from": len(self.demands)}
+            if each.possible:
+                self._add_uses(job)
+            self.jobs.add(
+                project=each.index,
+                duration=job.duration,
+                earliest=job.earliest,
+                latest=job.latest,
+                head=job.earliest - begin,
+                tail=end - job.latest,
+                benefit=job.task.benefit,
+                by_end=self._store(job.task.benefit_by_end),
+                use_to=len(self.uses),
+                spend_to=len(self.spends),
+                demand_to=len(self.demands),
+                **firsts,
+                **self._link("before", job.predecessors, leaders),
+                **self._link("after", job.successors, followers),
+            )
+
+    def _add_uses(self, job: Job) -> None:
+        task, protection = job.task, self.network.protection
+        deviations = task.uses_deviation if protection.use else {}
+        for name in {**task.uses, **deviations}:
+            if name in self.materials:
+                if amount := task.uses[name]:
+                    self.demands.add(material=self.materials[name], amount=amount)  # type: ignore[arg-type]
+            elif name in self.network.checkpoints:
+                totals = self._counted(running_spend(job, name), name)
+                self._add_spend(self.cells_of[name], totals, self._counted(deviations.get(name, 0.0), name))
+            elif job.duration:
+                self._add_resource_use(job, name, self._counted(deviations.get(name, 0.0), name))
+        if protection.shared_gamma and task.duration_deviation:
+            self._add_spend(range(len(self.cells) - 2, len(self.cells) - 1), np.zeros(1), task.duration_deviation)
+
+    def _counted(self, amounts: Amounts, supply: str) -> Amounts:
+        return amounts / self.units[supply] // _GRID * _GRID
+
+    def _add_spend(self, cells: range, totals: Floats, deviation: float) -> None:
+        amounts = self._store(totals)
+        if not cells:
+            return
+        self.spends.add(
+            cell_from=cells.start, cell_to=cells.stop, length=len(totals), amounts=amounts, deviation=deviation
+        )
+        if deviation:
+            self.reach[cells.start] += 1
+            self.reach[cells.stop] -= 1
+
+    def _add_resource_use(self, job: Job, name: str, deviation: float) -> None:
+        cell, length, level = self.cells_of[name].start, job.duration, job.task.uses.get(name, 0.0)
+        if deviation:
+            self.reach[cell + job.earliest] += 1
+            self.reach[cell + job.latest + length] -= 1
+        if isinstance(level, tuple):
+            profile = self._counted(resource_profile(job, name), name)
+            if not deviation and len(busy := np.flatnonzero(profile)):
+                cell, profile = cell + busy[0], profile[busy[0] : busy[-1] + 1]
+            length, level = len(profile), float(profile[0]) if (profile == profile[0]).all() else -1.0
+        else:
+            level = self._counted(level, name)
+        if level == 0 and not deviation:
+            return
+        if level >= 0 and (level, length) not in self.levels:
+            self.levels[level, length] = self._store(np.full(length, level))
+        offset = self.levels[level, length] if level >= 0 else self._store(profile)
+        self.uses.add(cell=cell, length=length, profile=offset, level=level, deviation=deviation)
+
+
+def _units(network: Network) -> dict[str, float]:
+    """By supply, the power of two above its highest limit, or above all its uses together if those are less."""
+    limits = {each.name: float(np.max(each.capacity)) for each in network.problem.resources}
+    limits |= {name: max(by_time.values(), default=0.0) for name, by_time in network.checkpoints.items()}
+    demand = dict.fromkeys(network.problem.supply_names(), 0.0)
+    for job in network.possible_jobs:
+        for name, amount in (*job.task.uses.items(), *job.task.uses_deviation.items()):
+            demand[name] += sum(amount) if isinstance(amount, tuple) else amount
+    sizes = {name: min(limit, demand[name]) or max(limit, demand[name]) for name, limit in limits.items()}
+    return {name: math.ldexp(1.0, max(math.frexp(size)[1], -300)) for name, size in sizes.items()}
+
+
+def _tariff_table(tariffs: list[Tariff], horizon: int) -> Array:
+    table = np.zeros((len(tariffs), horizon + 1), TARIFF)
+    for row, tariff in zip(table, tariffs, strict=True):
+        row["fixed"][:-1], row["price"][:-1], row["carried"] = tariff.fixed, tariff.price, tariff.carried
+        fixed, price = tariff.fixed.tolist(), tariff.price.tolist()
+        cheaper: list[int] = []
+        for t in range(horizon):
+            other = t - 1
+            while other >= 0 and fixed[other] >= fixed[t] and price[other] >= price[t]:
+                other = cheaper[other]
+            cheaper.append(other)
+        row["cheaper"][:-1] = cheaper
+    return table

@@ -1,0 +1,215 @@
+"""A schedule's value, kept up to date as jobs move. Only what a move touches is recomputed, and it can be undone."""
+
+import numpy as np
+
+from ppssp.instances.tolerance import NOISE, ROUNDING
+from ppssp.kernels.arrays import Array, Data, State
+from ppssp.kernels.jit import inline, inner, kernel
+from ppssp.kernels.loads import draw, rank_deviation
+from ppssp.kernels.lot_sizing import UNSERVABLE, cheapest_orders
+from ppssp.kernels.selection import keep_selection, set_selected, undo_selection
+
+_DRIFT = 1e-13  # room on every limit for the fractions of a Γ, the only loads whose sums are not exact
+_ANY_BUFFER = 1e30
+
+
+@inline
+def entry_at(data: Data, offset: int, index: int) -> float:
+    horizon = data.tariffs.shape[1] - 1
+    return data.numbers[offset + min(max(index, 0), horizon - 1)] if offset >= 0 else 0.0
+
+
+@inline
+def job_value(data: Data, job: int, start: int) -> float:
+    record = data.jobs[job]
+    end = start + record.duration
+    return float(record.benefit * data.numbers[end] + entry_at(data, record.by_end, end - 1))
+
+
+@inline
+def project_value(data: Data, project: int, first: int, last: int) -> float:
+    record = data.projects[project]
+    timed = entry_at(data, record.by_start, first) + entry_at(data, record.by_end, last - 1)
+    return float(record.benefit * data.numbers[last] + timed)
+
+
+@inline
+def gap_after(data: Data, state: State, job: int, link: int) -> int:
+    """The least time from the job's start to the start of the job that follows it over this link."""
+    return int(data.jobs[job].duration + data.links[link].buffered * state.totals[0].buffer)
+
+
+@inline
+def free_window(data: Data, state: State, job: int) -> tuple[int, int]:
+    """The starts that the job's window and its placed neighbours allow."""
+    record = data.jobs[job]
+    first, last = record.earliest, record.latest
+    for link in range(record.before_from, record.before_to):
+        other = data.links[link].job
+        if state.jobs[other].start >= 0:
+            first = max(first, state.jobs[other].start + gap_after(data, state, other, link))
+    for link in range(record.after_from, record.after_to):
+        start = state.jobs[data.links[link].job].start
+        if start >= 0:
+            last = min(last, start - gap_after(data, state, job, link))
+    return first, last
+
+
+@inline
+def propose(state: State, job: int, start: int) -> None:
+    """Note a new start, or -1. The loads follow at `lay` or `evaluate`."""
+    entry = state.jobs[job]
+    if not entry.noted:
+        entry.noted, entry.saved = 1, entry.start
+        state.jobs[state.totals[0].journal].journal = job
+        state.totals[0].journal += 1
+    entry.start = start
+
+
+@inner
+def lay(data: Data, state: State, job: int) -> None:
+    """Bring the loads, the demands and the job's own value in line with its start."""
+    entry, record, totals = state.jobs[job], data.jobs[job], state.totals[0]
+    if entry.laid == entry.start:
+        return
+    for sign in range(-1, 2, 2):
+        time = entry.start if sign > 0 else entry.laid
+        if time < 0:
+            continue
+        totals.penalty += draw(data, state, job, time, float(sign))
+        totals.value += sign * job_value(data, job, time)
+        for index in range(record.demand_from, record.demand_to):
+            demand = data.demands[index]
+            stock = state.stock[demand.material, time]
+            stock.tasks += sign
+            stock.demand = stock.demand + sign * demand.amount if stock.tasks else 0.0
+            state.materials[demand.material].dirty = 1
+    entry.laid = entry.start
+    if not state.projects[record.project].touched:
+        state.projects[record.project].touched = 1
+        state.projects[totals.dirty].dirty = record.project
+        totals.dirty += 1
+
+
+@inner
+def _revalue_projects(data: Data, state: State) -> None:
+    totals = state.totals[0]
+    for index in range(totals.dirty):
+        project = state.projects[index].dirty
+        record, entry = data.projects[project], state.projects[project]
+        first = last = state.jobs[record.job_from].laid
+        value = loss = 0.0
+        if first >= 0:
+            for job in range(record.job_from, record.job_to if record.timed else 0):
+                first = min(first, state.jobs[job].laid)
+                last = max(last, state.jobs[job].laid + data.jobs[job].duration)
+            value, loss = project_value(data, project, first, last), record.deviation * data.numbers[last]
+        totals.value += value - entry.value
+        if loss != entry.loss:
+            if entry.loss > 0:
+                totals.value -= rank_deviation(data, state, len(data.cells) - 1, entry.loss, -1.0)
+            if loss > 0:
+                totals.value -= rank_deviation(data, state, len(data.cells) - 1, loss, 1.0)
+        entry.value, entry.loss, entry.touched = value, loss, 0
+    totals.dirty = 0
+
+
+@inner
+def evaluate(data: Data, state: State) -> float:
+    """Lay all proposals and return the objective, overloads aside."""
+    for index in range(state.totals[0].journal):
+        lay(data, state, state.jobs[index].journal)
+    _revalue_projects(data, state)
+    value = state.totals[0].value
+    for material in range(len(state.materials)):
+        entry = state.materials[material]
+        if entry.dirty:
+            entry.cost, entry.dirty = cheapest_orders(data, state, material)[0], 0
+        value -= entry.cost
+    return float(value)
+
+
+@inner
+def commit(state: State) -> None:
+    for index in range(state.totals[0].journal):
+        state.jobs[state.jobs[index].journal].noted = 0
+    state.totals[0].journal = 0
+    for material in range(len(state.materials)):
+        state.materials[material].saved = state.materials[material].cost
+    keep_selection(state)
+
+
+@inner
+def undo(data: Data, state: State) -> None:
+    """Return to the schedule of the last commit."""
+    for index in range(state.totals[0].journal):
+        job = state.jobs[index].journal
+        state.jobs[job].start, state.jobs[job].noted = state.jobs[job].saved, 0
+        lay(data, state, job)
+    state.totals[0].journal = 0
+    _revalue_projects(data, state)
+    for material in range(len(state.materials)):
+        entry = state.materials[material]
+        entry.cost, entry.dirty = entry.saved, 0
+    undo_selection(data, state)
+
+
+@inner
+def keep_if_best(state: State, value: float) -> None:
+    if value <= state.totals[0].best + NOISE * abs(value) or value < -UNSERVABLE / 2:
+        return
+    for cell in range(len(state.slack)):
+        if state.slack[cell] < 0:
+            return
+    state.totals[0].best = value
+    for job in range(len(state.jobs)):
+        state.best[job] = state.jobs[job].start
+
+
+@inner
+def reset(data: Data, state: State) -> None:
+    """Select nothing."""
+    totals = state.totals[0]
+    totals.value = totals.penalty = 0.0
+    totals.journal = totals.toggled = totals.dirty = 0
+    for cell in range(len(data.cells)):
+        capacity = data.cells[cell].capacity
+        if cell == len(data.cells) - 2:
+            capacity = totals.buffer * (1 + ROUNDING) if totals.buffer < data.tariffs.shape[1] else _ANY_BUFFER
+        state.slack[cell], state.counts[cell] = capacity + _DRIFT, 0
+    for job in range(len(data.jobs)):
+        state.jobs[job].start, state.jobs[job].laid, state.jobs[job].noted = -1, -1, 0
+    for project in range(len(data.projects)):
+        entry = state.projects[project]
+        entry.value, entry.loss, entry.touched, entry.flipped = 0.0, 0.0, 0, 0
+        set_selected(data, state, project, 0)
+    for material in range(len(state.materials)):
+        state.materials[material].cost = state.materials[material].saved = 0.0
+        for t in range(state.stock.shape[1]):
+            state.stock[material, t].tasks, state.stock[material, t].demand = 0, 0.0
+
+
+@kernel
+def load(data: Data, state: State, starts: Array) -> float:
+    """Set the schedule to these starts, which must keep every precedence, and return its value."""
+    reset(data, state)
+    for job in range(len(starts)):
+        if starts[job] >= 0:
+            set_selected(data, state, data.jobs[job].project, 1)
+            propose(state, job, starts[job])
+    value = evaluate(data, state)
+    commit(state)
+    keep_if_best(state, value)
+    return value
+
+
+@kernel
+def order_times(data: Data, state: State) -> Array:
+    """By material and time, whether the schedule's cheapest orders include one then."""
+    ordered = np.zeros(state.stock.shape, np.bool_)
+    for material in range(len(state.materials)):
+        count = cheapest_orders(data, state, material)[1]
+        while count:
+            ordered[material, state.stock[material, count - 1].ordered] = True
+            count = state.stock[material, count - 1].previous
+    return ordered

@@ -1,0 +1,132 @@
+"""A result or a verdict as rich renderables."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from rich.console import Group, RenderableType
+from rich.text import Text
+
+from ppssp.instances.checker import Verdict
+from ppssp.instances.plan import Order, Plan, Protection
+from ppssp.instances.problem import Problem
+from ppssp.instances.result import Result
+from ppssp.instances.usage import placements
+from ppssp.instances.valuation import Breakdown, project_benefits, project_spans
+from ppssp.report.terminal.layout import new_table, omitted, plain, spaced
+from ppssp.report.wording import HEADLINES, counted, figure, figures, listing, percent, protection_words
+
+ROWS = 60  # where a table or a list is cut short
+_STYLES = {"optimal": "bold green", "feasible": "bold yellow", "infeasible": "bold red", "unknown": "bold red"}
+
+
+def result_view(problem: Problem, result: Result, rows: int | None = ROWS) -> Group:
+    """The headline, the schedule, what was left out, the orders and the objective's parts."""
+    sections = [Group(*_headline(problem, result)), Group(*conflict_lines(result, rows))]
+    if (plan := result.plan) is not None:
+        sections += [
+            Group(*_selected(problem, plan, rows)),
+            Group(*_left_out(problem, plan, rows)),
+            Group(*_orders(problem, plan.orders, rows)),
+            Group(*_breakdown(problem, plan.robust, result.breakdown)),
+        ]
+    return spaced(sections)
+
+
+def verdict_view(problem: Problem, plan: Plan, verdict: Verdict, rows: int | None = ROWS) -> Group:
+    """Whether a plan keeps the rules, what it is worth, and each rule that it breaks."""
+    if verdict.ok:
+        lines = [plain("The plan keeps every rule", "bold green")]
+    else:
+        lines = [plain(f"The plan breaks {counted(len(verdict.broken), 'rule')}", "bold red")]
+        lines += [plain(f"- {rule}") for rule in verdict.broken[:rows]]
+        lines += omitted(len(verdict.broken), rows)
+    if verdict.value is not None:
+        lines.append(plain(f"Value {figure(verdict.value)}, with {counted(len(plan.projects), 'project')} selected"))
+    lines += _protection(plan.robust)
+    return spaced([Group(*lines), Group(*_breakdown(problem, plan.robust, verdict.breakdown))])
+
+
+def _headline(problem: Problem, result: Result) -> Iterator[Text]:
+    if problem.name:
+        yield plain(problem.name, "bold")
+    words, style = HEADLINES[result.status], _STYLES[result.status]
+    ending = "interrupted after" if result.run and result.run.interrupted else "in"
+    yield Text.assemble((words, style), f" ({ending} {result.seconds:.1f} s)")
+    if result.objective is not None:
+        yield plain(f"Objective {figure(result.objective)}   bound {figure(result.bound)}   gap {percent(result.gap)}")
+    elif result.bound is not None:
+        yield plain(f"No plan is worth more than {figure(result.bound)}")
+    yield from _protection(result.robust)
+
+
+def _protection(robust: Protection) -> Iterator[Text]:
+    if words := protection_words(robust):
+        yield plain(words)
+
+
+def conflict_lines(result: Result, rows: int | None) -> Iterator[Text]:
+    if result.conflict:
+        yield plain("These cannot all hold:", "bold")
+        yield from (plain(f"- {each.text}") for each in result.conflict[:rows])
+        yield from omitted(len(result.conflict), rows)
+
+
+def _selected(problem: Problem, plan: Plan, rows: int | None) -> Iterator[RenderableType]:
+    yield plain(f"Selected: {len(plan.projects):,} of {counted(len(problem.projects), 'project')}", "bold")
+    if not plan.projects:
+        return
+    placed = placements(problem, plan)
+    spans, values = project_spans(placed), project_benefits(problem, placed)
+    names = sorted(spans, key=spans.__getitem__)[:rows]
+    with_tasks = any(len(plan.projects[name]) > 1 for name in names)
+    table = new_table("Project", ("Start", "End", "Value"), "Task starts" if with_tasks else None)
+    for name, value in zip(names, figures([values[name] for name in names]), strict=True):
+        cells = [name, *map(str, spans[name]), value]
+        if with_tasks:
+            starts = sorted(plan.projects[name].items(), key=lambda pair: pair[1])
+            cells.append(listing([f"{task}@{start}" for task, start in starts], rows))
+        table.add_row(*map(plain, cells))
+    yield table
+    yield from omitted(len(spans), rows)
+
+
+def _left_out(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Text]:
+    if names := [project.name for project in problem.projects if project.name not in plan.projects]:
+        yield plain(f"Left out: {counted(len(names), 'project')}", "bold")
+        yield plain(listing(names, rows))
+
+
+def _orders(problem: Problem, orders: Sequence[Order], rows: int | None) -> Iterator[RenderableType]:
+    if not orders:
+        return
+    shown = sorted(orders, key=lambda order: order.time)[:rows]
+    task_counts = {project.name: len(project.tasks) for project in problem.projects}
+    table = new_table("Material", ("Time", "Quantity"), "For")
+    for order, quantity in zip(shown, figures([order.quantity for order in shown]), strict=True):
+        table.add_row(*map(plain, (order.material, str(order.time), quantity, _served(order, task_counts, rows))))
+    yield plain(f"Orders: {len(orders):,}", "bold")
+    yield table
+    yield from omitted(len(orders), rows)
+
+
+def _served(order: Order, task_counts: dict[str, int], rows: int | None) -> str:
+    tasks = defaultdict(list)
+    for project, task in order.serves:
+        tasks[project].append(task)
+    named = [name if task_counts.get(name) == 1 else f"{name} ({listing(tasks[name], rows)})" for name in tasks]
+    return listing(named, rows)
+
+
+def _breakdown(problem: Problem, robust: Protection, parts: Breakdown | None) -> Iterator[RenderableType]:
+    if parts is None or not (problem.materials or robust.benefit):
+        return
+    lines = {"Benefits": parts.benefits}
+    if robust.benefit:
+        lines["Protection"] = -parts.protection
+    if problem.materials:
+        lines |= {"Ordering": -parts.ordering, "Purchase": -parts.purchase, "Holding": -parts.holding}
+    lines["Objective"] = parts.total
+    table = new_table("Part", ("Present value",))
+    for label, amount in zip(lines, figures(list(lines.values())), strict=True):
+        table.add_row(label, amount, style="bold" if label == "Objective" else None)
+    yield table

@@ -1,0 +1,107 @@
+"""Studies as rich renderables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from rich.console import Group, RenderableType
+
+from ppssp.report.terminal.layout import columns_view, plain, spaced
+from ppssp.report.terminal.results import conflict_lines
+from ppssp.report.wording import counted, figure, figures, listing, percent
+
+if TYPE_CHECKING:
+    from ppssp.robust.estimates import Estimate
+    from ppssp.robust.stress import Stress
+    from ppssp.studies.explain import Explanation
+    from ppssp.studies.front import Front
+    from ppssp.studies.sweep import Sweep
+
+_LEVELS_PER_TABLE = 11
+
+
+def front_view(front: Front, rows: int | None) -> Group:
+    points, (end, value) = front.points, front.reference
+    kind = "The proven front" if front.proven else "A front, not proven complete"
+    headline = Group(
+        plain(f"{kind}: {counted(len(points), 'plan')} ({front.method}, {front.seconds:.1f} s)", "bold"),
+        plain(f"Hypervolume {figure(front.hypervolume)}, up to end {end} and down to value {figure(value)}"),
+    )
+    columns = {
+        "End": [str(point.end) for point in points],
+        "Value": figures([point.value for point in points]),
+        "Projects": [str(len(point.plan.projects)) for point in points],
+    }
+    return spaced([headline, Group(*columns_view(columns, rows))])
+
+
+def explanation_view(found: Explanation, rows: int | None) -> Group:
+    name, forced, cost = found.project, found.forced, found.cost
+    if cost is None:
+        words = f"{name} is in no plan" if forced.status == "infeasible" else f"No plan with {name} was found in time"
+        return spaced([Group(plain(words, "bold")), Group(*conflict_lines(forced, rows))])
+    effect = f"costs {figure(cost)}" if cost > 0 else f"gains {figure(-cost)}" if cost < 0 else "costs nothing"
+    lines = [plain(f"Forcing {name} in {effect}: {figure(found.value)} becomes {figure(forced.objective)}", "bold")]
+    if forced.status != "optimal":
+        lines.append(plain(f"That is not proven: the best plan with it could be worth up to {figure(forced.bound)}"))
+    titles = {"displaced": "It displaces", "added": "Also added", "moved": "Rescheduled"}
+    return Group(*lines, *(plain(f"{titles[k]}: {listing(v, rows) or 'none'}") for k, v in found.changes().items()))
+
+
+def sweep_view(sweep: Sweep, rows: int | None) -> Group:
+    levels, labels = sweep.levels, sweep.labels()
+    columns: dict[str, list[str]] = {
+        "Gamma": labels,
+        "Status": [each.result.status for each in levels],
+        "Protected": _column([each.result.objective for each in levels]),
+        "Nominal": _column([each.nominal for each in levels]),
+        "Price": ["-" if each.price is None else percent(each.price) for each in levels],
+        "Gap": ["-" if each.result.gap is None else percent(each.result.gap) for each in levels],
+    }
+    if any(each.stress for each in levels):
+        columns["Mean"] = _column([each.stress.mean.value if each.stress else None for each in levels])
+        columns["CVaR"] = _column([each.stress.cvar.value if each.stress else None for each in levels])
+        columns["Trouble"] = [percent(each.stress.trouble.value) if each.stress else "-" for each in levels]
+    title = plain(f"Sweep of gamma for {'/'.join(sweep.varied)} ({sweep.seconds:.1f} s)", "bold")
+    sections = [Group(title, *columns_view(columns, rows))]
+    starts = {name: row for name, row in sweep.starts().items() if any(start is not None for start in row)}
+    for first in range(0, len(labels) if starts else 0, _LEVELS_PER_TABLE):
+        table = {"Project": list(starts)}
+        for k in range(first, min(first + _LEVELS_PER_TABLE, len(labels))):
+            table[labels[k]] = ["-" if row[k] is None else str(row[k]) for row in starts.values()]
+        sections.append(Group(plain("Starts by gamma (- is not selected)", "bold"), *columns_view(table, rows)))
+    chosen = (f"{when.capitalize()} chosen: {listing(names, rows) or 'none'}" for when, names in sweep.chosen().items())
+    return spaced([*sections, Group(*map(plain, chosen))])
+
+
+def stress_view(stress: Stress, rows: int | None) -> Group:
+    headline = Group(
+        plain(f"{counted(stress.scenarios, 'scenario')}, {stress.distribution} deviations, seed {stress.seed}", "bold"),
+        plain(f"Nominal value {figure(stress.nominal)}   chance of any trouble {percent(stress.trouble.value)}"),
+    )
+    values = {"mean": stress.mean, f"CVaR (worst {stress.tail * 100:g}%)": stress.cvar}
+    values |= {f"{level:.0%} quantile": each for level, each in stress.quantiles.items()}
+    tables = [
+        _estimates("Value", values, rows, as_chance=False),
+        _estimates("Misses its deadline", stress.missed_deadline, rows),
+        _estimates("Overrun", stress.overrun, rows),
+        _estimates("Spoils", stress.spoilage, rows),
+    ]
+    return spaced([headline, *(Group(*table) for table in tables)])
+
+
+def _estimates(
+    title: str, estimates: Mapping[str, Estimate], rows: int | None, as_chance: bool = True
+) -> Iterator[RenderableType]:
+    names = sorted(estimates, key=lambda name: -estimates[name].value) if as_chance else list(estimates)
+    columns = {title: names}
+    for part, heading in enumerate(("Chance" if as_chance else "Estimate", "95% from", "to")):
+        numbers = [estimates[name][part] for name in names]
+        columns[heading] = [percent(each) for each in numbers] if as_chance else figures(numbers)
+    yield from columns_view(columns, rows) if names else ()
+
+
+def _column(values: Sequence[float | None]) -> list[str]:
+    shown = iter(figures([value for value in values if value is not None]))
+    return ["-" if value is None else next(shown) for value in values]

@@ -1,0 +1,76 @@
+"""The groups of compiled code. Calling a group's exercise loads its kernels, or compiles them."""
+
+import math
+from collections.abc import Callable
+from functools import cache, partial
+
+import numpy as np
+
+from ppssp.instances.network import Network
+from ppssp.instances.parts import Material, Project, Task
+from ppssp.instances.plan import Plan
+from ppssp.instances.problem import Problem
+from ppssp.kernels.landscape import Landscape
+from ppssp.solving.options import ALGORITHMS
+
+
+@cache
+def _landscape() -> Landscape:
+    project = Project(name="p", tasks=(Task(name="t", duration=1),))
+    return Landscape(Network(Problem(horizon=1, projects=(project,), materials=(Material(name="m"),))))
+
+
+def _first_plan() -> None:
+    from ppssp.kernels.decoding import construct
+
+    landscape, none = _landscape(), np.zeros(0, np.int64)
+    construct(landscape.data, landscape.new_state(), none, none)
+    landscape.plan(np.zeros(1, np.int64))
+
+
+def _prices() -> None:
+    from ppssp.bounds.pricing import Pricing
+
+    Pricing(_landscape()).guess(1)
+
+
+def _search() -> None:
+    from ppssp.heuristics.annealers import ListAnnealer, Ramp, TimeAnnealer
+    from ppssp.heuristics.placing import add_at
+
+    landscape, rng = _landscape(), np.random.default_rng(0)
+    state, starts, cooling = landscape.new_state(), np.zeros(1, np.int64), Ramp(1, 1)
+    TimeAnnealer(landscape, state, rng, starts, cooling, landscape.prices).run(1, 0)
+    ListAnnealer(landscape, state, rng, starts, cooling, blocks=True).run(1, 0)
+    add_at(landscape.data, state, starts[:0], starts)
+
+
+def _tree() -> None:
+    from ppssp.bounds.tree.prover import Prover
+
+    prover = Prover(_landscape(), lambda starts, value: None)
+    while not prover.finished:
+        prover.advance(-math.inf)
+
+
+def _stress() -> None:
+    from ppssp.robust.stress import stress
+
+    stress(_landscape().network.problem, Plan(projects={"p": {"t": 0}}), scenarios=2)
+
+
+def _published(name: str) -> None:
+    from ppssp.heuristics.published import exercise
+
+    exercise(name)
+
+
+# In the order in which they are compiled: what matters most comes first.
+EXERCISES: dict[str, Callable[[], None]] = {
+    "first plan": _first_plan,
+    "prices": _prices,
+    "search": _search,
+    "tree": _tree,
+    "stress": _stress,
+    **{name: partial(_published, name) for name in ALGORITHMS},
+}

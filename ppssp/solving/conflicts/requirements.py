@@ -1,0 +1,127 @@
+"""The requirements that can clash, in the user's words, and the problem that keeps only some of them."""
+
+from collections.abc import Collection, Iterator
+
+import networkx as nx
+
+from ppssp.instances.fields import at
+from ppssp.instances.limits import MAX_AMOUNT
+from ppssp.instances.parts import Project, Resource
+from ppssp.instances.problem import Problem
+from ppssp.instances.result import Requirement
+from ppssp.instances.variations import is_forbidden
+
+
+def essential(problem: Problem) -> Problem:
+    """Only the projects that every plan needs, and no benefits or costs: any plan of it is optimal."""
+    needs = nx.DiGraph([("", each.name) for each in problem.projects if each.required] + list(problem.requires))
+    needs.add_edges_from((each.name, other) for each in problem.projects for other in each.after)
+    for group in problem.together:
+        nx.add_cycle(needs, group)
+    kept = nx.descendants(needs, "") if "" in needs else set()
+    worthless = {"benefit": 0.0, "benefit_by_end": None}
+    projects = tuple(
+        each.model_copy(
+            update=worthless
+            | {"benefit_by_start": None, "benefit_deviation": 0.0}
+            | {"tasks": tuple(task.model_copy(update=worthless) for task in each.tasks)}
+        )
+        for each in problem.projects
+        if each.name in kept
+    )
+    free = dict.fromkeys(("order_cost", "unit_cost", "holding_cost"), 0.0)
+    exclusive = (tuple(name for name in group if name in kept) for group in problem.exclusive)
+    return problem.model_copy(
+        update={
+            "projects": projects,
+            "materials": tuple(each.model_copy(update=free) for each in problem.materials),
+            "exclusive": tuple(group for group in exclusive if len(group) > 1),
+            "together": tuple(group for group in problem.together if kept.issuperset(group)),
+            "requires": tuple(pair for pair in problem.requires if pair[0] in kept),
+        }
+    )
+
+
+def requirements(problem: Problem) -> list[Requirement]:
+    """The simplest come first, because a conflict is built from the earliest that will do."""
+    found = [each for project in problem.projects for each in _of_project(project, problem)]
+    found.sort(key=lambda each: each.kind != "required")
+    found += [_one("requires", pair, "{} requires {}") for pair in problem.requires]
+    for kind, words in (("together", "go together"), ("exclusive", "exclude each other")):
+        groups = getattr(problem, kind)
+        found += [Requirement(kind=kind, names=group, text=f"{' and '.join(group)} {words}") for group in groups]
+    for budget in problem.budgets:
+        amount = "the money arriving in each period" if isinstance(budget.limit, tuple) else f"{budget.limit:,.10g}"
+        until = "" if budget.until is None else f" before time {budget.until}"
+        found.append(_one("budget", (budget.name,), f"the budget {{}} is limited to {amount}{until}"))
+    found += [capacity_in(each, 0, problem.horizon - 1) for each in problem.resources]
+    perishable = (each for each in problem.materials if each.shelf_life)
+    return found + [_one("shelf_life", (m.name,), f"{{}} has a shelf life of {m.shelf_life}") for m in perishable]
+
+
+def capacity_in(resource: Resource, first: int, last: int) -> Requirement:
+    amounts = [at(resource.capacity, t) for t in range(first, last + 1)]
+    amount = f"{min(amounts):,.10g}" + (f" to {max(amounts):,.10g}" if max(amounts) > min(amounts) else "")
+    text = f"{resource.name} has a capacity of {amount} from time {first} to {last + 1}"
+    return Requirement(kind="resource", names=(resource.name,), periods=(first, last), text=text)
+
+
+def keeping(problem: Problem, kept: Collection[Requirement], more_periods: int = 0) -> Problem:
+    """The problem with every other requirement lifted, and perhaps a longer horizon."""
+    holds = {(each.kind, *each.names): each for each in kept}
+    horizon = problem.horizon + more_periods
+
+    def project(each: Project) -> Project:
+        forbidden = ("forbidden", each.name) in holds
+        return each.model_copy(
+            update={
+                "required": ("required", each.name) in holds,
+                "release": each.release if forbidden or ("release", each.name) in holds else 0,
+                "deadline": each.deadline if forbidden or ("deadline", each.name) in holds else None,
+                "after": tuple(other for other in each.after if ("after", each.name, other) in holds),
+            }
+        )
+
+    def resource(each: Resource) -> Resource:
+        held = holds.get(("resource", each.name))
+        first, last = (held and held.periods) or (0, -1)
+        last += more_periods * (last == problem.horizon - 1)
+        capacity = tuple(at(each.capacity, t) if first <= t <= last else MAX_AMOUNT for t in range(horizon))
+        return each.model_copy(update={"capacity": capacity})
+
+    budgets = []
+    for each in problem.budgets:
+        limit = (*each.limit, *[0.0] * more_periods) if isinstance(each.limit, tuple) else each.limit
+        budgets.append(each.model_copy(update={"limit": limit} if ("budget", each.name) in holds else {"until": 0}))
+    lasting = {"shelf_life": None}
+    changes = {
+        "horizon": horizon,
+        "discount_rate": 0.0,
+        "projects": tuple(map(project, problem.projects)),
+        "resources": tuple(map(resource, problem.resources)),
+        "budgets": tuple(budgets),
+        "materials": tuple(
+            m if ("shelf_life", m.name) in holds else m.model_copy(update=lasting) for m in problem.materials
+        ),
+    }
+    for kind in ("requires", "together", "exclusive"):
+        changes[kind] = tuple(group for group in getattr(problem, kind) if (kind, *group) in holds)
+    return essential(problem.model_copy(update=changes))
+
+
+def _of_project(project: Project, problem: Problem) -> Iterator[Requirement]:
+    name = (project.name,)
+    if project.required:
+        yield _one("required", name, "{} is required")
+    if is_forbidden(project):
+        yield _one("forbidden", name, "{} is forbidden")
+        return
+    if problem.latest_end(project) < problem.horizon or project.deadline == problem.horizon:
+        yield _one("deadline", name, f"{{}} must end by time {project.deadline}")
+    if project.release:
+        yield _one("release", name, f"{{}} cannot start before time {project.release}")
+    yield from (_one("after", (project.name, other), "{} comes after {}") for other in dict.fromkeys(project.after))
+
+
+def _one(kind: str, names: tuple[str, ...], template: str) -> Requirement:
+    return Requirement(kind=kind, names=names, text=template.format(*names))

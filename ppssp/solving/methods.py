@@ -1,0 +1,21 @@
+"""A method is a short list of workers."""
+
+from ppssp.solving.options import Options
+from ppssp.solving.workers.base import Worker
+from ppssp.solving.workers.first_plan import FirstPlan
+from ppssp.solving.workers.milp import Milp, SmallMilps
+from ppssp.solving.workers.prices import Prices
+from ppssp.solving.workers.published import Published
+from ppssp.solving.workers.search import Annealing
+from ppssp.solving.workers.tree import Tree
+
+
+def workers_of(options: Options) -> list[type[Worker]]:
+    """With `iterations`, they run in this order."""
+    search: list[type[Worker]] = [FirstPlan, Prices, *[Annealing] * options.threads]
+    if options.together:
+        return [*search, Tree, Milp, SmallMilps]
+    heuristic: list[type[Worker]] = (
+        search if options.heuristic == "search" else [Published] if options.heuristic else []
+    )
+    return [*heuristic, Milp] if options.uses_milp else heuristic

@@ -1,0 +1,1 @@
+"""The MILP's process, and the pipe to it."""

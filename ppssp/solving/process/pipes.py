@@ -1,0 +1,55 @@
+"""A Python process of our own, and two pipes to it that no library can print into or read from."""
+
+import os
+import subprocess
+import sys
+from functools import cache
+from typing import IO, BinaryIO
+
+_PRELUDE = (
+    "import sys; sys.path[:] = sys.argv[1:]; from ppssp.solving.process import pipes, startup; "
+    "pipes.to_parent(); startup.collect_garbage_rarely()"
+)
+_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    "PYTHONIOENCODING": "utf-8:backslashreplace",  # no code page may make a library's print fail
+}
+_OPENING = b"\0ppssp: the pipe is private from here on\n"
+_CREATE_NEW_PROCESS_GROUP = 0x200  # `subprocess` names it on Windows only
+
+
+def start_python(code: str, stderr: int | IO[bytes]) -> "subprocess.Popen[bytes]":
+    """Another Python that imports what this one would. Call `skip_stray_output` before reading from it."""
+    windows = sys.platform == "win32"
+    return subprocess.Popen(
+        [sys.executable, "-c", f"{_PRELUDE}; {code}", *map(str, sys.path)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=stderr,
+        env=os.environ | _ENVIRONMENT,
+        # Ctrl-C is ours to handle, so the child leaves the group that receives it.
+        start_new_session=not windows,
+        creationflags=_CREATE_NEW_PROCESS_GROUP if windows else 0,
+    )
+
+
+def skip_stray_output(answers: IO[bytes]) -> None:
+    """Read past what the child printed before our code ran, as `sitecustomize` or a wrapper script may."""
+    while (line := answers.readline()) and not line.endswith(_OPENING):
+        pass
+
+
+@cache
+def to_parent() -> tuple[BinaryIO, BinaryIO]:
+    """In the child: its questions and its answers. Standard input becomes empty, and output joins standard error.
+
+    On Windows, a library that loads while a thread waits on standard input deadlocks; this prevents that too.
+    """
+    questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    os.dup2(nothing, 0)
+    os.close(nothing)
+    os.dup2(2, 1)
+    answers.write(_OPENING)
+    answers.flush()
+    return questions, answers

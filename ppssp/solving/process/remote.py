@@ -1,0 +1,136 @@
+"""The MILP runs in a process of its own, because no solver can be relied on to stop when asked."""
+
+import atexit
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import threading
+from collections.abc import Callable
+
+from ppssp.solving.process.messages import Assignment, Done, Refine, Stop
+from ppssp.solving.process.pipes import skip_stray_output, start_python
+
+_ENTRY = "from ppssp.solving.process.server import serve; serve()"
+_spares: list["_Child"] = []
+
+
+class Remote:
+    """One solve's hold on a MILP process. Once released it does nothing, so a late thread cannot disturb the next."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._child: _Child | None = _spare() or _Child()
+
+    def wait_until_ready(self, seconds: float) -> bool:
+        return (child := self._child) is not None and child.ready.wait(seconds)
+
+    def begin(self, assignment: Assignment | Refine, handler: Callable[[object], None]) -> None:
+        with self._lock:
+            if self._child:
+                self._child.idle.clear()
+                self._child.handler = handler
+                self._child.outbox.put(assignment)
+                if self._child.ended:
+                    handler(self._child.ended)
+
+    def send(self, message: object) -> None:
+        with self._lock:
+            if self._child:
+                self._child.outbox.put(message)
+
+    def release(self, grace: float, listen: bool = True) -> None:
+        """Ask it to stop, and if `listen`, hear its last answers for up to `grace` seconds."""
+        with self._lock:
+            child, self._child = self._child, None
+        if child is None:
+            return
+        if not child.idle.is_set():
+            child.outbox.put(Stop())
+        child.retire(grace)
+        if listen:
+            with contextlib.suppress(KeyboardInterrupt):
+                child.idle.wait(grace)
+        child.handler = _ignore
+        _spares.append(child)
+
+
+def _ignore(message: object) -> None:
+    pass
+
+
+def _spare() -> "_Child | None":
+    with contextlib.suppress(IndexError):
+        while True:
+            if (child := _spares.pop()).outlives_retirement():
+                return child
+    return None
+
+
+class _Child:
+    def __init__(self) -> None:
+        self.idle = threading.Event()
+        self.idle.set()
+        self.ready = threading.Event()
+        self.ended: Done | None = None
+        self.handler: Callable[[object], None] = _ignore
+        self.outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
+        self._owner = os.getpid()
+        self._retired = threading.Event()
+        self._process = start_python(_ENTRY, stderr=subprocess.DEVNULL)
+        for task in (self._write, self._read):
+            threading.Thread(target=task, daemon=True).start()
+
+    @property
+    def running(self) -> bool:
+        return self._owner == os.getpid() and self._process.poll() is None
+
+    def retire(self, grace: float) -> None:
+        """Starting a process takes a second, so one that stops work within `grace` is kept for the next solve."""
+
+        def watch() -> None:
+            if not self.idle.wait(grace):
+                self.kill()
+                self._process.wait()
+            self._retired.set()
+
+        self._retired.clear()
+        threading.Thread(target=watch, daemon=True).start()
+
+    def outlives_retirement(self) -> bool:
+        return self.running and self._retired.wait() and self.running
+
+    def kill(self) -> None:
+        self._process.kill()
+        self.outbox.put(None)
+
+    def _write(self) -> None:
+        assert self._process.stdin
+        with contextlib.suppress(OSError), self._process.stdin as pipe:
+            while (message := self.outbox.get()) is not None:
+                pickle.dump(message, pipe)
+                pipe.flush()
+
+    def _read(self) -> None:
+        assert self._process.stdout
+        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), self._process.stdout as pipe:
+            skip_stray_output(pipe)
+            pickle.load(pipe)  # its greeting
+            self.ready.set()
+            while True:
+                message = pickle.load(pipe)
+                self.handler(message)
+                if isinstance(message, Done):
+                    self.idle.set()
+        self.ended = Done(f"its process ended with status {self._process.wait()}")
+        self.handler(self.ended)
+        self.ready.set()
+        self.idle.set()
+
+
+@atexit.register
+def _end_spares() -> None:
+    for spare in _spares:
+        if spare.running:
+            spare.kill()

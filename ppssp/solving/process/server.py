@@ -1,0 +1,56 @@
+"""The MILP process: takes assignments from the solve that started it, and answers them."""
+
+import contextlib
+import gc
+import os
+import pickle
+import queue
+import threading
+from collections.abc import Callable
+from typing import BinaryIO
+
+from ppssp.instances.errors import InputError
+from ppssp.solving.process.messages import Assignment, Done, Found, Pause, Refine, Stop
+from ppssp.solving.process.milp_run import MilpRun
+from ppssp.solving.process.pipes import to_parent
+
+
+def serve() -> None:
+    runs: queue.SimpleQueue[tuple[MilpRun, Callable[[], bool]]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(*to_parent(), runs), daemon=True).start()
+    gc.freeze()
+    while True:
+        run, work = runs.get()
+        try:
+            refinable = work()
+        except InputError as error:
+            run.send(Done(str(error), refused=True))
+        except Exception as error:  # noqa: BLE001 - reported to the solve, which goes on without us
+            run.send(Done(f"{type(error).__name__}: {error}"))
+        else:
+            run.send(Done(refinable=refinable))
+
+
+def _listen(
+    questions: BinaryIO, answers: BinaryIO, runs: "queue.SimpleQueue[tuple[MilpRun, Callable[[], bool]]]"
+) -> None:
+    def send(message: object) -> None:
+        pickle.dump(message, answers)
+        answers.flush()
+
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        send(Done())
+        while True:
+            message = pickle.load(questions)
+            if isinstance(message, Assignment):
+                run = MilpRun(message, send)
+                runs.put((run, run.execute))
+            elif isinstance(message, Refine):
+                runs.put((run, run.refine))
+            elif isinstance(message, Pause):
+                run.pause(message.wanted)
+            elif isinstance(message, Found):
+                run.receive(message)
+            elif isinstance(message, Stop):
+                run.stop()
+    os._exit(0)  # the solve that started us is gone

@@ -1,0 +1,1 @@
+"""Whatever runs in a solve, one file each. `base.py` has the interface."""

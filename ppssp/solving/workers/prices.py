@@ -1,0 +1,44 @@
+"""The Lagrangian bound. Its prices also guide the search."""
+
+from collections.abc import Iterator
+
+from ppssp.solving.workers.base import Stepper
+from ppssp.solving.workers.first_plan import FirstPlan
+
+_OPENING = 0.08  # of the time limit, in which the prices come before the search
+_GUESSES, _MOST_STEPS = 6, 5_000
+_STARTS_PER_BATCH = 1_000_000
+
+
+class Prices(Stepper):
+    name = "prices"
+    kernels = ("first plan", "prices")
+
+    @property
+    def ready(self) -> bool:
+        return super().ready and self.team.is_through(FirstPlan.name)
+
+    @property
+    def share(self) -> float:
+        return 20.0 if self.seconds < _OPENING * (self.seconds + self.team.heuristic_seconds_left()) else 0.25
+
+    def steps(self) -> Iterator[None]:
+        from ppssp.bounds.pricing import Pricing
+        from ppssp.solving.workers.schedules import Schedules
+
+        schedules = self.team.shared(Schedules)
+        if not Pricing.affordable(schedules.landscape):
+            return
+        pricing, moves = Pricing(schedules.landscape), self.options.iterations
+        pricing.guess(_GUESSES)
+        starts = sum(len(job.window) for job in self.board.network.jobs)
+        batch = min(max(_STARTS_PER_BATCH // (1 + starts), 5), 100)
+        steps_left = _MOST_STEPS if moves is None else min(_MOST_STEPS, moves // 100)
+        while True:
+            self.board.tighten(pricing.bound, self.name)
+            schedules.guide = pricing.guide()
+            if pricing.converged or steps_left <= 0 or not self.team.heuristic_seconds_left():
+                return
+            yield
+            pricing.improve(schedules.value, batch)
+            steps_left -= batch

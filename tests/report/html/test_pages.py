@@ -1,0 +1,74 @@
+"""Each kind of report, in a real browser with the network cut off."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import ppssp
+from ppssp.cli import main
+
+pytestmark = pytest.mark.slow
+
+NAME = "<script>alert(1)</script><img src=x onerror=alert(2)>"
+# For each chart, how many bars, lines or heat maps it has drawn.
+MARKS = (
+    "[...document.querySelectorAll('.plotly-graph-div')].map(c => c.querySelectorAll('.point, .js-line, .hm').length)"
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not chromium and not os.environ.get("CI"):
+        pytest.skip("needs Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
+
+
+def opened(browser, path):
+    """The page, once it has loaded with no error, dialog or request."""
+    page, faults = browser.new_context(offline=True).new_page(), []
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.url.startswith(("data:", path.as_uri())) or faults.append(request.url))
+    page.goto(path.as_uri())
+    page.wait_for_function(f"{MARKS}.every(count => count > 0)")
+    assert faults == []
+    return page
+
+
+@pytest.mark.parametrize(
+    ("command", "charts"),
+    [
+        (["solve", "--gamma-use", "0.5"], 5),
+        (["solve", "--require", f"Depot,{NAME}"], 0),
+        (["front"], 1),
+        (["sweep", "--gamma-benefit", "0,1", "--scenarios", "100"], 3),
+        (["stress", "plan.json"], 2),
+    ],
+)
+def test_report_draws_its_charts_and_keeps_names_as_text(browser, depot, saved, tmp_path, monkeypatch, command, charts):
+    monkeypatch.chdir(tmp_path)
+    depot |= {"name": NAME, "materials": [{"name": "</script><b>", "order_cost": 1}]}
+    depot["projects"][2]["name"] = NAME
+    depot["projects"][0]["tasks"][0]["uses"]["</script><b>"] = 2
+    main(["solve", str(saved(depot)), "--require", NAME, "--out", "plan.json"])
+    assert main([command[0], "problem.json", *command[1:], "--report", "report.html"]) == (0 if charts else 1)
+    page = opened(browser, tmp_path / "report.html")
+    assert len(page.evaluate(MARKS)) == charts
+    assert page.inner_text("h1") == NAME
+
+
+def test_the_same_figures_are_available_from_python(depot):
+    problem = ppssp.Problem(**depot)
+    figures = ppssp.figures(problem, ppssp.solve(problem, method="exact"))
+    assert list(figures) == ["Schedule", "Resources", "Budgets", "Plan and bound over time"]
+    assert (figures["Schedule"].data[0].base, figures["Schedule"].data[0].x) == ((0, 1, 2), (1, 1, 2))
+
+
+def test_benchmark_report_draws_its_charts(browser, depot, saved, tmp_path):
+    assert main(["bench", str(saved(depot)), "--methods", "exact,exact:tight:cbc", "--out", str(tmp_path)]) == 0
+    assert len(opened(browser, tmp_path / "report.html").evaluate(MARKS)) == 4
