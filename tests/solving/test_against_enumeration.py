@@ -82,12 +82,14 @@ def test_search_never_beats_enumeration_or_claims_too_much(case):
         assert result.status == "feasible" or result.objective == pytest.approx(best, abs=tolerance(best))
 
 
+@pytest.mark.slow
 def test_search_finds_most_optima():
     feasible = [(solved(case, "search").objective, best) for case in CASES if (best := best_value(case)) is not None]
     reached = sum(found is not None and found >= best - tolerance(best) for found, best in feasible)
     assert reached >= 0.8 * len(feasible)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_every_plan_passes_the_outside_checker(method, outside_checker):
     for case in CASES:

@@ -14,6 +14,8 @@ from ppssp.models.solvers.outcome import Listener, Outcome, Request
 
 _Call = GRB.Callback
 _TRUSTED = (GRB.OPTIMAL, GRB.TIME_LIMIT, GRB.INTERRUPTED)
+# Even at a gap of 0 it overlooks gains that are tiny beside a giant one, so its bound is raised by this share of that.
+_GIANT, _BLUR = 1e8, 1e-9
 _INTEGRALITY = 1e-7  # its default, 1e-5, is more than our rows allow for
 
 
@@ -40,6 +42,7 @@ def _environment() -> Any:
 
 def _solve(model: Any, matrix: Matrix, request: Request, listener: Listener) -> Outcome:
     scale, is_mip = matrix.gain_scale(), bool(matrix.integer.any())
+    blur = _BLUR * largest if (largest := np.abs(matrix.gain).max()) * scale > _GIANT else 0.0
     kinds = np.where(matrix.integer, GRB.INTEGER, GRB.CONTINUOUS)
     x = model.addMVar(len(matrix.gain), matrix.lower, matrix.upper, matrix.gain * scale, kinds)
     model.ModelSense, model.ObjCon = GRB.MAXIMIZE, matrix.offset * scale
@@ -57,17 +60,17 @@ def _solve(model: Any, matrix: Matrix, request: Request, listener: Listener) -> 
         model.setParam(name, value)
     if request.start is not None and is_mip:
         x.Start = request.start
-    model.optimize(_callback(x, scale, None if request.start is None else matrix.value(request.start), listener))
+    model.optimize(_callback(x, scale, blur, None if request.start is None else matrix.value(request.start), listener))
     if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
         return Outcome(bound=-math.inf)
     solution = np.array(x.X) if model.SolCount else None
     if not is_mip:
         return Outcome(solution, model.ObjVal / scale if model.Status == GRB.OPTIMAL else math.inf)
     proven = model.Status in _TRUSTED and abs(model.ObjBound) < GRB.INFINITY
-    return Outcome(solution, model.ObjBound / scale if proven else math.inf)
+    return Outcome(solution, model.ObjBound / scale + blur if proven else math.inf)
 
 
-def _callback(x: Any, scale: float, awaited: float | None, listener: Listener) -> Any:
+def _callback(x: Any, scale: float, blur: float, awaited: float | None, listener: Listener) -> Any:
     def call(model: Any, where: int) -> None:
         nonlocal awaited
         if where == _Call.MIPSOL:
@@ -77,7 +80,7 @@ def _callback(x: Any, scale: float, awaited: float | None, listener: Listener) -
             listener.on_solution(np.array(model.cbGetSolution(x)))
         elif where == _Call.MIP:
             if abs(bound := model.cbGet(_Call.MIP_OBJBND)) < GRB.INFINITY:
-                listener.on_bound(bound / scale)
+                listener.on_bound(bound / scale + blur)
             if (better := listener.better_solution(model.cbGet(_Call.MIP_OBJBST) / scale)) is not None:
                 model.cbSetSolution(x, better)
         if listener.should_stop():

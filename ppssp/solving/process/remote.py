@@ -119,10 +119,10 @@ class _Child:
             pickle.load(pipe)  # its greeting
             self.ready.set()
             while True:
-                message = pickle.load(pipe)
-                self.handler(message)
-                if isinstance(message, Done):
+                message, handler = pickle.load(pipe), self.handler
+                if isinstance(message, Done):  # first, because the handler may give it more work
                     self.idle.set()
+                handler(message)
         self.ended = Done(f"its process ended with status {self._process.wait()}")
         self.handler(self.ended)
         self.ready.set()
