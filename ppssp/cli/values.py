@@ -7,6 +7,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
+from ppssp.solving.options import parameter_value
+
 _MOST_STEPS = 1_000
 _COMMA_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d+)?|[1-9]\d?,\d{3}(,\s*[1-9]\d?,\d{3})+")
 _POINT_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
@@ -76,9 +78,8 @@ def amounts(text: str) -> Amounts:
     raise ArgumentTypeError(f"should be NAME=NUMBER or NAME=NUMBER,NUMBER,... with no thousands marks, not {text!r}")
 
 
-def assignment(text: str) -> tuple[str, float]:
+def assignment(text: str) -> tuple[str, float | str]:
     name, _, value = text.rpartition("=")
-    with suppress(ValueError):
-        if name and math.isfinite(number := float(value)):
-            return name.strip(), number
-    raise ArgumentTypeError(f"should be NAME=NUMBER, not {text!r}")
+    if name.strip() and value.strip():
+        return name.strip(), parameter_value(value)
+    raise ArgumentTypeError(f"should be NAME=NUMBER or NAME=WORD, not {text!r}")

@@ -43,7 +43,8 @@ class Run(Part):
     time_limit: float
     gap_limit: float
     iterations: int | None = None
-    parameters: dict[str, float] = Field(default_factory=dict)
+    parameters: dict[str, float | str] = Field(default_factory=dict)
+    evaluations: int | None = None  # the solutions that a paper's algorithm valued
     warm_start_method: str | None = None
     warm_start: float | None = None
     warm_start_accepted: bool | None = None

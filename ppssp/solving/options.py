@@ -18,6 +18,14 @@ _MOST_DEFAULT_THREADS = 4
 _MOST_THREADS = 256
 
 
+def parameter_value(text: str) -> float | str:
+    """A number if it reads as one, and otherwise a word. The algorithm judges which it takes."""
+    try:
+        return float(text)
+    except ValueError:
+        return text.strip()
+
+
 def usable_cores() -> int:
     """A container's quota is rounded down: past it, all threads are paused."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -39,7 +47,7 @@ class Options:
     seed: int = 0
     iterations: int | None = None
     warm_start: str | None = None
-    parameters: Mapping[str, float] = field(default_factory=dict)
+    parameters: Mapping[str, float | str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)

@@ -53,6 +53,8 @@ def prepare(
     settled_parameters(options)
     if options.formulation == "emami" and problem.resources:
         board.note("the emami paper has no resource rows; they are added, because this problem has resources")
+    if options.formulation == "emami" and protection.duration and protection.duration_model == "task":
+        board.note("the emami paper protects durations by a shared buffer; for that, add --duration-model shared")
     for kind, count in uncertain_items(problem).items():
         if getattr(protection, kind) and not count:
             board.note(f"the gamma for {kind} changes nothing: the problem has no {kind} deviations (see --deviation)")
@@ -147,7 +149,7 @@ def load_heuristic(options: Options, notify: Callable[[str], None] | None = None
         notify(_COMPILING)
 
 
-def settled_parameters(options: Options) -> dict[str, float]:
+def settled_parameters(options: Options) -> dict[str, float | str]:
     """A paper's algorithm's parameters, with the paper's values where none is given."""
     if options.heuristic not in ALGORITHMS:
         return {}

@@ -25,7 +25,7 @@ def solve(
     iterations: int | None = None,
     start: Plan | None = None,
     warm_start: str | None = None,
-    parameters: Mapping[str, float] | None = None,
+    parameters: Mapping[str, float | str] | None = None,
     gamma_benefit: float = 0,
     gamma_use: float = 0,
     gamma_duration: float = 0,

@@ -70,7 +70,9 @@ def test_resembles_the_reference_problem_of_its_name(family, sizes):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_smallest_sizes_work(family):
-    ones = {option: 1 for option in FAMILIES[family].options if option not in ("network", "task_benefits")}
+    ones = {
+        option: 1 for option in FAMILIES[family].options if option in ("projects", "tasks", "resources", "materials")
+    }
     assert generate(family, horizon=1, **ones).name == f"{family}-1x1-T1-s0"
 
 

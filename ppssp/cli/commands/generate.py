@@ -26,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         add(f"--{size}", type=whole_from(1), metavar="N", help=meaning)
     add("--network", metavar="FILE", help="perishable: take the tasks from this PSPLIB file, one random mode each")
     add("--task-benefits", action="store_true", help="uncertain: tasks earn the benefits, by the time they end")
+    add("--complexity", metavar="CLASS", help="interdependent: low, medium (default) or high")
     add("--seed", type=whole_from(0), default=0, metavar="N", help="the random seed (default: 0)")
     add("--out", metavar="FILE", help="write the problem to this file (default: JSON on standard output)")
 
@@ -38,6 +39,7 @@ def run(arguments: Namespace) -> Exit:
     if out is not None:
         check_destination(out)
     sizes = {size: getattr(arguments, size) for size in _SIZES}
+    sizes["complexity"] = arguments.complexity
     problem = generate(
         arguments.family, seed=arguments.seed, network=network, task_benefits=arguments.task_benefits, **sizes
     )

@@ -33,6 +33,7 @@ def exercise(name: str) -> None:
     tasks, required = (Task(name="t", duration=1),), ALGORITHMS[name] is ShadrokhGenetic
     projects = tuple(Project(name=each, tasks=tasks, required=required) for each in "ab")
     landscape = Landscape(Network(Problem(horizon=2, projects=projects)))
-    algorithm = ALGORITHMS[name](landscape, np.random.default_rng(0), {})
+    parameters = {"quantities": "derived"} if required else {}  # this reading calls every kernel that the other does
+    algorithm = ALGORITHMS[name](landscape, np.random.default_rng(0), parameters)
     algorithm.step()
     algorithm.best_plan()

@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ppssp.instances.errors import InputError, require_number, suggestion
+from ppssp.instances.errors import InputError, require_choice, require_number, suggestion
 from ppssp.instances.plan import Plan
 from ppssp.kernels.landscape import Landscape
 
@@ -17,6 +17,25 @@ class Parameter(NamedTuple):
     least: float = 0
     most: float = math.inf
     whole: bool = False
+
+    def checked(self, name: str, given: float | str) -> float | str:
+        value = int(given) if self.whole and isinstance(given, float) and given.is_integer() else given
+        require_number(name, value, self.least, self.most, self.whole)
+        return value
+
+
+class Choice(NamedTuple):
+    """A parameter that is one of some words, of which the first is the default."""
+
+    words: tuple[str, ...]
+
+    @property
+    def default(self) -> str:
+        return self.words[0]
+
+    def checked(self, name: str, given: float | str) -> float | str:
+        require_choice(name, str(given), self.words)
+        return given
 
 
 def probability(default: float) -> Parameter:
@@ -33,39 +52,43 @@ def step_limit(default: int) -> Parameter:
     return Parameter(default, whole=True)
 
 
+def switch(default: int) -> Parameter:
+    return Parameter(default, 0, 1, whole=True)
+
+
 class Algorithm(ABC):
     """Construction builds and evaluates the first population. The problem must lie in the paper's scope."""
 
-    accepted: ClassVar[dict[str, Parameter]] = {}
-    defaults: ClassVar[dict[str, float]] = {}
+    accepted: ClassVar[Mapping[str, Parameter | Choice]] = {}
+    defaults: ClassVar[dict[str, float | str]] = {}
 
     def __init_subclass__(cls) -> None:
+        cls.accepted = {**cls.accepted, "evaluations": step_limit(0)}
         cls.defaults = {name: parameter.default for name, parameter in cls.accepted.items()}
 
-    def __init__(self, landscape: Landscape, rng: np.random.Generator, parameters: Mapping[str, float]) -> None:
+    def __init__(self, landscape: Landscape, rng: np.random.Generator, parameters: Mapping[str, float | str]) -> None:
         self.landscape, self.network, self.rng = landscape, landscape.network, rng
         self.parameters = self.settle(parameters)
-        self.steps = 0
+        self.steps = self.evaluations = 0
         self.best_value = -math.inf
         self._begin()
 
     @classmethod
-    def settle(cls, parameters: Mapping[str, float]) -> dict[str, float]:
+    def settle(cls, parameters: Mapping[str, float | str]) -> dict[str, float | str]:
         """The defaults with these parameters in their place. Raises InputError for one that cannot be used."""
         settled = dict(cls.defaults)
         for name, given in parameters.items():
             if name not in cls.accepted:
                 hint = suggestion(str(name), cls.accepted) or f"; choose from {', '.join(cls.accepted)}"
                 raise InputError(f"unknown parameter {name!r}{hint}")
-            _, least, most, whole = cls.accepted[name]
-            settled[name] = int(given) if whole and isinstance(given, float) and given.is_integer() else given
-            require_number(name, settled[name], least, most, whole)
+            settled[name] = cls.accepted[name].checked(name, given)
         return settled
 
     @property
     def finished(self) -> bool:
-        """Whether the paper's stopping rule is met. Further steps are allowed."""
-        return 0 < self.parameters.get("iterations", 0) <= self.steps
+        """Whether a stopping rule is met. Further steps are allowed."""
+        spent = 0 < self._whole("evaluations") <= (self.evaluations if self.network.jobs else math.inf)
+        return spent or 0 < self._whole("iterations") <= self.steps
 
     def step(self) -> None:
         """One generation, iteration or temperature level."""

@@ -84,16 +84,21 @@ def value_of(tables: Tables, starts: Array) -> float:
     return value
 
 
-@kernel
-def decode(tables: Tables, order: Array, starts: Array) -> float:
-    """Write the schedule of this list into `starts` and return its value. An entry of -1 is skipped."""
-    free = tables.capacity.copy()
-    starts[:] = -1
+@inner
+def fill(tables: Tables, free: Array, starts: Array, order: Array) -> None:
+    """Add each project of the list that is not selected yet, if it fits. An entry of -1 is skipped."""
     for project in order:
         if project < 0 or not tables.projects[project].possible or starts[tables.projects[project].job_from] >= 0:
             continue
         if not _admit(tables, free, starts, project):
             withdraw(tables, free, starts, project)
+
+
+@kernel
+def decode(tables: Tables, order: Array, starts: Array) -> float:
+    """Write the schedule of this list into `starts` and return its value."""
+    starts[:] = -1
+    fill(tables, tables.capacity.copy(), starts, order)
     return value_of(tables, starts)
 
 

@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from ppssp.heuristics.published.algorithm import Parameter, headcount, probability, step_limit
-from ppssp.heuristics.published.decoder import book, first_fit, value_of, withdraw
+from ppssp.heuristics.published.algorithm import Parameter, headcount, probability, step_limit, switch
+from ppssp.heuristics.published.decoder import book, fill, first_fit, value_of, withdraw
 from ppssp.heuristics.published.operators import roulette
 from ppssp.heuristics.published.selecting import SelectingAlgorithm
 from ppssp.heuristics.published.tables import Tables
@@ -23,6 +23,7 @@ class KumarGenetic(SelectingAlgorithm):
         "population": headcount(20),
         "crossover_probability": probability(0.8),
         "mutation_probability": probability(0.01),
+        "refill": switch(1),
         "iterations": step_limit(100),
     }
 
@@ -31,15 +32,18 @@ class KumarGenetic(SelectingAlgorithm):
 
     def _advance(self) -> None:
         size, rng = len(self.starts), self.rng
-        parents = self.starts[roulette(rng, self.values, size)]
+        drawn = roulette(rng, self.values, size)
+        parents = self.starts[drawn]
         # The wheel returns them in random order, so the first ones are a random choice, randomly paired.
         mating = rng.binomial(size, self._real("crossover_probability"))
         pairs = min((mating + 1) // 2, size // 2)
         children, values = parents.copy(), np.empty(size)
-        _vary(self.tables, rng, parents, children, values, pairs, self._real("mutation_probability"))
-        better = values > self.values
-        self.starts[better], self.values[better] = children[better], values[better]
-        self._remember(self.starts, self.values)
+        refills = self._random_orders(size) if self.parameters["refill"] else np.empty((size, 0), np.int64)
+        _vary(self.tables, rng, parents, children, refills, values, pairs, self._real("mutation_probability"))
+        self._remember(children, values)
+        for child, parent in enumerate(drawn):
+            if values[child] > self.values[parent]:
+                self.starts[parent], self.values[parent] = children[child], values[child]
 
 
 class KumarTabu(SelectingAlgorithm):
@@ -124,12 +128,30 @@ def _mutate(tables: Tables, rng: Generator, child: Array) -> None:
 
 
 @kernel
+def refill(tables: Tables, child: Array, order: Array) -> None:
+    """Give the room that a change has left to these projects, by the rule that builds a first chromosome."""
+    free = tables.capacity.copy()
+    for project in range(len(child)):
+        if child[project] >= 0:
+            book(tables, free, project, child[project], 1.0)
+    fill(tables, free, child, order)
+
+
+@kernel
 def _vary(
-    tables: Tables, rng: Generator, parents: Array, children: Array, values: Array, pairs: int, mutation: float
+    tables: Tables,
+    rng: Generator,
+    parents: Array,
+    children: Array,
+    refills: Array,
+    values: Array,
+    pairs: int,
+    mutation: float,
 ) -> None:
     for child in range(len(children)):
         if child < 2 * pairs:
             copy_row(tables, children[child], parents[child ^ 1], below(rng, len(tables.projects)))
         if rng.random() < mutation:
             _mutate(tables, rng, children[child])
+        refill(tables, children[child], refills[child])
         values[child] = value_of(tables, children[child])

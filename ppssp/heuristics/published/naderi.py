@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from ppssp.heuristics.published.algorithm import Parameter, headcount, probability, step_limit
+from ppssp.heuristics.published.algorithm import Parameter, headcount, probability, step_limit, switch
 from ppssp.heuristics.published.decoder import decode
 from ppssp.heuristics.published.operators import assimilate, cross_two_points, relocate, roulette, swap
 from ppssp.heuristics.published.selecting import SelectingAlgorithm
@@ -22,7 +22,8 @@ class NaderiImperialist(SelectingAlgorithm):
     accepted: ClassVar = {
         "population": headcount(70),
         "imperialists": headcount(7, least=1),
-        "stop_on_convergence": Parameter(1, 0, 1, whole=True),
+        "revolution": probability(0),
+        "stop_on_convergence": switch(1),
         "iterations": step_limit(0),
     }
 
@@ -30,9 +31,9 @@ class NaderiImperialist(SelectingAlgorithm):
     def finished(self) -> bool:
         if super().finished:
             return True
-        if not self.parameters["stop_on_convergence"] or (self.rulers != self.rulers[0]).any():
+        if self.parameters["revolution"] or not self.parameters["stop_on_convergence"]:
             return False
-        return bool((self.orders == self.orders[0]).all())
+        return bool((self.rulers == self.rulers[0]).all() and (self.orders == self.orders[0]).all())
 
     def _populate(self) -> None:
         self.orders = self._random_orders(self._whole("population"))
@@ -44,11 +45,26 @@ class NaderiImperialist(SelectingAlgorithm):
     def _advance(self) -> None:
         moving = np.flatnonzero((self.orders != self.orders[self.rulers]).any(axis=1))
         _assimilate_all(self.orders, self.rulers)
+        if self.parameters["revolution"]:
+            moving = np.union1d(moving, self._revolt())
         self.values[moving] = self._evaluate(self.orders[moving])[1]
         for colony in moving[self.values[moving] > self.values[self.rulers[moving]]]:
             if self.values[colony] > self.values[ruler := self.rulers[colony]]:
                 self.rulers[self.rulers == ruler] = colony
         self._compete()
+
+    def _revolt(self) -> Array:
+        """Not in the paper: some colonies have two projects swapped. Returns those colonies."""
+        countries, size = self.orders.shape
+        colonies = self.rulers != np.arange(countries)
+        rebels = np.flatnonzero(colonies & (self.rng.random(countries) < self._real("revolution")))
+        first = self.rng.integers(size, size=len(rebels))
+        second = (first + 1 + self.rng.integers(max(size - 1, 1), size=len(rebels))) % size
+        self.orders[rebels, first], self.orders[rebels, second] = (
+            self.orders[rebels, second],
+            self.orders[rebels, first],
+        )
+        return rebels
 
     def _compete(self) -> None:
         """The weakest empire's weakest colony goes to the strongest, and so does an imperialist left with none."""

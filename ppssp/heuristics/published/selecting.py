@@ -32,5 +32,7 @@ class SelectingAlgorithm(Algorithm):
         return starts, values
 
     def _remember(self, starts: Array, values: Array) -> None:
+        """Every solution that is valued passes through here once."""
+        self.evaluations += len(values)
         if len(values) and values[best := values.argmax()] > self.best_value:
             self.best_value, self._best_starts = float(values[best]), starts[best].copy()

@@ -24,11 +24,13 @@ def generate(
     horizon: int | None = None,
     network: FilePath | None = None,
     task_benefits: bool = False,
+    complexity: str | None = None,
 ) -> Problem:
     """A random problem of a family, named as in `FAMILIES` or by its paper. The same arguments give the same problem.
 
     `tasks` counts the tasks of each project. `network` is a PSPLIB file for the perishable family. `task_benefits`
-    moves the uncertain family's benefits from projects to tasks. An option that does not apply raises an InputError.
+    moves the uncertain family's benefits from projects to tasks. `complexity` is the interdependent family's class:
+    low, medium or high. An option that does not apply raises an InputError.
     """
     # Imported here because the command line reads `FAMILIES` for its help.
     from ppssp.instances.formats.documents import problem_from
@@ -37,10 +39,10 @@ def generate(
 
     name, draws = family_named(family), Draws(whole("seed", seed, least=0))
     given = {"projects": projects, "tasks": tasks, "resources": resources, "materials": materials, "horizon": horizon}
-    sizes = resolve_sizes(name, given, network=network is not None, task_benefits=task_benefits)
+    sizes = resolve_sizes(name, given, network=network is not None, task_benefits=task_benefits, complexity=complexity)
     if name != "perishable":
         document = portfolios.BUILDERS[name](draws, sizes)
-        shape = f"{sizes.projects}x{sizes.resources}"
+        shape = f"{sizes.projects}x{sizes.resources}" + (f"-{complexity}" if complexity else "")
     else:
         if network is None:
             document = perishable.on_random_network(draws, sizes)

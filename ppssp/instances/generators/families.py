@@ -6,7 +6,7 @@ from math import isqrt
 from numbers import Integral
 
 from ppssp.instances import limits
-from ppssp.instances.errors import InputError, suggestion
+from ppssp.instances.errors import InputError, require_choice, suggestion
 
 # A use or a table entry takes about this much of a file, and what is generated must be readable again.
 _BYTES_PER_NUMBER = 20
@@ -20,6 +20,7 @@ class Sizes:
     materials: int = 0
     horizon: int = 0
     task_benefits: bool = False
+    complexity: str = "medium"
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,20 @@ class Family:
     mean_duration: float
 
 
+@dataclass(frozen=True)
+class Complexity:
+    """Kumar's classes: as complexity rises, projects are shorter, resources scarcer and ties more common."""
+
+    horizon_per_duration: int  # the longest project lasts this part of the horizon
+    capacity_percent: int
+    projects_per_pair: int
+
+
+COMPLEXITIES = {"low": Complexity(3, 60, 16), "medium": Complexity(4, 45, 8), "high": Complexity(6, 30, 5)}
 FAMILIES = {
     "interdependent": Family(
         paper="kumar",
-        options=("projects", "resources"),
+        options=("projects", "resources", "complexity"),
         defaults=Sizes(projects=50, resources=3),
         default_horizon=lambda sizes: max(12, isqrt(18 * sizes.projects)),
         mean_tasks=1,
@@ -99,11 +110,16 @@ def whole(option: str, value: object, least: int = 1) -> int:
     return int(value)
 
 
-def resolve_sizes(name: str, given: Mapping[str, int | None], *, network: bool, task_benefits: bool) -> Sizes:
+def resolve_sizes(
+    name: str, given: Mapping[str, int | None], *, network: bool, task_benefits: bool, complexity: str | None = None
+) -> Sizes:
     """The given sizes, checked, and the family's defaults for the rest."""
     family = FAMILIES[name]
     counts = {option: whole(option, value) for option, value in given.items() if value is not None}
     switches = [option for option, chosen in (("network", network), ("task_benefits", task_benefits)) if chosen]
+    if complexity is not None:
+        require_choice("complexity", complexity, tuple(COMPLEXITIES))
+        switches.append("complexity")
     for option in (*counts, *switches):
         if option not in (*family.options, "horizon"):
             takes = ", ".join(family.options)
@@ -111,6 +127,7 @@ def resolve_sizes(name: str, given: Mapping[str, int | None], *, network: bool, 
     if network and "tasks" in counts:
         raise InputError("give either tasks or network, not both: the network decides the tasks")
     sizes = Sizes(**{**vars(family.defaults), **counts, "task_benefits": task_benefits})
+    sizes = replace(sizes, complexity=complexity or sizes.complexity)
     sizes = replace(sizes, horizon=sizes.horizon or min(family.default_horizon(sizes), limits.MAX_PERIODS))
     refuse_oversized(name, sizes)
     return sizes
@@ -127,7 +144,7 @@ def refuse_oversized(name: str, sizes: Sizes) -> None:
     if name == "discounted":
         tasks, uses = tasks * sizes.resources, 1
     if name == "interdependent":
-        duration = max(duration, (3 + sizes.horizon // 4) / 2)
+        duration = max(duration, (3 + sizes.horizon // COMPLEXITIES[sizes.complexity].horizon_per_duration) / 2)
     table = sizes.horizon if name == "interdependent" or sizes.task_benefits else 0
     _within(tasks, limits.MAX_TASKS, "tasks")
     _within(

@@ -6,7 +6,7 @@ from operator import truediv
 
 from ppssp.instances.generators import parts
 from ppssp.instances.generators.draws import Draws
-from ppssp.instances.generators.families import Sizes
+from ppssp.instances.generators.families import COMPLEXITIES, Sizes
 from ppssp.instances.generators.parts import Document, numbered
 from ppssp.instances.parts import SHORT_FORM_TASK
 
@@ -16,17 +16,20 @@ _BUDGET = "capex"
 
 def interdependent(draws: Draws, sizes: Sizes) -> Document:
     horizon, resources, projects = sizes.horizon, numbered("r", sizes.resources), []
+    level = COMPLEXITIES[sizes.complexity]
     for name in numbered("P", sizes.projects):
-        duration = min(horizon, draws.whole(3, max(5, horizon // 4)))
+        duration = min(horizon, draws.whole(3, max(5, horizon // level.horizon_per_duration)))
         task = {"name": SHORT_FORM_TASK, "duration": duration, "uses": parts.random_uses(draws, resources, (5, 15))}
         deadline = max(duration, draws.whole(2 * horizon // 3, horizon))
         benefits = sorted((draws.whole(100, 999) for _ in range(horizon)), reverse=True)
         projects.append({"name": name, "deadline": deadline, "benefit_by_start": benefits, "tasks": [task]})
     return {
         "horizon": horizon,
-        "resources": parts.scarce_resources(projects, resources, horizon, percent=45),
+        "resources": parts.scarce_resources(projects, resources, horizon, level.capacity_percent),
         "projects": projects,
-        **parts.random_groups(draws, projects, max(1, sizes.projects // 8) if sizes.projects >= 4 else 0),
+        **parts.random_groups(
+            draws, projects, max(1, sizes.projects // level.projects_per_pair) if sizes.projects >= 4 else 0
+        ),
     }
 
 

@@ -39,6 +39,7 @@ class Published(Worker):
         algorithm = ALGORITHMS[self.name](Landscape(board.network), rng, options.parameters)
         offered, next_offer = -math.inf, 0.0
         for steps in count():
+            self.team.facts["evaluations"] = algorithm.evaluations
             done = options.stops(algorithm.finished, steps) or self.team.heuristic_seconds_left() <= 0
             began = time.monotonic()
             if algorithm.best_value > offered and (done or began >= next_offer) and (plan := algorithm.best_plan()):

@@ -9,7 +9,7 @@ from ppssp.instances.errors import InputError
 from ppssp.instances.fields import Part
 from ppssp.instances.plan import Protection
 from ppssp.instances.result import Result, Status
-from ppssp.solving.options import HEURISTICS, Options
+from ppssp.solving.options import HEURISTICS, Options, parameter_value
 
 LP = "lp"
 
@@ -65,10 +65,10 @@ def method_keywords(spec: str) -> dict[str, Any]:
     head, *assignments = spec.split("@")
     parts = head.split(":")
     try:
-        parameters = {name: float(value) for name, value in (each.split("=") for each in assignments)}
+        parameters = {name: parameter_value(value) for name, value in (each.split("=") for each in assignments)}
         keywords: dict[str, Any] = dict(zip(("method", "formulation", "solver")[: len(parts)], parts, strict=True))
     except ValueError:
-        raise InputError("should be method[:formulation[:solver]][@parameter=number]", repr(spec)) from None
+        raise InputError("should be method[:formulation[:solver]][@parameter=value]", repr(spec)) from None
     if parts[0] in HEURISTICS and len(parts) > 1:
         keywords["warm_start"] = parts[0]
     keywords |= {"parameters": parameters} if parameters else {}

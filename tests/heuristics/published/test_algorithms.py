@@ -1,11 +1,14 @@
 import math
 from itertools import pairwise
 
+import numpy as np
 import pytest
 from numba.core import event
 
-from ppssp import InputError, Problem, Protection, check
+from ppssp import InputError, Problem, Protection, check, generate, solve
 from ppssp.heuristics.published import ALGORITHMS, exercise
+from ppssp.heuristics.published.algorithm import Parameter
+from ppssp.heuristics.published.decoder import decode_all
 from ppssp.instances.usage import placements
 from ppssp.kernels.cache import only_from_cache
 from tests.heuristics.published.problems import advance, begin, problem_for
@@ -47,7 +50,7 @@ def test_it_improves_on_its_first_population(name):
 def test_the_smallest_problems_and_sizes(name, count):
     projects = [{"name": "p", "duration": 1, "required": name == "shadrokh-ga"}][:count]
     problem = Problem(horizon=1, projects=projects)
-    least = {key: parameter.least for key, parameter in ALGORITHMS[name].accepted.items()}
+    least = {key: each.least for key, each in ALGORITHMS[name].accepted.items() if isinstance(each, Parameter)}
     for parameters in ({}, least):
         assert_checked(problem, advance(begin(name, problem, **parameters), 3))
 
@@ -125,4 +128,58 @@ def test_bad_parameters_are_refused(parameters, message):
 
 def test_parameters_replace_the_tuned_defaults():
     settled = ALGORITHMS["kumar-ga"].settle({"population": 30.0})
-    assert settled == {"population": 30, "crossover_probability": 0.8, "mutation_probability": 0.01, "iterations": 100}
+    assert settled == ALGORITHMS["kumar-ga"].defaults | {"population": 30}
+    assert (settled["crossover_probability"], settled["mutation_probability"]) == (0.8, 0.01)
+
+
+def test_a_word_is_checked_and_the_derived_reading_waits_longer():
+    settle = ALGORITHMS["shadrokh-ga"].settle
+    with pytest.raises(InputError, match="did you mean 'derived'"):
+        settle({"quantities": "derive"})
+    with pytest.raises(InputError, match="choose from genes, derived"):
+        settle({"quantities": 1})
+    assert settle({})["stall_iterations"] == 10 < settle({"quantities": "derived"})["stall_iterations"]
+    assert settle({"quantities": "derived", "stall_iterations": 3})["stall_iterations"] == 3
+
+
+@every_algorithm
+def test_a_budget_of_evaluations_ends_a_solve_and_is_recorded(name):
+    run = solve(problem_for(name), method=name, parameters={"evaluations": 250}).run
+    assert 250 <= run.evaluations < 350
+    assert run.parameters["evaluations"] == 250
+
+
+def test_kumars_ga_gains_by_the_refill_and_beats_as_many_random_lists():
+    problem = generate("kumar", seed=3)
+    refilled, bare = (advance(begin("kumar-ga", problem, refill=refill), 100) for refill in (1, 0))
+    assert refilled.evaluations == 20 + 100 * 20
+    lists = np.random.default_rng(0).permuted(np.tile(np.arange(50), (refilled.evaluations, 1)), axis=1)
+    assert refilled.best_value > max(bare.best_value, decode_all(refilled.tables, lists)[1].max())
+
+
+def test_a_revolution_keeps_the_ica_searching():
+    problem = problem_for("naderi-ica")
+    printed, restless = (advance(begin("naderi-ica", problem, revolution=rate), 300) for rate in (0, 0.3))
+    assert (printed.finished, restless.finished) == (True, False)
+    assert restless.evaluations > 3 * printed.evaluations
+    assert restless.best_value > printed.best_value
+    assert_checked(problem, restless)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_derived_quantities_match_the_demand_and_cost_less(seed):
+    problem = problem_for("shadrokh-ga", seed)
+    genes, derived = (advance(begin("shadrokh-ga", problem, quantities=word), 100) for word in ("genes", "derived"))
+    assert_checked(problem, derived)
+    demand = sum(amount for project in problem.projects for task in project.tasks for amount in task.uses.values())
+    assert sum(order.quantity for order in derived.best_plan().orders) == pytest.approx(demand)
+    assert derived.best_value > genes.best_value
+
+
+@pytest.mark.parametrize(("life", "times"), [(2, [1]), (1, None)])
+def test_derived_orders_serve_a_milestone_at_the_horizon_if_they_keep(life, times):
+    tasks = [{"name": "a", "duration": 2}, {"name": "b", "duration": 0, "after": ["a"], "uses": {"m": 3}}]
+    materials = [{"name": "m", "shelf_life": life, "order_cost": 1}]
+    problem = Problem(horizon=2, materials=materials, projects=[{"name": "p", "required": True, "tasks": tasks}])
+    plan = advance(begin("shadrokh-ga", problem, quantities="derived"), 3).best_plan()
+    assert (plan and [order.time for order in plan.orders]) == times
