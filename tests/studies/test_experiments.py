@@ -1,29 +1,75 @@
 """The scripts that rerun the papers' experiments."""
 
-import runpy
-from argparse import Namespace
-from dataclasses import replace
+import csv
+import importlib
 
 import pytest
 
-from tests.locations import ROOT
+import ppssp
+from tests.locations import ROOT, shared_file
 
 pytestmark = pytest.mark.slow
 
-SCRIPT = runpy.run_path(str(ROOT / "scripts" / "experiments.py"))
+SMALLEST = ["--problems", "1", "--seeds", "1", "--largest", "1"]
 
 
-@pytest.mark.parametrize("name", ["kumar", "naderi", "martinez", "shadrokh"])
-def test_every_method_of_an_experiment_takes_its_smallest_problem(name, tmp_path):
-    whole = SCRIPT["EXPERIMENTS"][name]
-    smallest = replace(whole, sizes=whole.sizes[:1], seconds=lambda size: 0.5)
-    bench = SCRIPT["run"](smallest, Namespace(out=tmp_path, problems=1, seeds=1, threads=1, time_scale=1))
-    assert {row.method for row in bench.rows} == set(whole.methods)
-    assert {row.status for row in bench.rows} <= {"optimal", "feasible", "unknown", "relaxed"}
-    assert not bench.contradictions
+@pytest.fixture
+def script(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    return importlib.import_module
 
 
-def test_the_emami_experiment_sweeps_to_a_report(tmp_path, capsys):
-    SCRIPT["run_emami"](Namespace(out=tmp_path, time_scale=0.05))
+def table(folder, title):
+    with (folder / f"{title}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize(
+    ("name", "scale", "title", "column"),
+    [
+        ("kumar", "0.01", "RPD from the best plan known", "random lists"),
+        ("naderi", "0.01", "RPD at the ICA's evaluations", "ICA with revolution"),
+        ("naderi-tuning", "0.01", "Tuning of SA", "RPD"),
+        ("martinez", "0.001", "Mean RPD", "NSGA-II"),
+        ("search-shadrokh", "0.05", "RPD", "derived"),
+    ],
+)
+def test_an_experiment_tabulates_its_smallest_problem_and_resumes(
+    script, name, scale, title, column, tmp_path, monkeypatch
+):
+    words = [name, "--out", str(tmp_path), "--time-scale", scale, *SMALLEST]
+    assert not script("experiments").main(words)
+    first = table(tmp_path, title)
+    assert 0 <= float(first[0][column]) < 50
+    monkeypatch.setattr(ppssp, "solve", None)
+    assert not script("experiments").main(words)
+    assert table(tmp_path, title) == first
+
+
+def test_shadrokhs_experiment_takes_psplib_networks(script, tmp_path):
+    networks = shared_file("public/networks")
+    words = ["shadrokh", "--out", str(tmp_path), "--time-scale", "0.001", "--networks", str(networks), *SMALLEST]
+    assert not script("experiments").main(words)
+    row = table(tmp_path, "Percent above the best cost known")[0]
+    assert float(row["derived"]) < float(row["printed"])
+
+
+def test_shadrokhs_experiment_asks_for_its_networks(script, tmp_path, capsys):
+    with pytest.raises(SystemExit):
+        script("experiments").main(["shadrokh", "--out", str(tmp_path)])
+    assert "needs --networks" in capsys.readouterr().err
+
+
+def test_the_emami_experiment_sweeps_its_design_to_a_report(script, tmp_path, capsys):
+    problem = script("experiments_of.emami").case()
+    tasks = [task for project in problem.projects for task in project.tasks]
+    assert all(task.benefit_by_end and task.duration_deviation == 0.2 * task.duration for task in tasks)
+    assert not script("experiments").main(["emami", "--out", str(tmp_path), "--time-scale", "0.05"])
     assert "Starts by gamma" in capsys.readouterr().out
     assert (tmp_path / "report.html").exists()
+
+
+def test_the_least_significant_difference_by_hand(script):
+    # Both variances are 1, so it is t(0.975, 4 degrees) = 2.7764 times the root of 2/3.
+    problems = [{"a": 1, "b": 4}, {"a": 2, "b": 6}, {"a": 3, "b": 5}]
+    assert script("experiments_of.measures").least_significant_difference(problems) == pytest.approx(2.2670, abs=1e-4)
