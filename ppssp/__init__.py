@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ppssp.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from ppssp.heuristics.priorities import Decoder
     from ppssp.instances.checker import Verdict, check
     from ppssp.instances.errors import InputError, InputWarning
     from ppssp.instances.formats import read, read_plan, write
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from ppssp.instances.result import Result
     from ppssp.instances.variations import with_deviations
     from ppssp.report.html.pages import figures, write_report
+    from ppssp.report.latex import latex_tables
     from ppssp.robust.probability import gamma_for_risk, violation_bound
     from ppssp.robust.stress import stress
     from ppssp.solving.modelling import build_model, plan_from_model
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 
 # Names load on first use, so that `ppssp --help` waits for neither Pyomo nor numba.
 _HOMES = {
+    "heuristics.priorities": ("Decoder",),
     "instances.checker": ("Verdict", "check"),
     "instances.errors": ("InputError", "InputWarning"),
     "instances.formats": ("read", "read_plan", "write"),
@@ -38,6 +41,7 @@ _HOMES = {
     "instances.result": ("Result",),
     "instances.variations": ("with_deviations",),
     "report.html.pages": ("figures", "write_report"),
+    "report.latex": ("latex_tables",),
     "robust.probability": ("gamma_for_risk", "violation_bound"),
     "robust.stress": ("stress",),
     "solving.modelling": ("build_model", "plan_from_model"),
@@ -51,6 +55,7 @@ _HOMES = {
 
 __all__ = [
     "Budget",
+    "Decoder",
     "InputError",
     "InputWarning",
     "Material",
@@ -71,6 +76,7 @@ __all__ = [
     "front",
     "gamma_for_risk",
     "generate",
+    "latex_tables",
     "lp_bound",
     "plan_from_model",
     "read",

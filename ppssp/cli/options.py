@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ppssp.cli.values import Amounts, amounts, assignment, non_negative, share, whole_from
 from ppssp.instances.errors import InputError, warn
 from ppssp.robust import DISTRIBUTIONS
-from ppssp.solving.options import FORMULATIONS, HEURISTICS, METHODS, SOLVERS
+from ppssp.solving.options import FORMULATIONS, METHODS, SOLVERS
 
 if TYPE_CHECKING:
     from ppssp.instances.plan import Protection
@@ -114,7 +114,7 @@ def add_solving(parser: ArgumentParser, methods: Sequence[str] = METHODS) -> Non
     add("--method", choices=methods, default="auto", metavar="M", help=_one_of(methods))
     add_formulation(add)
     add_solver(add)
-    add("--warm-start", choices=HEURISTICS, metavar="M", help="run this heuristic, then the MILP from its plan")
+    add("--warm-start", metavar="M", help="run this heuristic or module:function, then the MILP from its plan")
     add("--param", type=assignment, action="append", metavar="NAME=VALUE", help="set a paper's algorithm's parameter")
     add("--gap", type=non_negative, default=1e-6, metavar="G", help="stop at this gap; 0.01 is 1%% (default: 1e-6)")
     add("--threads", type=whole_from(1), metavar="N", help="the most threads to use")

@@ -1,9 +1,11 @@
 """A method is a short list of workers."""
 
+from ppssp.solving.functions.function import Function
 from ppssp.solving.options import Options
 from ppssp.solving.workers.base import Worker
 from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.milp import Milp, SmallMilps
+from ppssp.solving.workers.outsider import DecodingOutsider, Outsider
 from ppssp.solving.workers.prices import Prices
 from ppssp.solving.workers.published import Published
 from ppssp.solving.workers.search import Annealing
@@ -12,6 +14,8 @@ from ppssp.solving.workers.tree import Tree
 
 def workers_of(options: Options) -> list[type[Worker]]:
     """With `iterations`, they run in this order."""
+    if isinstance(options.warm_start, Function):
+        return [DecodingOutsider if options.warm_start.decodes else Outsider, Milp]
     search: list[type[Worker]] = [FirstPlan, Prices, *[Annealing] * options.threads]
     if options.together:
         return [*search, Tree, Milp, SmallMilps]

@@ -3,10 +3,14 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from ppssp.instances.errors import InputError, require_choice, require_number
 from ppssp.models import solvers
 from ppssp.solving.machine.container import cpu_quota
+
+if TYPE_CHECKING:
+    from ppssp.solving.functions.function import Function
 
 ALGORITHMS = ("kumar-ga", "kumar-ts", "naderi-ica", "naderi-sa", "naderi-ga", "shadrokh-ga", "martinez-nsga2")
 HEURISTICS = ("search", *ALGORITHMS)
@@ -46,7 +50,7 @@ class Options:
     threads: int = field(default_factory=default_threads)
     seed: int = 0
     iterations: int | None = None
-    warm_start: str | None = None
+    warm_start: "str | Function | None" = None
     parameters: Mapping[str, float | str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -60,7 +64,8 @@ class Options:
         if self.iterations is not None:
             require_number("iterations", self.iterations, 0, whole=True)
         if self.warm_start is not None:
-            require_choice("warm start", self.warm_start, HEURISTICS)
+            if isinstance(self.warm_start, str):
+                require_choice("warm start", self.warm_start, HEURISTICS)
             if self.method in HEURISTICS and self.method != self.warm_start:
                 raise InputError(f"the method {self.method} takes no warm start; use the method exact")
         if self.parameters and self.heuristic not in ALGORITHMS:
@@ -69,7 +74,7 @@ class Options:
     @property
     def heuristic(self) -> str:
         """The heuristic that runs, if any."""
-        return self.warm_start or {"auto": "search", "exact": ""}.get(self.method, self.method)
+        return str(self.warm_start or "") or {"auto": "search", "exact": ""}.get(self.method, self.method)
 
     @property
     def uses_milp(self) -> bool:

@@ -20,6 +20,7 @@ from ppssp.instances.variations import uncertain_items
 from ppssp.models.solvers import SOLVERS
 from ppssp.solving.board import Board
 from ppssp.solving.compiling.loading import LOADED, await_kernels, request_kernels
+from ppssp.solving.functions.function import as_warm_start
 from ppssp.solving.installed import WITHOUT_SEARCH, import_fault
 from ppssp.solving.methods import workers_of
 from ppssp.solving.options import ALGORITHMS, Options
@@ -47,6 +48,7 @@ def prepare(
     """Check the options against the problem, and start the clock. A setting of None takes its default."""
     if not isinstance(problem, Problem):
         raise InputError(f"a Problem is needed, such as ppssp.read(path), not {type(problem).__name__}")
+    settings["warm_start"] = as_warm_start(settings.get("warm_start"))
     began, options = time.monotonic(), Options(**{key: each for key, each in settings.items() if each is not None})
     board = Board(Network(problem, protection), began, options.time_limit, options.gap, progress, notify)
     require_scopes(board.network, options)

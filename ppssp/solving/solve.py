@@ -24,7 +24,7 @@ def solve(
     seed: int = 0,
     iterations: int | None = None,
     start: Plan | None = None,
-    warm_start: str | None = None,
+    warm_start: str | Callable[[Problem, float, int], Any] | None = None,
     parameters: Mapping[str, float | str] | None = None,
     gamma_benefit: float = 0,
     gamma_use: float = 0,

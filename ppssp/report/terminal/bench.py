@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Mapping
+from itertools import islice
 from pathlib import Path
 from statistics import fmean
 
@@ -13,33 +14,42 @@ from ppssp.instances.formats import write
 from ppssp.instances.formats.files import FilePath, write_atomically
 from ppssp.report.html.page import Page
 from ppssp.report.html.plotting import Figure, label, new_figure
-from ppssp.report.terminal.layout import columns_view, plain, spaced
+from ppssp.report.latex import latex_tables
+from ppssp.report.terminal.layout import columns_view, omitted, plain, spaced
 from ppssp.report.wording import cell_columns, counted
 from ppssp.studies.bench.analysis import Bench
 
 _CURVE_POINTS = 80
 _LOG_AXIS = {"type": "log", "dtick": "D2", "tickformat": "~g"}  # without a format, 0.3 and 30 are both labelled 3
 _ON_TERMINAL = {
-    "methods": ("method", "runs", "proofs", "proof_seconds", "rpd", "own_gap", "primal_integral"),
+    "methods": ("method", "runs", "plans", "proofs", "proof_seconds", "primal_integral"),
+    "gaps": ("method", "rpd", "own_gap", "gap_to_best_bound"),
+    "against known values": ("method", "matched", "improved", "gap_to_known", "gap_to_known_bound"),
     "paired comparisons": ("first", "second", "better", "equal", "worse", "p_value", "times_sooner"),
     "LP bounds": ("method", "solved", "lp_gap", "seconds"),
-    "problems": ("problem", "best", "bound", "gap"),
-    "runs without a result": ("problem", "method", "seed", "status"),
+    "problems": ("problem", "best", "bound", "gap", "known", "known_bound", "gap_to_known"),
 }
+_TROUBLES = ("runs without a result", "faults in runs with a plan")
 
 
 def save_reports(bench: Bench, folder: FilePath) -> None:
     write(bench, Path(folder) / "results.csv")
     write(bench, Path(folder) / "results.json")
+    write_atomically(Path(folder) / "results.tex", latex_tables(bench))
     write_atomically(Path(folder) / "report.html", bench_page(bench).html())
 
 
 def bench_view(bench: Bench, rows: int | None) -> Group:
-    sections = []
-    for title, records in bench.tables().items():
-        if records and title in _ON_TERMINAL:
-            columns = cell_columns([{key: record[key] for key in _ON_TERMINAL[title]} for record in records])
+    sections, tables = [], bench.tables()
+    tables["gaps"] = tables["methods"]  # together they would be too wide
+    for title, keys in _ON_TERMINAL.items():
+        if records := tables.get(title):
+            columns = cell_columns([{key: record[key] for key in keys if key in record} for record in records])
             sections.append(Group(plain(_capital(title), "bold"), *columns_view(columns, rows)))
+    for title in _TROUBLES:
+        if records := tables[title]:
+            lines = (plain("{problem}, {method}, seed {seed}: {status}: {message}".format(**each)) for each in records)
+            sections.append(Group(plain(_capital(title), "bold"), *islice(lines, rows), *omitted(len(records), rows)))
     return spaced(sections)
 
 
@@ -51,8 +61,9 @@ def bench_page(bench: Bench) -> Page:
     charts = (
         {"Convergence": _convergence(bench), "Relative percentage deviation": _deviations(bench)} if bench.best else {}
     )
-    integrals = {method: bench.per_problem(method, "primal_integral") for method in bench.methods}
-    proofs = {method: bench.proof_seconds(method) for method in bench.methods}
+    timed = dict.fromkeys(row.method for row in bench.solves if row.timed)
+    integrals = {method: bench.per_problem(method, "primal_integral") for method in timed}
+    proofs = {method: bench.proof_seconds(method) for method in timed}
     for title, costs in (("primal integral", integrals), ("time to proof", proofs)):
         if any(costs.values()):
             charts[f"Performance profile: {title}"] = _profile(costs, len(bench.bounds))
@@ -73,13 +84,12 @@ def _convergence(bench: Bench) -> Figure:
     )
     for method in bench.methods:
         curves = []
-        for row in (each for each in bench.solves if each.method == method):
+        for row in (each for each in bench.solves if each.method == method and each.timed):
             history = row.history
             found, values = [when for when, _ in history], [None, *(value for _, value in history)]
             curves.append([bench.primal_gap(row.problem, values[bisect_right(found, t)]) for t in times])
-        figure.add_scatter(
-            x=times, y=[fmean(gaps) for gaps in zip(*curves, strict=True)], name=label(method), mode="lines"
-        )
+        if means := [fmean(gaps) for gaps in zip(*curves, strict=True)]:
+            figure.add_scatter(x=times, y=means, name=label(method), mode="lines")
     return figure
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations, pairwise
 from statistics import fmean, geometric_mean, stdev
@@ -10,22 +10,24 @@ from typing import Any
 
 from ppssp.instances.result import relative_gap
 from ppssp.instances.tolerance import refutes
-from ppssp.studies.bench.runs import LP, Row, Settings, method_keywords
+from ppssp.studies.bench.against_known import claim, disagreements, known_figures, known_gaps, shortfall
+from ppssp.studies.bench.known import Known
+from ppssp.studies.bench.runs import LP, Row, Settings, method_keywords, runs_alone
 
 Record = dict[str, Any]
 _LEAST_SECONDS = 0.001
-_FAILED = ("refused", "crashed", "hung")
+_FAILED = ("refused", "broken", "crashed", "hung")
 
 
 class Bench:
-    def __init__(self, settings: Settings, rows: Sequence[Row]) -> None:
-        self.settings, self.rows = settings, rows
+    def __init__(self, settings: Settings, rows: Sequence[Row], known: Mapping[str, Known] | None = None) -> None:
+        self.settings, self.rows, self.known = settings, rows, known or {}
         self.best: dict[str, Row] = {}  # by problem, the run with the best plan
         self.bounds: dict[str, float] = defaultdict(lambda: math.inf)
         for row in rows:
             if row.objective is not None and row.objective > self.best_value(row.problem):
                 self.best[row.problem] = row
-            self.bounds[row.problem] = min(self.bounds[row.problem], _bound(row))
+            self.bounds[row.problem] = min(self.bounds[row.problem], row.ceiling)
         self.solves = [row for row in rows if method_keywords(row.method)["method"] != LP and row.status != "refused"]
         self.methods = list(dict.fromkeys(row.method for row in self.solves))
 
@@ -35,14 +37,15 @@ class Bench:
 
     @cached_property
     def contradictions(self) -> list[str]:
-        """Each bound, or proof of infeasibility, that a checked plan from another run refutes."""
+        """Each bound, or proof of infeasibility, that a checked plan from another run refutes or `known` denies."""
         found = []
         for row in self.rows:
-            best, bound = self.best.get(row.problem), _bound(row)
+            best, bound = self.best.get(row.problem), row.ceiling
             if best and refutes(self.best_value(row.problem), bound):
-                claim = "that there is no plan" if bound == -math.inf else f"the bound {bound:.10g}"
                 plan = f"{best.method} (seed {best.seed}) has a checked plan worth {best.objective:.10g}"
-                found.append(f"{row.problem}: {row.method} (seed {row.seed}) claims {claim}, but {plan}")
+                found.append(f"{row.problem}: {row.method} (seed {row.seed}) claims {claim(bound)}, but {plan}")
+            if row.problem in self.known:
+                found += disagreements(row, self.known[row.problem])
         return found
 
     def primal_gap(self, problem: str, value: float | None) -> float:
@@ -50,7 +53,12 @@ class Bench:
         return _capped(relative_gap(value, self.best_value(problem))) if problem in self.best else 0.0
 
     def records(self) -> list[Record]:
-        return [row.model_dump(exclude={"result"}) | self._measures(row) for row in self.rows]
+        inner = {"result", "fingerprint", "timed"}
+        return [row.model_dump(exclude=inner) | self._measures(row) | self._known_gaps(row) for row in self.rows]
+
+    def _known_gaps(self, row: Row) -> Record:
+        measured = self.known and row.status != "refused" and row.method in self.methods
+        return known_gaps(row.objective, self.known.get(row.problem)) if measured else {}
 
     def _measures(self, row: Row) -> Record:
         best, bound = self.best_value(row.problem), self.bounds[row.problem]
@@ -61,13 +69,12 @@ class Bench:
             (until - since) * self.primal_gap(row.problem, value) for (since, value), (until, _) in pairwise(steps)
         )
         solved = math.isfinite(bound) and (relative_gap(best, bound) or 0) <= 1e-6
-        behind = 1.0 if row.objective is None else (best - row.objective) / (abs(best) or abs(row.objective) or 1)
         return {
-            "own_gap": _capped(relative_gap(row.objective, row.bound)),
+            "own_gap": None if runs_alone(row.method) else _capped(relative_gap(row.objective, row.bound)),
             "gap_to_best_bound": _capped(relative_gap(row.objective, bound)) if math.isfinite(bound) else None,
             "gap_to_optimum": self.primal_gap(row.problem, row.objective) if solved else None,
-            "rpd": behind,
-            "primal_integral": area / steps[-1][0],
+            "rpd": shortfall(row.objective, best),
+            "primal_integral": area / steps[-1][0] if row.timed else None,
         }
 
     def per_problem(self, method: str, measure: str) -> dict[str, float]:
@@ -104,6 +111,22 @@ class Bench:
                 values = list(self.per_problem(method, measure).values())
                 record[measure] = fmean(values) if values else None
                 record |= {"rpd_margin": _margin(values)} if measure == "rpd" else {}
+            records.append(record)
+        return records
+
+    def against_known(self) -> list[Record]:
+        """By method. It has matched or improved a known value if its best seed has."""
+        records = []
+        for method in self.methods if self.known else ():
+            runs = [each for each in self._records_by_method[method] if each.get("gap_to_known") is not None]
+            planned = [(each["problem"], each["objective"]) for each in runs if each["objective"] is not None]
+            reached = {name for name, value in planned if not self.known[name].exceeds(value)}
+            improved = {name for name, value in planned if self.known[name].is_improved_by(value)}
+            record: Record = {"method": method, "problems": len({each["problem"] for each in runs})}
+            record |= {"matched": len(reached - improved), "improved": len(improved)}
+            for measure in ("gap_to_known", "gap_to_known_bound"):
+                values = self.per_problem(method, measure).values()
+                record[measure] = fmean(values) if values else None
             records.append(record)
         return records
 
@@ -168,31 +191,32 @@ class Bench:
             records.append(
                 {"problem": name, "best": value, "bound": bound, "gap": relative_gap(value, bound), "found_by": method}
             )
+            if self.known:
+                records[-1] |= known_figures(self.known.get(name)) | known_gaps(value, self.known.get(name))
         return records
 
     def tables(self) -> dict[str, list[Record]]:
-        failed = [
-            row.model_dump(include={"problem", "method", "seed", "status", "message"})
-            for row in self.rows
-            if row.status in _FAILED
-        ]
+        failed: list[Record] = []
+        faulty: list[Record] = []
+        for row in self.rows:
+            if row.status in _FAILED or (row.status == "unknown" and runs_alone(row.method)):
+                record = row.model_dump(include={"problem", "method", "seed", "status", "message"})
+                (failed if row.objective is None else faulty).append(record)
         return {
             "runs": self.records(),
             "methods": self.summary(),
+            **({"against known values": self.against_known()} if self.known else {}),
             "paired comparisons": self.comparisons(),
             "warm against cold": self.warm_against_cold(),
             "LP bounds": self.lp_bounds(),
             "problems": self.problems(),
             "runs without a result": failed,
+            "faults in runs with a plan": faulty,
         }
 
     def to_dict(self) -> dict[str, Any]:
         tables = {name.lower().replace(" ", "_"): records for name, records in self.tables().items()}
         return {**self.settings.model_dump(), "contradictions": self.contradictions, **tables}
-
-
-def _bound(row: Row) -> float:
-    return -math.inf if row.status == "infeasible" else math.inf if row.bound is None else row.bound
 
 
 def _capped(gap: float | None) -> float:

@@ -10,13 +10,19 @@ from ppssp.instances.formats.documents import document_of
 from ppssp.instances.formats.files import FilePath
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.problem import Problem
-from ppssp.solving.installed import require_packages
+from ppssp.solving.compiling.loading import await_kernels
+from ppssp.solving.functions.function import Function
+from ppssp.solving.installed import import_fault, require_packages
 from ppssp.solving.options import Options
 from ppssp.solving.running import load_heuristic, settled_parameters
 from ppssp.studies.bench.analysis import Bench
+from ppssp.studies.bench.entrants import Method, Outsider, entrants
+from ppssp.studies.bench.folders import Folder
 from ppssp.studies.bench.isolation import Order, run_isolated
-from ppssp.studies.bench.runs import LP, Job, Settings, method_keywords, method_options
-from ppssp.studies.bench.store import opened
+from ppssp.studies.bench.known import read_known
+from ppssp.studies.bench.outside_runs import read_finished
+from ppssp.studies.bench.runs import LP, Job, Settings, method_keywords, method_options, runs_alone
+from ppssp.studies.bench.store import Store, opened
 from ppssp.studies.cluster import cluster
 from ppssp.version import __version__
 
@@ -25,7 +31,7 @@ MAX_RUNS = 1_000_000
 
 def bench(
     problems: Mapping[str, Problem],
-    methods: Sequence[str],
+    methods: Sequence[Method] | Mapping[str, Method],
     out: FilePath,
     *,
     seeds: int = 1,
@@ -35,16 +41,29 @@ def bench(
     iterations: int | None = None,
     scheduler: str | None = None,
     workers: int | None = None,
+    programs: Mapping[str, str | Sequence[str]] | None = None,
+    plans: Mapping[str, FilePath] | None = None,
+    known: FilePath | None = None,
     notify: Callable[[str], None] = lambda message: None,
     **gammas: Any,
 ) -> Bench:
-    """Run each problem by each method with seeds 0, 1, …, saving to the folder `out`. Call it again to resume."""
+    """Run each problem by each method with seeds 0, 1, …, saving to the folder `out`. Call it again to resume.
+
+    A method is a name or a `function(problem, time_limit, seed)`. `programs` are commands that write a plan file, and
+    `plans` are folders of finished plans, both by name. `known` is a CSV file of `file,best,bound` to measure against.
+    """
     Options(time_limit=time_limit, threads=threads, gap=gap, iterations=iterations)
     require_number("seeds", seeds, 1, whole=True)
-    if not 0 < len(problems) * len(methods) * seeds <= MAX_RUNS:
+    if not isinstance(problems, Mapping) or not all(isinstance(each, Problem) for each in problems.values()):
+        raise InputError("the problems should come by name, as in {'a': ppssp.read('a.json')}")
+    outsiders = entrants(methods, programs or {}, plans or {}, travel=scheduler is not None)
+    if not 0 < len(problems) * len(outsiders) * seeds <= MAX_RUNS:
         raise InputError(f"a campaign takes from 1 to {MAX_RUNS:,} runs")
-    specs = {method: method_keywords(method) for method in methods}
-    solving = [method_options(method) for method in specs]
+    solving = [
+        method_options(method, each if isinstance(each, Function) else None)
+        for method, each in outsiders.items()
+        if each is None or not runs_alone(method)
+    ]
     for options in solving:
         if scheduler is None:  # other machines may have what this one lacks
             require_packages(options)
@@ -53,22 +72,51 @@ def bench(
     settings = Settings(
         version=__version__, time_limit=time_limit, threads=threads, gap=gap, iterations=iterations, robust=robust
     )
+    values = {} if known is None else read_known(known, problems, robust)
     texts = {name: json.dumps(document_of(problem)) for name, problem in problems.items()}
     jobs = [
         Job(problem=name, method=method, seed=seed)
         for seed in range(seeds)
         for name in problems
-        for method, keywords in specs.items()
-        if not (seed and keywords["method"] == LP)
+        for method, each in outsiders.items()
+        if not (seed and (isinstance(each, Folder) or method_keywords(method)["method"] == LP))
     ]
     with opened(
         out, settings, {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
     ) as store:
-        if missing := [Order(job, settings, texts[job.problem]) for job in jobs if not store.has(job)]:
+        fingerprints = {job: _fingerprint(outsiders[job.method], job) for job in jobs}
+        missing = []
+        for job in _lacking(store, fingerprints, notify):
+            if isinstance(outsider := outsiders[job.method], Folder):
+                store.save(read_finished(outsider, job, settings, problems[job.problem]), fingerprints[job])
+            else:
+                missing.append(Order(job, settings, texts[job.problem], outsider))
+        if missing:
+            if scheduler is None and any(isinstance(each.outsider, Function) for each in missing):
+                _compile_decoder(notify)
             for options in {each.heuristic: each for each in solving if scheduler is None}.values():
                 load_heuristic(options, notify, wait=True)  # once, rather than in every run at the same time
             with cluster(scheduler, threads, workers) as pool:
-                for done, (_, row) in enumerate(pool.run(run_isolated, missing), len(jobs) - len(missing) + 1):
-                    store.save(row)
+                for done, (order, row) in enumerate(pool.run(run_isolated, missing), len(jobs) - len(missing) + 1):
+                    store.save(row, fingerprints[order.job])
                     notify(f"{done} of {len(jobs)}: {row.problem}, {row.method}, seed {row.seed}: {row.status}")
-        return Bench(settings, [store.load(job) for job in jobs])
+        return Bench(settings, [store.load(job) for job in jobs], values)
+
+
+def _fingerprint(outsider: Outsider | None, job: Job) -> str:
+    if isinstance(outsider, Folder):
+        return outsider.fingerprint_of(job.problem)
+    return outsider.fingerprint if outsider else ""
+
+
+def _lacking(store: Store, fingerprints: Mapping[Job, str], notify: Callable[[str], None]) -> list[Job]:
+    """The runs that were never made, or were made by code that has been edited since."""
+    stale = {job for job, now in fingerprints.items() if now and store.has(job) and store.load(job).fingerprint != now}
+    for method in sorted({job.method for job in stale}):
+        notify(f"{method} has changed, so its earlier rows are made again")
+    return [job for job in fingerprints if job in stale or not store.has(job)]
+
+
+def _compile_decoder(notify: Callable[[str], None]) -> None:
+    if not import_fault("numba"):
+        await_kernels(["first plan"], notify)

@@ -1,7 +1,9 @@
 """Runs one job in a process of its own, so that a crash or a hang becomes a row."""
 
+import base64
 import contextlib
 import json
+import pickle
 import subprocess
 import tempfile
 import threading
@@ -10,7 +12,9 @@ from dataclasses import dataclass
 
 import psutil
 
+from ppssp.solving.functions.function import Function
 from ppssp.solving.process.pipes import skip_stray_output, start_python
+from ppssp.studies.bench.programs import Program
 from ppssp.studies.bench.runs import Job, Row, Settings
 
 _ENTRY = "from ppssp.studies.bench.child import main; main()"
@@ -24,6 +28,7 @@ class Order:
     job: Job
     settings: Settings
     problem: str  # as JSON on one line
+    outsider: Function | Program | None = None
 
 
 def run_isolated(order: Order) -> Row:
@@ -60,7 +65,8 @@ def _converse(process: "subprocess.Popen[bytes]", order: Order, lines: list[byte
     """Standard input stays open: the child takes its closing as the sign that we are gone."""
     assert process.stdin
     assert process.stdout
-    head = json.dumps({"job": order.job.model_dump(), "settings": order.settings.model_dump()})
+    outsider = base64.b64encode(pickle.dumps(order.outsider)).decode()
+    head = json.dumps({"job": order.job.model_dump(), "settings": order.settings.model_dump(), "outsider": outsider})
     skip_stray_output(process.stdout)
     with contextlib.suppress(OSError):
         process.stdin.write(f'{head[:-1]}, "problem": {order.problem}}}\n'.encode())

@@ -1,6 +1,7 @@
 """What one run is asked to do, and the row that records it."""
 
 import hashlib
+import math
 from typing import Any, Literal
 
 from pydantic import Field
@@ -9,9 +10,11 @@ from ppssp.instances.errors import InputError
 from ppssp.instances.fields import Part
 from ppssp.instances.plan import Protection
 from ppssp.instances.result import Result, Status
-from ppssp.solving.options import HEURISTICS, Options, parameter_value
+from ppssp.solving.functions.function import Function
+from ppssp.solving.options import HEURISTICS, METHODS, Options, parameter_value
 
 LP = "lp"
+OURS = (*METHODS, LP)
 
 
 class Settings(Part):
@@ -40,18 +43,25 @@ class Job(Part):
 class Row(Job):
     """`result` is the whole plan file. An LP has only a bound, and a run that failed only a message."""
 
-    status: Status | Literal["relaxed", "refused", "crashed", "hung"]
+    status: Status | Literal["relaxed", "refused", "broken", "crashed", "hung"]
     objective: float | None = None
     bound: float | None = None
     seconds: float | None = None
     megabytes: float | None = None
     message: str = ""
     result: dict[str, Any] | None = Field(default=None, repr=False)
+    fingerprint: str = ""  # of someone else's code or plan file, as it was
+    timed: bool = True  # a finished plan is not
 
     @classmethod
     def of(cls, job: Job, result: Result) -> "Row":
         figures = result.model_dump(include={"status", "objective", "bound", "seconds"})
         return cls(**job.model_dump(), **figures, message="; ".join(result.notes), result=result.to_dict())
+
+    @property
+    def ceiling(self) -> float:
+        """The most that a plan can be worth, by this run's claim."""
+        return -math.inf if self.status == "infeasible" else math.inf if self.bound is None else self.bound
 
     @property
     def history(self) -> list[tuple[float, float]]:
@@ -60,23 +70,43 @@ class Row(Job):
         return [(step["seconds"], step["objective"]) for step in steps if step["objective"] is not None]
 
 
+def is_function(spec: str) -> bool:
+    """Whether it begins with `module:function`. A name that is one of our methods keeps its meaning."""
+    first, *others = spec.partition("@")[0].split(":")
+    return bool(others) and first not in OURS
+
+
 def method_keywords(spec: str) -> dict[str, Any]:
     """`method[:formulation[:solver]][@parameter=value]…` as keywords of `solve`. The method `lp` is the relaxation."""
     head, *assignments = spec.split("@")
     parts = head.split(":")
+    if is_function(spec):
+        parts[:2] = [":".join(parts[:2])]
     try:
         parameters = {name: parameter_value(value) for name, value in (each.split("=") for each in assignments)}
         keywords: dict[str, Any] = dict(zip(("method", "formulation", "solver")[: len(parts)], parts, strict=True))
     except ValueError:
         raise InputError("should be method[:formulation[:solver]][@parameter=value]", repr(spec)) from None
-    if parts[0] in HEURISTICS and len(parts) > 1:
+    if (parts[0] in HEURISTICS or is_function(spec)) and len(parts) > 1:
         keywords["warm_start"] = parts[0]
     keywords |= {"parameters": parameters} if parameters else {}
     return keywords
 
 
-def method_options(spec: str) -> Options:
+def solve_keywords(spec: str, function: Function | None = None) -> dict[str, Any]:
+    """With the `function` that the spec names as the warm start, which already has its parameters."""
     keywords = method_keywords(spec)
+    return keywords | {"method": "exact", "warm_start": function, "parameters": {}} if function else keywords
+
+
+def runs_alone(spec: str) -> bool:
+    """Whether it is someone else's method, with no MILP of ours after it."""
+    keywords = method_keywords(spec)
+    return keywords["method"] not in OURS and "warm_start" not in keywords
+
+
+def method_options(spec: str, function: Function | None = None) -> Options:
+    keywords = solve_keywords(spec, function)
     if keywords["method"] == LP:
         keywords["method"] = "exact"
     return Options(**keywords)

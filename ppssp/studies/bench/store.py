@@ -20,7 +20,8 @@ class Store:
     def has(self, job: Job) -> bool:
         return (self.folder / "runs" / job.file_name).exists()
 
-    def save(self, row: Row) -> None:
+    def save(self, row: Row, fingerprint: str = "") -> None:
+        row = row.model_copy(update={"fingerprint": fingerprint})
         write_atomically(self.folder / "runs" / row.file_name, row.model_dump_json())
 
     def load(self, job: Job) -> Row:
