@@ -30,6 +30,8 @@ def optimum(problem, robust=NOMINAL):
         if best and _benefit(runs) <= best["objective"]:
             break
         tasks = [placed for run in runs for placed in run.tasks]
+        if not (_links_hold(problem, runs) and _quotas_hold(problem, runs)):
+            continue
         if not (_buffers_hold(runs, tasks, robust) and _supplies_last(problem, tasks, robust["use"])):
             continue
         losses = [run.project.get("benefit_deviation", 0) * _worth(problem, run.end) for run in runs]
@@ -40,6 +42,10 @@ def optimum(problem, robust=NOMINAL):
         if value > (best["objective"] if best else -math.inf):
             starts = {run.project["name"]: {task["name"]: start for task, start, _ in run.tasks} for run in runs}
             best = {"objective": value, "projects": starts, "orders": orders, "robust": robust}
+            modes = {
+                run.project["name"]: {t["name"]: t["mode"] for t, _, _ in run.tasks if "mode" in t} for run in runs
+            }
+            best |= {"modes": modes} if any(modes.values()) else {}
     return best
 
 
@@ -91,8 +97,40 @@ def _selection_allowed(problem, names):
     )
 
 
+def _links_hold(problem, runs):
+    only = {project["name"]: project["tasks"][0]["name"] for project in problem["projects"]}
+    times = {(run.project["name"], task["name"]): {"S": s, "F": f} for run in runs for task, s, f in run.tasks}
+    for run in runs:
+        for task, start, end in run.tasks:
+            for link in task.get("links", []):
+                home, (theirs, ours) = link.get("project", run.project["name"]), link.get("kind", "FS")
+                other = times.get((home, link.get("task", only[home])))
+                lag = other and (start if ours == "S" else end) - other[theirs]
+                if other is None or not link.get("lag", 0) <= lag <= link.get("max_lag", math.inf):
+                    return False
+    return True
+
+
+def _quotas_hold(problem, runs):
+    for quota in problem.get("quotas", []):
+        members = [run for run in runs if run.project["name"] in quota["projects"]]
+        spent = (_up_to(_use(task, quota.get("of")), 999) for run in members for task, _, _ in run.tasks)
+        total = sum(spent) if "of" in quota else len(members)
+        if not quota.get("min", 0) - SLACK <= total <= quota.get("max", math.inf) + SLACK:
+            return False
+    return True
+
+
 def _runs(problem, project, robust):
-    tasks = project["tasks"]
+    ways = [
+        [task | mode | {"name": task["name"], "mode": mode["name"]} for mode in task.get("modes", [])] or [task]
+        for task in project["tasks"]
+    ]
+    for tasks in product(*ways):
+        yield from _runs_of(problem, project, tasks, robust)
+
+
+def _runs_of(problem, project, tasks, robust):
     share = min(robust["duration"], 1) if robust["duration_model"] == "task" else 0
     lengths = [task["duration"] + math.ceil(share * task.get("duration_deviation", 0) - SLACK) for task in tasks]
     latest = min(problem["horizon"], project.get("deadline", math.inf))
@@ -104,6 +142,9 @@ def _runs(problem, project, robust):
         if min(waits, default=0) < 0 or not _supplies_last(problem, placed, robust["use"]):
             continue
         first, last = min(starts), max(ends.values())
+        late = any(s < task.get("release", 0) or end > task.get("deadline", math.inf) for task, s, end in placed)
+        if late or last - first > project.get("max_span", math.inf):
+            continue
         benefit = _entry(project.get("benefit_by_start", 0), first)
         for earner, end in [(project, last), *((task, end) for task, _, end in placed)]:
             benefit += earner.get("benefit", 0) * _worth(problem, end)

@@ -22,7 +22,11 @@ def in_other_units(problem, seed):
         _multiply(material, "order_cost", money)
         _multiply(material, "unit_cost", money / factor)
         _multiply(material, "holding_cost", money / factor)
-    for part in (each for project in problem["projects"] for each in (project, *project["tasks"])):
+    for quota in problem.get("quotas", []):
+        for key in ("min", "max") if "of" in quota else ():
+            _multiply(quota, key, factors[quota["of"]])
+    tasks = [task for project in problem["projects"] for task in project["tasks"]]
+    for part in (*problem["projects"], *tasks, *(mode for task in tasks for mode in task.get("modes", []))):
         for key in MONEY_KEYS:
             _multiply(part, key, money)
         for amounts in (part.get("uses", {}), part.get("uses_deviation", {})):

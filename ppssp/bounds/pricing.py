@@ -114,7 +114,7 @@ def _new_volume(landscape: Landscape) -> Volume:
     rows["limit"] = np.concatenate([data.cells["capacity"], limits])
     # With these units one stride suits all rows: each multiplier moves in proportion to its likely size.
     rows["unit"] = np.sqrt(np.bincount(terms["row"], np.abs(landscape.worth[terms["project"]]), len(rows)))
-    sizes = np.maximum(data.cells["capacity"], landscape.grain)
+    sizes = np.maximum(np.abs(data.cells["capacity"]), landscape.grain)
     rows["unit"][:cells] = np.sqrt(landscape.prices / sizes)
     return Volume(rows, terms, np.ones(len(data.projects)), np.zeros(len(data.jobs)), np.zeros(1, CONTROL))
 
@@ -134,6 +134,7 @@ def _new_solo(landscape: Landscape) -> Solo:
     jobs, data = landscape.network.jobs, landscape.data
     offsets, size = _table_layout(data)
     parents = [min(job.successors, key=lambda other: jobs[other].latest, default=-1) for job in jobs]
+    widths = np.array([len(job.window) * bool(job.modes) for job in jobs], np.int64)
     return Solo(
         prices=np.zeros(len(data.cells)),
         bonuses=np.zeros(len(data.projects)),
@@ -143,6 +144,9 @@ def _new_solo(landscape: Landscape) -> Solo:
         lows=np.zeros(len(jobs), np.int64),
         pinned=np.zeros(len(jobs), np.bool_),
         table=np.zeros(size),
+        scratch=np.zeros((2, landscape.network.horizon + 1)),
+        modes=np.zeros(widths.sum(), np.int64),
+        mode_offsets=np.cumsum(widths) - widths,
         running=np.zeros(len(data.cells) + 1),
         buffer=0,
         profits=np.zeros(len(data.projects)),

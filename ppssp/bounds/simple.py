@@ -13,6 +13,6 @@ def simple_bound(network: Network) -> float:
     best = {each.index: network.value_range(each)[1] for each in network.possible}
     for tariff in tariffs(network):
         cheapest = tariff.least_unit_costs()
-        for job, amount in tariff.demands:
+        for job, amount in (demand for demand in tariff.demands if not demand[0].mode):
             best[job.project] -= amount * float(cheapest[job.window].min())
     return math.fsum(value if network.candidates[index].forced else max(value, 0.0) for index, value in best.items())

@@ -1,14 +1,14 @@
 """Each project's best schedule on its own, when it pays a price for what it draws from each cell.
 
 Every job keeps only its most urgent successor, which makes the network a forest that dynamic programming solves.
-Dropping the other links, the protection and the fixed ordering costs can only raise the value.
+Dropping the other links and all lags, the protection and the fixed ordering costs can only raise the value.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ppssp.kernels.arrays import Array, Data
 from ppssp.kernels.jit import HUGE, inline, inner
-from ppssp.kernels.schedule import entry_at, job_value
+from ppssp.kernels.schedule import entry_at, way_value
 
 FORBIDDEN = -1e100
 
@@ -22,6 +22,9 @@ class Solo(NamedTuple):
     lows: Array  # by job, the earliest start allowed
     pinned: Array  # by job, whether it stands at `lows` already, with its own profit counted elsewhere
     table: Array  # for one project: by job and start, the best profit of the job and its subtree
+    scratch: Array
+    modes: Array  # by job with modes and start, its best
+    mode_offsets: Array  # by job, where its window begins in `modes`
     running: Array  # running sums of `prices`
     buffer: int
     profits: Array  # out: by project
@@ -30,11 +33,11 @@ class Solo(NamedTuple):
 
 
 @inner
-def _own_profits(data: Data, solo: Solo, job: int) -> None:
-    record = data.jobs[job]
-    count, table = record.latest - record.earliest + 1, solo.table[solo.offsets[job] :]
+def _add_profits(data: Data, solo: Solo, record: Any, table: Array) -> None:
+    """Of a job or a mode, at each start in its window."""
+    count = record.latest - record.earliest + 1
     for t in range(count if record.benefit != 0 or record.by_end >= 0 else 0):
-        table[t] += job_value(data, job, record.earliest + t)
+        table[t] += way_value(data, record, record.earliest + t)
     for index in range(record.use_from, record.use_to):
         use = data.uses[index]
         first, level = use.cell + record.earliest, use.level
@@ -56,6 +59,28 @@ def _own_profits(data: Data, solo: Solo, job: int) -> None:
     for index in range(record.demand_from, record.demand_to):
         for t in range(count):
             table[t] -= data.demands[index].amount * solo.unit_costs[data.demands[index].material, record.earliest + t]
+
+
+@inner
+def _own_profits(data: Data, solo: Solo, job: int) -> None:
+    """A job with modes takes the best of them at each start, and counts as its shortest for what follows."""
+    record, table = data.jobs[job], solo.table[solo.offsets[job] :]
+    if record.mode_to == record.mode_from:
+        _add_profits(data, solo, record, table)
+        return
+    best, profits, modes = solo.scratch[0], solo.scratch[1], solo.modes[solo.mode_offsets[job] :]
+    for t in range(record.latest - record.earliest + 1):
+        best[t], modes[t] = FORBIDDEN, data.ties[record.mode_from]
+    for index in range(record.mode_from, record.mode_to):
+        way = data.modes[data.ties[index]]
+        for t in range(way.latest - way.earliest + 1):
+            profits[t] = 0.0
+        _add_profits(data, solo, way, profits)
+        for t in range(way.earliest - record.earliest, way.latest - record.earliest + 1):
+            if profits[t + record.earliest - way.earliest] > best[t]:
+                best[t], modes[t] = profits[t + record.earliest - way.earliest], data.ties[index]
+    for t in range(record.latest - record.earliest + 1):
+        table[t] += best[t]
 
 
 @inline
@@ -105,8 +130,9 @@ def _fill_tables(data: Data, solo: Solo, project: int, only_first: int, only_las
 def best_profit(data: Data, solo: Solo, project: int) -> float:
     """The project's best profit, without its bonus. Its jobs' starts are written to `starts`."""
     record = data.projects[project]
-    firsts = lasts = only_first = only_last = soonest = latest = 0
+    firsts = lasts = only_first = only_last = soonest = latest = modal = 0
     for job in range(record.job_from, record.job_to):
+        modal += data.jobs[job].mode_to - data.jobs[job].mode_from
         if _is_first(data, job):
             firsts, only_first = firsts + 1, job
         if solo.parents[job] < 0:
@@ -114,9 +140,14 @@ def best_profit(data: Data, solo: Solo, project: int) -> float:
             soonest = max(soonest, data.jobs[job].earliest + data.jobs[job].duration)
             latest = max(latest, data.jobs[job].latest + data.jobs[job].duration)
     _fill_tables(data, solo, project, only_first if firsts == 1 else -1, only_last if lasts == 1 else -1)
-    best, best_end = -HUGE, soonest
+    best, best_end, worth = -HUGE, soonest, solo.scratch[0]
+    last = data.tariffs.shape[1] - 1 if modal else latest
+    for end in range(last, soonest - 1, -1):
+        worth[end] = record.benefit * data.numbers[end] + entry_at(data, record.by_end, end - 1)
+        if modal and end < last:  # in longer modes it may end at any later time
+            worth[end] = max(worth[end], worth[end + 1])
     for end in range(soonest, latest + 1):
-        profit = record.benefit * data.numbers[end] + entry_at(data, record.by_end, end - 1)
+        profit = worth[end]
         for job in range(only_last if lasts == 1 else record.job_from, only_last + 1):
             if solo.parents[job] < 0:
                 this = data.jobs[job]
@@ -138,6 +169,9 @@ def best_profit(data: Data, solo: Solo, project: int) -> float:
 @inner
 def _add_usage(data: Data, solo: Solo, job: int) -> None:
     record, start = data.jobs[job], solo.starts[job]
+    if record.mode_to > record.mode_from:
+        record = data.modes[solo.modes[solo.mode_offsets[job] + start - record.earliest]]
+        start = min(max(start, record.earliest), record.latest)
     for index in range(record.use_from, record.use_to):
         use = data.uses[index]
         usage, profile = solo.usage[use.cell + start :], data.numbers[use.profile :]

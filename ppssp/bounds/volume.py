@@ -45,7 +45,7 @@ class Volume(NamedTuple):
 @inner
 def _try_prices(data: Data, solo: Solo, volume: Volume) -> float:
     """The bound at the trial multipliers; sets each row's slope."""
-    rows, cells, rent = volume.rows, len(data.cells), 0.0
+    rows, cells, rent, size = volume.rows, len(data.cells), 0.0, 0.0
     for project in range(len(data.projects)):
         solo.bonuses[project] = 0.0
     for term in volume.terms:
@@ -55,12 +55,13 @@ def _try_prices(data: Data, solo: Solo, volume: Volume) -> float:
     profit = schedule_alone(data, solo)
     for row in range(len(rows)):
         rent += rows[row].trial * rows[row].limit
+        size += rows[row].trial * abs(rows[row].limit)
         rows[row].slope = ((solo.usage[row] if row < cells else 0.0) - rows[row].limit) * rows[row].unit
     for term in volume.terms:
         if _is_chosen(data, solo, term.project):
             rows[term.row].slope += term.sign * rows[term.row].unit
     # Prices are read as differences of running sums, so the highest price of any cell blurs all the others.
-    volume.controls[0].error = NOISE * (len(rows) * rent + volume.controls[0].work * solo.running[cells])
+    volume.controls[0].error = NOISE * (len(rows) * size + volume.controls[0].work * solo.running[cells])
     return float(profit + rent + volume.controls[0].error)
 
 

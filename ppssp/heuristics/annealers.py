@@ -44,6 +44,7 @@ class _Traits:
         self.several_projects = len(network.possible) > 1
         self.networks = any(len(each.jobs) > 1 for each in network.possible)
         self.movable = any(job.earliest < job.latest for job in network.possible_jobs)
+        self.modes = any(len(job.modes) > 1 for job in network.possible_jobs)
         self.shared = len(landscape.data.uses) > 0
         self.materials = any(tariff.demands for tariff in landscape.tariffs)
 
@@ -74,6 +75,7 @@ class TimeAnnealer:
                 by_time.REPACK: 10 * has.movable * has.shared,
                 by_time.SHIFT_GROUP: 10 * has.movable * has.materials,
                 by_time.SHIFT_PROJECT: 2 * has.movable * has.networks * has.several_projects,
+                by_time.REMODE: 25 * has.modes,
                 by_time.REPLAN: 3 * has.movable * has.networks * has.several_projects,
                 by_time.ADD: (2 if has.networks else 10) * has.optional,
                 by_time.DROP: (1 if has.networks else 8) * has.optional,
@@ -116,9 +118,9 @@ class ListAnnealer:
     ) -> None:
         self.landscape, self.state, self.rng, self.cooling = landscape, state, rng, cooling
         state.totals["priced"] = 0
-        self.lists = by_list.new_lists(len(starts))
+        self.lists = by_list.new_lists(len(state.jobs))
         load(landscape.data, state, starts)
-        jobs = np.flatnonzero(starts >= 0)
+        jobs = np.flatnonzero(starts[: len(state.jobs)] >= 0)
         if blocks:
             owners = landscape.data.jobs["project"][jobs]
             middle = np.bincount(owners, starts[jobs])[owners] / np.bincount(owners)[owners]
@@ -130,6 +132,7 @@ class ListAnnealer:
             {
                 by_list.MOVE_JOB: 0 if blocks else 50,
                 by_list.JUSTIFY: 0 if blocks else 2 * has.networks,
+                by_list.REMODE: 40 * has.modes,
                 by_list.MOVE_PROJECT: 1 * blocks + 10 * has.several_projects,
                 by_list.SWAP: 10 * has.several_projects,
                 by_list.ADD: 5 * has.optional,

@@ -14,10 +14,11 @@ from ppssp.kernels.arrays import INT, REAL, Array, Data, State, record
 from ppssp.kernels.decoding import start_early
 from ppssp.kernels.jit import HUGE, inline, inner, kernel
 from ppssp.kernels.loads import latest_fit
-from ppssp.kernels.schedule import commit, evaluate, free_window, keep_if_best, lay
-from ppssp.kernels.selection import below, drop, random_project, select, undo_selection
+from ppssp.kernels.schedule import commit, evaluate, free_window, keep_if_best, lay, switch_mode
+from ppssp.kernels.selection import below, drop, other_mode, random_mode, random_project, select, undo_selection
 
-MOVE_JOB, JUSTIFY, MOVE_PROJECT, SWAP, ADD, DROP, REPLACE = range(7)
+MOVE_JOB, JUSTIFY, REMODE, MOVE_PROJECT, SWAP, ADD, DROP, REPLACE = range(8)
+_MOST_REMODED = 3
 
 CONTROL = record(
     heat=REAL,  # the temperature
@@ -27,6 +28,8 @@ CONTROL = record(
     laid=INT,  # how many jobs are laid
     agreed=INT,  # how many of those lead the accepted list, at their accepted starts
     moved=INT,  # how many jobs the current move has given a new key
+    remoded=INT,  # how many it has given a new mode
+    unchanged=INT,  # the position of the first of those
 )
 
 
@@ -38,12 +41,14 @@ class Lists(NamedTuple):
     homes: Array  # by job, its accepted start
     ranks: Array  # by job, its position in the accepted list
     keys: Array  # by job, where it wants to be in the trial list; HUGE for "where it is"
+    remoded: Array  # the jobs that the current move has given a new mode, each with its old one
     controls: Array
 
 
 def new_lists(jobs: int) -> Lists:
     accepted, laid, trial, moved, homes, ranks = (np.zeros(jobs, np.int64) for _ in range(6))
-    return Lists(accepted, laid, trial, moved, homes, ranks, np.full(jobs, HUGE), np.zeros(1, CONTROL))
+    remoded = np.zeros((_MOST_REMODED, 2), np.int64)
+    return Lists(accepted, laid, trial, moved, homes, ranks, np.full(jobs, HUGE), remoded, np.zeros(1, CONTROL))
 
 
 @inline
@@ -116,6 +121,31 @@ def _justify(data: Data, state: State, lists: Lists) -> None:
 
 
 @inner
+def _change_modes(data: Data, state: State, lists: Lists, rng: Generator) -> bool:
+    """Of a few jobs at once, since what one saves of a budget another may spend."""
+    control = lists.controls[0]
+    for _ in range(1 + below(rng, _MOST_REMODED) if control.length else 0):
+        position = below(rng, control.length)
+        job = lists.accepted[position]
+        mode = other_mode(data, state, rng, job)
+        if mode >= 0:
+            control.unchanged = min(control.unchanged, position) if control.remoded else position
+            _rewind(data, state, lists, control.unchanged)
+            lists.remoded[control.remoded, 0], lists.remoded[control.remoded, 1] = job, state.jobs[job].mode
+            control.remoded += 1
+            switch_mode(data, state, job, mode)
+    return bool(control.remoded)
+
+
+@inner
+def _restore_modes(data: Data, state: State, lists: Lists) -> None:
+    control = lists.controls[0]
+    _rewind(data, state, lists, control.unchanged)
+    for index in range(control.remoded - 1, -1, -1):
+        switch_mode(data, state, lists.remoded[index, 0], lists.remoded[index, 1])
+
+
+@inner
 def _move(data: Data, state: State, lists: Lists, rng: Generator, kind: int) -> bool:
     length = lists.controls[0].length
     if kind == MOVE_JOB and length:
@@ -125,6 +155,8 @@ def _move(data: Data, state: State, lists: Lists, rng: Generator, kind: int) -> 
     if kind == JUSTIFY:
         _justify(data, state, lists)
         return True
+    if kind == REMODE:
+        return _change_modes(data, state, lists, rng)
     project, side = random_project(data, state, rng, 1), below(rng, 2) - 0.5
     if kind in (MOVE_PROJECT, SWAP):
         other = random_project(data, state, rng, 1)
@@ -144,6 +176,10 @@ def _move(data: Data, state: State, lists: Lists, rng: Generator, kind: int) -> 
         toggled = state.projects[index].toggled
         if state.projects[toggled].selected:
             _shadow(data, lists, toggled, model if rng.random() < 0.9 else -1, side)
+            for job in range(data.projects[toggled].job_from, data.projects[toggled].job_to):
+                # A project that is dropped and comes back in one move is still in the accepted list.
+                if data.jobs[job].mode_to > data.jobs[job].mode_from and state.projects[toggled].flipped == 1:
+                    switch_mode(data, state, job, random_mode(data, rng, job))
     return True
 
 
@@ -196,8 +232,11 @@ def _start_with_predecessors(data: Data, state: State, lists: Lists, job: int) -
 @inner
 def _decode(data: Data, state: State, lists: Lists, size: int) -> bool:
     """Decode the trial list from where it first differs from the accepted one."""
-    same = 0
-    while same < min(size, lists.controls[0].length) and lists.trial[same] == lists.accepted[same]:
+    control, same = lists.controls[0], 0
+    while (
+        same < min(size, control.unchanged if control.remoded else control.length)
+        and lists.trial[same] == lists.accepted[same]
+    ):
         same += 1
     _rewind(data, state, lists, same)
     for position in range(same, size):
@@ -247,3 +286,6 @@ def anneal_list(data: Data, state: State, lists: Lists, rng: Generator, menu: Ar
             _accept(state, lists, proposed)
         else:
             undo_selection(data, state)
+            if control.remoded:
+                _restore_modes(data, state, lists)
+        control.remoded = 0

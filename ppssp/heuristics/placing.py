@@ -7,58 +7,22 @@ from numpy.random import Generator
 from ppssp.kernels.arrays import Array, Data, State
 from ppssp.kernels.jit import HUGE, inline, inner, kernel
 from ppssp.kernels.loads import price_starts
+from ppssp.kernels.pushing import lift, push
 from ppssp.kernels.schedule import (
     commit,
     evaluate,
     free_window,
-    gap_after,
     job_value,
     lay,
     project_value,
     propose,
+    remode,
     undo,
 )
-from ppssp.kernels.selection import below, select
+from ppssp.kernels.selection import below, random_mode, select
 
 _MOST_STARTS_PRICED = 160
 _NEGLIGIBLE = 8.0  # in temperatures
-
-
-@inner
-def push(data: Data, state: State, job: int, start: int) -> bool:
-    """Move the job, and its placed relatives as far as they must. False if one would leave its window."""
-    start = min(max(start, data.jobs[job].earliest), data.jobs[job].latest)
-    propose(state, job, start)
-    jobs, size, fits = state.jobs, 1, True
-    jobs[0].stack = job
-    while size:
-        size -= 1
-        moved = jobs[size].stack
-        record, jobs[moved].stacked = data.jobs[moved], 0
-        for link in range(record.before_from, record.after_to if fits else 0):
-            other = data.links[link].job
-            if jobs[other].start < 0:
-                continue
-            if link < record.before_to:
-                needed = min(jobs[other].start, jobs[moved].start - gap_after(data, state, other, link))
-            else:
-                needed = max(jobs[other].start, jobs[moved].start + gap_after(data, state, moved, link))
-            if needed == jobs[other].start:
-                continue
-            if not data.jobs[other].earliest <= needed <= data.jobs[other].latest:
-                fits = False
-                break
-            propose(state, other, needed)
-            if not jobs[other].stacked:
-                jobs[other].stacked, jobs[size].stack = 1, other
-                size += 1
-    return fits
-
-
-@inline
-def lift(data: Data, state: State, job: int) -> None:
-    propose(state, job, -1)
-    lay(data, state, job)
 
 
 @inner
@@ -143,6 +107,8 @@ def place_project(data: Data, state: State, rng: Generator, project: int, near: 
     backwards = rng.random() < 0.5
     for k in range(size):
         job = record.job_to - 1 - k if backwards else record.job_from + k
+        if data.jobs[job].mode_to > data.jobs[job].mode_from and rng.random() < 0.7:
+            remode(data, state, job, random_mode(data, rng, job))
         if not place(data, state, rng, job, near + data.jobs[job].head, reach, heat):
             return False
     return True

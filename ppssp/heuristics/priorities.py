@@ -18,6 +18,7 @@ from ppssp.kernels.arrays import Array
 from ppssp.kernels.decoding import construct
 from ppssp.kernels.jit import HUGE
 from ppssp.kernels.landscape import Landscape
+from ppssp.kernels.links import leads_one_way
 
 Priority = str | tuple[str, str] | Project | Task
 _NO_PROJECTS = np.zeros(0, np.int64)
@@ -27,14 +28,15 @@ class Decoder:
     """Prepares a problem once, and then decodes any number of lists. Each thread needs its own.
 
     A list holds projects, or tasks as `(project, task)`, the most urgent first. Required projects are placed first.
-    Each other project on the list joins, with all that it needs, if it fits and adds value.
+    Each other project on the list joins, with all that it needs, if it fits and adds value. A task with modes
+    takes the one that is worth most, and then ends soonest.
     """
 
     def __init__(self, problem: Problem, **gammas: Any) -> None:
         if not hasattr(construct, "py_func"):  # what numba has compiled has one
             raise InputError("the Decoder needs numba, which is not available")
         self._network = network = Network(problem, parse_protection(**gammas))
-        self._landscape = Landscape(network)
+        self._landscape = Landscape(network).private()
         self._state = self._landscape.new_state()
         self._buffers = sorted({self._landscape.buffers[0], self._landscape.buffers[-1]})
         self._forced = [each.index for each in network.candidates if each.forced]
@@ -50,6 +52,10 @@ class Decoder:
                 for first in each.firsts:
                     self._followers[last.index].append(first.index)
                     self._waits_for[first.index] += 1
+        # A link is followed too where it leads forwards; the decoder repairs whatever the others ask for.
+        for arc in network.arcs if leads_one_way(network) else ():
+            self._followers[arc.before].append(arc.after)
+            self._waits_for[arc.after] += 1
 
     def plan(self, priorities: Iterable[Priority]) -> Plan | None:
         """Every task starts as early as it fits. None if the required projects do not fit in this order."""

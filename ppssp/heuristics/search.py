@@ -14,6 +14,8 @@ from ppssp.kernels.decoding import construct
 from ppssp.kernels.guide import Guide
 from ppssp.kernels.jit import HUGE
 from ppssp.kernels.landscape import Landscape
+from ppssp.kernels.links import leads_one_way
+from ppssp.kernels.schedule import starts_of
 
 _FIRST_ROUND = 100  # moves per job
 _LONGEST_RUN = 200_000  # moves per job; beyond this, more runs do better than longer ones
@@ -35,7 +37,7 @@ class Search:
     """One thread's search. The same seed and the same allowance in moves give the same plans."""
 
     def __init__(self, landscape: Landscape, seed: np.random.SeedSequence, observer: Observer) -> None:
-        self.landscape, self.observer = landscape, observer
+        self.landscape, self.observer = landscape.private(), observer
         self.rng = np.random.default_rng(seed)
         self.state = landscape.new_state()
         self.guide: Guide | None = None
@@ -44,7 +46,7 @@ class Search:
         self._length = float(_FIRST_ROUND * max(jobs, 10))
         self._longest = float(_LONGEST_RUN * max(jobs, 10))
         self._kinds = [_Kind("times", 1.0)]
-        if len(landscape.data.uses):
+        if len(landscape.data.uses) and leads_one_way(network) and not any(quota.min for quota, _ in network.quotas):
             self._kinds.append(_Kind("sorted list", 1 + jobs / 12))
             if 1 < len(network.possible) < jobs:
                 self._kinds.append(_Kind("project list", 1 + jobs / 12))
@@ -116,7 +118,7 @@ class Search:
         if kind.name != "times" and self.state.totals[0]["best"] == -HUGE:
             self._begin(least)
             return best
-        return self.state.jobs["start"].copy()
+        return starts_of(self.state)
 
     def _begin(self, buffer: int) -> None:
         self.state.totals["buffer"], self.state.totals["best"] = buffer, -HUGE

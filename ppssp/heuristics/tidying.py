@@ -1,13 +1,14 @@
 """Among plans of equal value, the tidy one: no project that adds nothing, and no work later than it need be."""
 
 import time
+from collections import defaultdict
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ppssp.instances.checker import check
-from ppssp.instances.jobs import Floats, Job, entries, resource_profile, running_spend
+from ppssp.instances.jobs import Arc, Floats, Job, entries, resource_profile, running_spend
 from ppssp.instances.network import Network
 from ppssp.instances.plan import Order, Plan
 from ppssp.instances.resolution import Resolution
@@ -34,6 +35,10 @@ class _Tidier:
         self.network, self.noise = network, resolution.noise(value)
         self.starts, self.orders, self.least = network.starts(plan), plan.orders, value - self.noise
         self._changed = False
+        self._ways = [network.way_of(job, self.starts) if self.starts[job.index] >= 0 else job for job in network.jobs]
+        self._arcs: dict[int, list[Arc]] = defaultdict(list)
+        for arc in network.arcs:
+            self._arcs[arc.after].append(arc)
         periods = network.horizon * (1 + len(network.problem.supply_names()))
         self._checks = _CHECKING_WORK // (np.count_nonzero(self.starts >= 0) + periods // 8 + 50)
         self._deadline = time.monotonic() + _MOST_SECONDS
@@ -48,13 +53,13 @@ class _Tidier:
         for each in reversed(network.possible):
             if not each.forced and earned.get(each.project.name, 1.0) <= 0:
                 starts = self.starts.copy()
-                starts[[job.index for job in each.jobs]] = -1
+                starts[[way.index for job in each.jobs for way in (job, *job.modes)]] = -1
                 self._try(starts, self.orders)
 
     def close_gaps(self) -> None:
-        """Move all that happens from some time on, orders too: a task cannot leave its order behind on its own."""
+        """Move all that happens from some time on, orders too: an order or a maximum lag can tie a task to others."""
         passed = -1
-        while self.orders:
+        while self.orders or any(arc.lag < 0 for arc in self.network.arcs):
             events = np.unique([*self.starts[self.starts >= 0], *(order.time for order in self.orders)])
             if not len(later := events[events > passed]):
                 return
@@ -74,22 +79,23 @@ class _Tidier:
         buffer = protection.buffer(each.task for each in placed)
         # What a move does to a worst case or to the orders is left to the checker.
         plain = not (protection.use or self.orders or (protection.benefit and network.problem.discount_rate))
-        for index in np.argsort(self.starts, kind="stable")[np.count_nonzero(self.starts < 0) :].tolist():
-            job, start = network.jobs[index], int(self.starts[index])
+        times = self.starts[: len(network.jobs)]
+        for index in np.argsort(times, kind="stable")[np.count_nonzero(times < 0) :].tolist():
+            job, start = self._ways[index], int(self.starts[index])
             if time.monotonic() > self._deadline:
                 return
-            if (ready := self._ready(job, buffer, network.horizon + 1)) >= start:
+            if (ready := self._ready(network.jobs[index], buffer, network.horizon + 1)) >= start:
                 continue
-            values = self._values(job, np.arange(ready, start + 1))
+            values = self._values(index, np.arange(ready, start + 1))
             if not len(options := ready + np.flatnonzero(values[:-1] >= values[-1] - self.noise / len(placed))):
                 continue
             self._book(room, job, -1.0)
             for sooner in self._fitting(room, job, options)[:_STARTS_TRIED].tolist():
-                self.starts[index] = sooner
+                self.starts[[index, job.index]] = sooner
                 if plain or self._try(self.starts, self.orders):
                     self._changed = True
                     break
-                self.starts[index] = start
+                self.starts[[index, job.index]] = start
             self._book(room, job, 1.0)
 
     def _ready(self, job: Job, buffer: int, before: int) -> int:
@@ -99,15 +105,19 @@ class _Tidier:
         waits = waits or [
             (last, 0) for k in network.candidates[job.project].after for last in network.candidates[k].lasts
         ]
-        ends = (starts[other.index] + other.duration + gap for other, gap in waits if starts[other.index] < before)
-        return int(max([job.earliest, *ends]))
+        ways = self._ways
+        gaps = [(other.index, ways[other.index].duration + gap) for other, gap in waits]
+        gaps += [(arc.before, arc.gap(ways[arc.before], ways[job.index])) for arc in self._arcs[job.index]]
+        ends = (starts[other] + gap for other, gap in gaps if 0 <= starts[other] < before)
+        return int(max([ways[job.index].earliest, *ends]))
 
-    def _values(self, job: Job, starts: NDArray[np.int64]) -> Floats:
+    def _values(self, index: int, starts: NDArray[np.int64]) -> Floats:
         """What the job and its project earn with each of these starts."""
-        network, each = self.network, self.network.candidates[job.project]
+        network, job = self.network, self._ways[index]
+        each = network.candidates[job.project]
         firsts, lasts = starts, starts + job.duration
         values = job.task.benefit * network.discounts[lasts] + entries(job.task.benefit_by_end, lasts - 1)
-        if others := [other for other in each.jobs if other is not job]:
+        if others := [self._ways[other.index] for other in each.jobs if other.index != index]:
             firsts = np.minimum(firsts, min(self.starts[other.index] for other in others))
             lasts = np.maximum(lasts, max(self.starts[other.index] + other.duration for other in others))
         values += each.project.benefit * network.discounts[lasts] + entries(each.project.benefit_by_end, lasts - 1)

@@ -8,14 +8,15 @@ import math
 
 from numpy.random import Generator
 
-from ppssp.heuristics.placing import lift, lift_project, place, place_project, push
+from ppssp.heuristics.placing import lift_project, place, place_project
 from ppssp.kernels.arrays import INT, REAL, Array, Data, State, record
 from ppssp.kernels.jit import inline, inner, kernel
 from ppssp.kernels.loads import strain
-from ppssp.kernels.schedule import commit, evaluate, keep_if_best, propose, undo
-from ppssp.kernels.selection import below, drop, random_project, select
+from ppssp.kernels.pushing import lift, push
+from ppssp.kernels.schedule import commit, evaluate, keep_if_best, propose, remode, undo
+from ppssp.kernels.selection import below, drop, other_mode, random_project, select
 
-RETIME, NUDGE, ALIGN, EXCHANGE, REPACK, SHIFT_GROUP, SHIFT_PROJECT, REPLAN, ADD, DROP, REPLACE = range(11)
+RETIME, NUDGE, ALIGN, EXCHANGE, REPACK, SHIFT_GROUP, SHIFT_PROJECT, REMODE, REPLAN, ADD, DROP, REPLACE = range(12)
 
 CONTROL = record(
     heat=REAL,  # the temperature
@@ -85,6 +86,21 @@ def _repack(data: Data, state: State, rng: Generator, job: int, heat: float) -> 
         if not place(data, state, rng, lifted, state.jobs[lifted].saved, horizon, heat):
             return False
     return True
+
+
+@inner
+def _change_modes(data: Data, state: State, rng: Generator, job: int, heat: float) -> bool:
+    """Of one job or of two, since what one saves of a budget another may spend."""
+    second = _job_near(data, state, rng, job, 0, data.tariffs.shape[1]) if rng.random() < 0.4 else -1
+    for turn in range(2):
+        each = second if turn else job
+        mode = other_mode(data, state, rng, each) if each >= 0 else -1
+        if mode >= 0:
+            start = state.jobs[each].start
+            remode(data, state, each, mode)
+            if not place(data, state, rng, each, start, data.tariffs.shape[1], heat):
+                return False
+    return bool(state.totals[0].journal)
 
 
 @inner
@@ -163,6 +179,8 @@ def _move(data: Data, state: State, rng: Generator, kind: int, heat: float) -> b
         return _exchange(data, state, rng, job)
     if kind == REPACK:
         return _repack(data, state, rng, job, heat)
+    if kind == REMODE:
+        return _change_modes(data, state, rng, job, heat)
     if kind == SHIFT_GROUP:
         return _shift_group(data, state, rng, job)
     return _shift_project(data, state, project, _small_step(rng))

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from ppssp.instances.errors import InputError, suggestion
+from ppssp.instances.parts import Project
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.tolerance import STATED
-from ppssp.instances.usage import Placement, loads, placements, stocks
+from ppssp.instances.usage import Placement, broken_quotas, loads, placements, stocks
 from ppssp.instances.valuation import Breakdown, Spans, breakdown_of, project_spans
 from ppssp.instances.variations import is_forbidden
 
@@ -35,6 +36,7 @@ def check(problem: Problem, plan: Plan, stated_objective: float | None = None) -
     placed = placements(problem, plan)
     spans = project_spans(placed)
     broken = [*_windows(problem, spans), *_precedences(plan, placed), *_dependencies(problem, spans)]
+    broken += [*_task_windows(placed), *_links(problem, placed), *_quotas(problem, placed)]
     if any(first < 0 or last > problem.horizon for first, last in spans.values()):
         return Verdict(None, tuple(broken))
     stock = stocks(problem, plan, placed)
@@ -57,6 +59,7 @@ def _misfits(problem: Problem, plan: Plan) -> Iterator[str]:
         tasks = dict.fromkeys(task.name for task in projects[name].tasks)
         yield from (f"{name}: unknown task {task!r}" for task in starts if task not in tasks)
         yield from (f"{name}: task {task!r} has no start" for task in tasks if task not in starts)
+        yield from _mode_misfits(projects[name], plan.modes.get(name, {}))
     materials = {material.name for material in problem.materials}
     for order in plan.orders:
         if order.material not in materials:
@@ -65,6 +68,45 @@ def _misfits(problem: Problem, plan: Plan) -> Iterator[str]:
             yield f"{order.material} is ordered at {order.time}, outside 0..{problem.horizon - 1}"
         elif order.quantity < 0:
             yield f"the order of {order.material} at {order.time} has a negative quantity"
+
+
+def _mode_misfits(project: Project, chosen: dict[str, str]) -> Iterator[str]:
+    modes = {task.name: [mode.name for mode in task.modes] for task in project.tasks if task.modes}
+    yield from (f"{project.name}: {task!r} is not a task with modes" for task in chosen if task not in modes)
+    for task, names in modes.items():
+        if chosen.get(task) not in names:
+            fault = f"has no mode {chosen[task]!r}" if task in chosen else "needs a mode"
+            yield f"{project.name}/{task} {fault}; choose from {', '.join(names)}"
+
+
+def _task_windows(placed: list[Placement]) -> Iterator[str]:
+    for project, task, start, end in placed:
+        if 0 <= start < task.release:
+            yield f"{project.name}/{task.name} starts at {start}, before its release at {task.release}"
+        if task.deadline is not None and end > task.deadline:
+            yield f"{project.name}/{task.name} ends at {end}, after its deadline at {task.deadline}"
+
+
+def _links(problem: Problem, placed: list[Placement]) -> Iterator[str]:
+    if not (linked := [each for each in placed if each.task.links]):
+        return
+    projects = {project.name: project for project in problem.projects}
+    times = {(project.name, task.name): {"S": start, "F": end} for project, task, start, end in placed}
+    for project, task, _, _ in linked:
+        for link in task.links:
+            if (other := project.other_end(link, projects)) not in times:
+                yield f"{project.name}/{task.name} is linked to {other[0]}, which is not selected"
+                continue
+            lag = times[project.name, task.name][link.kind[1]] - times[other][link.kind[0]]
+            if lag < link.lag or (link.max_lag is not None and lag > link.max_lag):
+                wanted = f"at least {link.lag}" if lag < link.lag else f"at most {link.max_lag}"
+                yield f"{project.name}/{task.name} has a {link.kind} lag of {lag} from {'/'.join(other)}, not {wanted}"
+
+
+def _quotas(problem: Problem, placed: list[Placement]) -> Iterator[str]:
+    for quota, total in broken_quotas(problem, placed):
+        wanted = f"at least {quota.min:.13g}" if total < (quota.min or 0) else f"at most {quota.max:.13g}"
+        yield f"the quota {quota.name} is at {total:.13g} {f'of {quota.of}' if quota.of else 'projects'}, not {wanted}"
 
 
 def _windows(problem: Problem, spans: Spans) -> Iterator[str]:
@@ -78,6 +120,8 @@ def _windows(problem: Problem, spans: Spans) -> Iterator[str]:
             if last > limit:
                 kind = "its deadline" if limit == project.deadline else "the horizon"
                 yield f"{project.name} ends at {last}, after {kind} at {limit}"
+            if project.max_span is not None and last - first > project.max_span:
+                yield f"{project.name} spans {last - first} periods, more than its max_span of {project.max_span}"
 
 
 def _precedences(plan: Plan, placed: list[Placement]) -> Iterator[str]:

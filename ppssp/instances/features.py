@@ -29,6 +29,11 @@ class Feature(StrEnum):
     BENEFIT_BY_START = "benefit_by_start"
     BENEFIT_BY_END = "a project's benefit_by_end"
     TASK_BENEFITS = "task benefits"
+    MODES = "task modes"
+    LINKS = "links between tasks"
+    TASK_WINDOWS = "a task's own release or deadline"
+    MAX_SPAN = "max_span"
+    QUOTAS = "quotas"
     PROTECTED_BENEFIT = "a gamma for benefits"
     PROTECTED_USE = "a gamma for use"
     SHARED_BUFFER = "the shared duration model"
@@ -40,6 +45,7 @@ def features(problem: Problem, protection: Protection) -> dict[Feature, str]:
         Feature.EXCLUSIVE: any(len(group) > 1 for group in problem.exclusive),
         Feature.TOGETHER: any(len(group) > 1 for group in problem.together),
         Feature.REQUIRES: problem.requires,
+        Feature.QUOTAS: problem.quotas,
         Feature.DISCOUNTING: problem.discount_rate,
         Feature.PROTECTED_BENEFIT: protection.benefit,
         Feature.PROTECTED_USE: protection.use,
@@ -63,7 +69,8 @@ def refuse_beyond(scope: Collection[Feature], who: str, problem: Problem, protec
 
 
 def _of_project(project: Project, horizon: int, kinds: dict[str, Feature]) -> Iterator[Feature]:
-    uses = [use for task in project.tasks for use in task.uses.items()]
+    tasks = [way for task in project.tasks for way in task.in_each_mode()]
+    uses = [use for task in tasks for use in task.uses.items()]
     present = {
         Feature.SEVERAL_TASKS: len(project.tasks) > 1,
         Feature.OPTIONAL: not project.required,
@@ -72,11 +79,15 @@ def _of_project(project: Project, horizon: int, kinds: dict[str, Feature]) -> It
         Feature.DEADLINE: project.deadline is not None and project.deadline < horizon,
         Feature.PROJECT_AFTER: project.after,
         Feature.PROFILES: any(isinstance(amount, tuple) for _, amount in uses),
-        Feature.MILESTONES: any(task.duration == 0 for task in project.tasks),
+        Feature.MILESTONES: any(task.duration == 0 for task in tasks),
+        Feature.MODES: any(task.modes for task in project.tasks),
+        Feature.LINKS: any(task.links for task in tasks),
+        Feature.TASK_WINDOWS: any(task.release or task.deadline is not None for task in tasks),
+        Feature.MAX_SPAN: project.max_span is not None,
         Feature.BENEFIT: project.benefit,
         Feature.BENEFIT_BY_START: any(project.benefit_by_start or ()),
         Feature.BENEFIT_BY_END: any(project.benefit_by_end or ()),
-        Feature.TASK_BENEFITS: any(task.benefit or any(task.benefit_by_end or ()) for task in project.tasks),
+        Feature.TASK_BENEFITS: any(task.benefit or any(task.benefit_by_end or ()) for task in tasks),
     }
     yield from (feature for feature, holds in present.items() if holds)
     yield from (kinds[name] for name, _ in uses)

@@ -1,6 +1,7 @@
 """A problem's tasks and projects by number, with their windows and their uses as arrays."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,20 +13,55 @@ Floats = NDArray[np.float64]
 
 @dataclass(eq=False)
 class Job:
-    """A task under protection. Jobs are numbered so that every predecessor comes first."""
+    """A task under protection, or one mode of it. Tasks are numbered in `after` order, and the modes follow them all.
+
+    A task with modes stands for the least that they have in common: its duration and its uses are their lowest.
+    """
 
     index: int
     project: int
     task: Task
     duration: int
-    predecessors: list[int]  # within the project
+    predecessors: list[int]  # by `after`, within the project
     successors: list[int] = field(default_factory=list)
     earliest: int = 0
     latest: int = 0
+    modes: list["Job"] = field(default_factory=list)  # those that a best plan may need
+    mode: str = ""  # of a mode: its name
+    owner: int = -1  # of a mode: its task's number
+    stand_ins: dict[str, "Job"] = field(default_factory=dict)  # for a mode that is left out, one that is no worse
 
     @property
     def window(self) -> range:
         return range(self.earliest, self.latest + 1)
+
+    @property
+    def ways(self) -> list["Job"]:
+        """Its modes, or else itself. Only ways have uses and benefits."""
+        return self.modes or [self]
+
+    @property
+    def first_end(self) -> int:
+        return min(way.first_end for way in self.modes) if self.modes else self.earliest + self.duration
+
+    @property
+    def last_end(self) -> int:
+        return max(way.last_end for way in self.modes) if self.modes else self.latest + self.duration
+
+
+class Arc(NamedTuple):
+    """If both tasks run, the start or end of `after` comes at least `lag` after the start or end of `before`."""
+
+    before: int
+    after: int
+    lag: int
+    from_end: bool
+    to_end: bool
+    project: int  # whose link or max_span it states; selecting this one selects both
+
+    def gap(self, before: Job, after: Job) -> int:
+        """From start to start, when the tasks are done in these ways."""
+        return self.lag + self.from_end * before.duration - self.to_end * after.duration
 
 
 @dataclass(eq=False)
@@ -36,7 +72,7 @@ class Candidate:
     project: Project
     jobs: list[Job]
     after: list[int]
-    needs: list[int] = field(default_factory=list)  # directly, through `after`, `requires` or `together`
+    needs: list[int] = field(default_factory=list)  # directly, through `after`, links, `requires` or `together`
     buffer: int = 0  # the least shared buffer of any plan that selects it
     forced: bool = False  # in every plan
     obstacle: str = ""  # why it is in no plan, if that is known
@@ -59,8 +95,8 @@ class Candidate:
 
     @property
     def end_window(self) -> range:
-        first = max(job.earliest + job.duration for job in self.jobs)
-        return range(first, max(job.latest + job.duration for job in self.jobs) + 1)
+        first = max(job.first_end for job in self.jobs)
+        return range(first, max(job.last_end for job in self.jobs) + 1)
 
 
 def entries(series: float | tuple[float, ...] | None, indices: NDArray[np.int64]) -> Floats:

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise
 
 import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
 from ppssp.instances.jobs import Candidate, Floats, Job, entries
-from ppssp.instances.obstacles import Supplies, lack_of_time
-from ppssp.instances.parts import Project, Task
+from ppssp.instances.lags import Windows, arcs_of
+from ppssp.instances.modes import drop_dominated, ending_sooner_never_costs, take_least
+from ppssp.instances.obstacles import Supplies, lack_of_time, quota_obstacle
+from ppssp.instances.parts import Project, Quota, Task
 from ppssp.instances.plan import Order, Plan, Protection
 from ppssp.instances.problem import Problem
-from ppssp.instances.usage import budget_limits
+from ppssp.instances.selecting import exclusion_sets, link_needs
+from ppssp.instances.usage import budget_limits, total_use
 
 _MOST_NEEDS_FOLLOWED = 2_000  # beyond this many, following each project's needs to their end takes too long
 
@@ -36,10 +37,16 @@ class Network:
         for position in _in_order(problem.projects):
             self._add(problem.projects[position])
         self.exclusive = [[self.number[name] for name in group] for group in problem.exclusive if len(group) > 1]
-        self.needs = self._link_needs()
-        self._force_required()
+        self.needs = link_needs(problem, self.candidates, self.number)
+        self.modes = self._add_modes()
+        self.arcs = list(arcs_of(self.candidates, self.horizon))
+        supplies = Supplies(problem, self.checkpoints, self.protection.use)
         self._set_windows()
-        self._rule_out()
+        if self.arcs or self.modes:
+            self._narrow(supplies)
+        self._rule_out(supplies)
+        # An arc from a task to itself has done its work, on the task's modes.
+        self.arcs = [arc for arc in self.arcs if self.candidates[arc.project].possible and arc.before != arc.after]
 
     @cached_property
     def possible(self) -> list[Candidate]:
@@ -49,13 +56,39 @@ class Network:
     def possible_jobs(self) -> list[Job]:
         return [job for candidate in self.possible for job in candidate.jobs]
 
+    @cached_property
+    def possible_ways(self) -> list[Job]:
+        return [way for job in self.possible_jobs for way in job.ways] if self.modes else self.possible_jobs
+
     @property
     def infeasible(self) -> bool:
         """True if the networks alone prove that no plan exists."""
-        return any(candidate.forced and not candidate.possible for candidate in self.candidates)
+        return any(each.forced and not each.possible for each in self.candidates) or bool(self.unmet_quotas)
+
+    @cached_property
+    def quotas(self) -> list[tuple[Quota, dict[Job, float]]]:
+        """Each with what the ways add to it. A project is counted by its first task."""
+        found = []
+        for quota in self.problem.quotas:
+            members = [each for name in quota.projects if (each := self.candidates[self.number[name]]).possible]
+            ways = (way for each in members for job in each.jobs[: None if quota.of else 1] for way in job.ways)
+            amounts = {way: total_use(way.task, quota.of) if quota.of else 1.0 for way in ways}
+            found.append((quota, {way: amount for way, amount in amounts.items() if amount}))
+        return found
+
+    @cached_property
+    def unmet_quotas(self) -> list[str]:
+        causes = (quota_obstacle(quota, amounts, self.candidates) for quota, amounts in self.quotas)
+        return [cause for cause in causes if cause]
 
     def key(self, job: Job) -> tuple[str, str]:
         return self.candidates[job.project].project.name, job.task.name
+
+    def way_key(self, way: Job) -> tuple[str, ...]:
+        return (*self.key(way), way.mode) if way.mode else self.key(way)
+
+    def way_of(self, job: Job, starts: NDArray[np.int64]) -> Job:
+        return next(way for way in job.modes if starts[way.index] >= 0) if job.modes else job
 
     def job_values(self, job: Job) -> Floats:
         """The task's own benefits for each start in its window."""
@@ -74,28 +107,34 @@ class Network:
     def value_range(self, candidate: Candidate) -> tuple[float, float]:
         """Bounds on what the project and its tasks earn: the least and the most."""
         if candidate.index not in self._value_ranges:
-            tables = [self.job_values(job) for job in candidate.jobs if job.task.benefit or job.task.benefit_by_end]
+            earning = (job for job in candidate.jobs if job.modes or job.task.benefit or job.task.benefit_by_end)
+            tables = [np.concatenate([self.job_values(way) for way in job.ways]) for job in earning]
             tables += [self.start_values(candidate), self.end_values(candidate)]
             least, most = (sum(float(pick(table)) for table in tables) for pick in (np.min, np.max))
             self._value_ranges[candidate.index] = least, most
         return self._value_ranges[candidate.index]
 
     def plan(self, starts: NDArray[np.int64], orders: tuple[Order, ...] = ()) -> Plan:
-        """The plan with these starts by job, where -1 means not selected."""
+        """The plan with these starts by job, where -1 means not selected. A chosen mode repeats its task's start."""
         times = starts.tolist()
-        projects = {}
+        projects, modes = {}, {}
         for project in self.problem.projects:
             jobs = self.candidates[self.number[project.name]].jobs
             if times[jobs[0].index] >= 0:
                 by_name = {job.task.name: times[job.index] for job in jobs}
                 projects[project.name] = {task.name: by_name[task.name] for task in project.tasks}
-        return Plan.model_construct(projects=projects, orders=orders, robust=self.protection)
+                if chosen := {job.task.name: self.way_of(job, starts).mode for job in jobs if job.modes}:
+                    modes[project.name] = chosen
+        return Plan.model_construct(projects=projects, orders=orders, robust=self.protection, modes=modes)
 
     def starts(self, plan: Plan) -> NDArray[np.int64]:
-        starts = np.full(len(self.jobs), -1, dtype=np.int64)
+        starts = np.full(len(self.jobs) + len(self.modes), -1, dtype=np.int64)
         for name, by_task in plan.projects.items():
             for job in self.candidates[self.number[name]].jobs:
                 starts[job.index] = by_task[job.task.name]
+                if job.modes:
+                    ways = {way.mode: way for way in job.modes} | job.stand_ins
+                    starts[ways[plan.modes[name][job.task.name]].index] = starts[job.index]
         return starts
 
     def _add(self, project: Project) -> None:
@@ -112,47 +151,73 @@ class Network:
         after = [self.number[name] for name in dict.fromkeys(project.after)]
         self.candidates.append(Candidate(index, project, list(jobs.values()), after))
 
-    def _link_needs(self) -> nx.DiGraph[int]:
-        """An arc a -> b says that selecting a needs b selected."""
-        needs: nx.DiGraph[int] = nx.DiGraph()
-        needs.add_nodes_from(range(len(self.candidates)))
-        needs.add_edges_from((each.index, other) for each in self.candidates for other in each.after)
-        needs.add_edges_from((self.number[a], self.number[b]) for a, b in self.problem.requires)
-        for group in self.problem.together:
-            for a, b in pairwise(self.number[name] for name in group):
-                needs.add_edges_from([(a, b), (b, a)])
-        for candidate in self.candidates:
-            candidate.needs = list(needs[candidate.index])
-        return needs
+    def _add_modes(self) -> list[Job]:
+        """All of them by number, including those that are dropped later."""
+        modes: list[Job] = []
+        for job in self.jobs:
+            for mode, task in zip(job.task.modes, job.task.in_each_mode(), strict=False):
+                index, duration = len(self.jobs) + len(modes), self.protection.duration_of(task)
+                modes.append(Job(index, job.project, task, duration, [], mode=mode.name, owner=job.index))
+                job.modes.append(modes[-1])
+            if job.modes:
+                take_least(job, self.checkpoints)
+        return modes
 
-    def _force_required(self) -> None:
-        for index in _reachable(self.needs, [each.index for each in self.candidates if each.project.required]):
-            self.candidates[index].forced = True
+    def _deadline(self, job: Job) -> int:
+        limit = self.problem.latest_end(self.candidates[job.project].project)
+        return limit if job.task.deadline is None else min(limit, job.task.deadline)
+
+    def _narrow(self, supplies: Supplies) -> None:
+        """Follow the links, and drop the modes that cannot or need not be used, until neither changes anything."""
+        modal = [job for job in self.jobs if job.modes]
+        held_late = {arc.after for arc in self.arcs if arc.to_end}
+        minimums = {quota.of for quota in self.problem.quotas if quota.of and quota.min}
+        for job in modal:
+            project = self.candidates[job.project].project
+            free = job.index not in held_late and ending_sooner_never_costs(project, job, self.problem.discount_rate)
+            drop_dominated(job, free, minimums)
+            for way in job.modes:
+                way.earliest, way.latest = job.earliest, job.latest
+        for each in self.candidates:
+            each.obstacle = lack_of_time(self.problem, each)
+        windows, dropped = Windows(self.candidates, self.jobs, self.arcs, self.needs), True
+        while dropped:
+            windows.narrow(self._deadline)
+            for index, cause in windows.clashes.items():
+                self.candidates[index].obstacle = self.candidates[index].obstacle or cause
+            before = sum(len(job.modes) for job in modal)
+            for job in (job for job in modal if self.candidates[job.project].possible):
+                self.candidates[job.project].obstacle = supplies.drop_misfit_modes(job)
+                take_least(job, self.checkpoints)
+            dropped = sum(len(job.modes) for job in modal) < before
 
     def _set_windows(self) -> None:
         always = [job.task for each in self.candidates if each.forced for job in each.jobs]
         always = sorted(always, key=lambda task: -task.duration_deviation)[: int(self.protection.shared_gamma) + 1]
+        ends: list[int] = []
         for each in self.candidates:
             if self.protection.shared_gamma:
-                each.buffer = self.protection.buffer(always if each.forced else [*always, *each.project.tasks])
-            release = max([each.project.release, *(self.candidates[other].end_window.start for other in each.after)])
+                each.buffer = self.protection.buffer(
+                    always if each.forced else [*always, *(job.task for job in each.jobs)]
+                )
+            release = max([each.project.release, *(ends[other] for other in each.after)])
             for job in each.jobs:
-                ends = (self.jobs[other].earliest + self.jobs[other].duration for other in job.predecessors)
-                job.earliest = max((end + each.buffer for end in ends), default=release)
+                waits = (self.jobs[other].earliest + self.jobs[other].duration for other in job.predecessors)
+                job.earliest = max(max((end + each.buffer for end in waits), default=release), job.task.release)
+            ends.append(max(job.earliest + job.duration for job in each.jobs))
         deadlines = [self.problem.latest_end(each.project) for each in self.candidates]
         for each in reversed(self.candidates):
             for job in reversed(each.jobs):
                 starts = (self.jobs[other].latest - each.buffer for other in job.successors)
-                job.latest = min(starts, default=deadlines[each.index]) - job.duration
+                job.latest = min(min(starts, default=deadlines[each.index]), self._deadline(job)) - job.duration
             # An optional successor may be left out, so only a forced one hurries its predecessors.
             for other in each.after if each.forced else ():
                 deadlines[other] = min(deadlines[other], each.start_window.stop - 1)
 
-    def _rule_out(self) -> None:
+    def _rule_out(self, supplies: Supplies) -> None:
         """Mark the projects that cannot fit alone or that clash with what they need, and all that need them."""
-        supplies = Supplies(self.problem, self.checkpoints, self.protection.use)
         for each in self.candidates:
-            each.obstacle = lack_of_time(self.problem, each) or supplies.lack_of_capacity(each)
+            each.obstacle = each.obstacle or lack_of_time(self.problem, each) or supplies.lack_of_capacity(each)
             each.obstacle = each.obstacle or supplies.lack_of_money([each])
         supplies.commit(each for each in self.candidates if each.forced and each.possible)
         followed = self.needs.number_of_edges() <= _MOST_NEEDS_FOLLOWED and bool(self.checkpoints)
@@ -183,24 +248,7 @@ class Network:
 
     @cached_property
     def exclusion_sets(self) -> tuple[list[int], list[int]]:
-        """By project, as bit sets over the members of exclusive groups: those it brings along, and those they bar."""
-        held, barred = [0] * len(self.candidates), [0] * len(self.candidates)
-        if not self.exclusive:
-            return held, barred
-        bits: dict[int, int] = defaultdict(lambda: 1 << len(bits))
-        for group in self.exclusive:
-            members = sum(bits[index] for index in group)
-            for index in group:
-                held[index] = bits[index]
-                barred[index] |= members ^ bits[index]
-        cycles = nx.condensation(self.needs)
-        for cycle in reversed(list(nx.topological_sort(cycles))):
-            inside, holds, bars = cycles.nodes[cycle]["members"], 0, 0
-            for index in {*inside, *(other for member in inside for other in self.needs[member])}:
-                holds, bars = holds | held[index], bars | barred[index]
-            for index in inside:
-                held[index], barred[index] = holds, bars
-        return held, barred
+        return exclusion_sets(self.needs, self.exclusive)
 
     @cached_property
     def checkpoints(self) -> dict[str, dict[int, float]]:
@@ -221,7 +269,3 @@ def _in_order(items: Sequence[Project | Task]) -> list[int]:
     graph: nx.DiGraph[int] = nx.DiGraph(arcs)
     graph.add_nodes_from(range(len(items)))
     return list(nx.lexicographical_topological_sort(graph))
-
-
-def _reachable(graph: nx.DiGraph[int], sources: list[int]) -> list[int]:
-    return [node for layer in nx.bfs_layers(graph, list(set(sources))) for node in layer]

@@ -6,11 +6,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ppssp.instances.jobs import Candidate, Floats, Job, entries, resource_profile, running_spend
+from ppssp.instances.parts import Quota
 from ppssp.instances.problem import Problem
 from ppssp.instances.tolerance import allowed, exceeds
 from ppssp.instances.variations import is_forbidden
 
 FORBIDDEN = "it is forbidden"
+_MOST_MODES_NAMED = 6
 
 
 def lack_of_time(problem: Problem, each: Candidate) -> str:
@@ -20,6 +22,9 @@ def lack_of_time(problem: Problem, each: Candidate) -> str:
     start = min(job.earliest for job in each.jobs)
     if is_forbidden(project):
         return FORBIDDEN
+    for job in each.jobs:
+        if job.task.deadline is not None and job.first_end > job.task.deadline:
+            return f"its task {job.task.name!r} would end at {job.first_end} at the soonest, after its deadline"
     if end <= limit:
         return f"it cannot end before {end}, too late for a required project that comes after it"
     last = f"its deadline at {limit}" if limit == project.deadline else f"the horizon at {limit}"
@@ -28,6 +33,20 @@ def lack_of_time(problem: Problem, each: Candidate) -> str:
     if start > project.release:
         return f"it must wait for the projects before it until {start} and would end at {end}, after {last}"
     return f"from {f'its release at {start}' if start else 'time 0'} it would end at {end} at the soonest, after {last}"
+
+
+def quota_obstacle(quota: Quota, amounts: Mapping[Job, float], candidates: list[Candidate]) -> str:
+    members = [candidates[index] for index in {way.project for way in amounts}]
+    options = [(each.forced, [amounts.get(way, 0.0) for way in job.ways]) for each in members for job in each.jobs]
+    least, most = sum(min(ways) for forced, ways in options if forced), sum(max(ways) for _, ways in options)
+    opening = f"the quota {quota.name!r} cannot be met:"
+    if quota.min is not None and exceeds(quota.min, most):
+        return f"{opening} it asks for {quota.min:,.15g}, and its projects can reach {most:,.15g} at most"
+    if quota.max is not None and exceeds(least, quota.max):
+        return f"{opening} it allows {quota.max:,.15g}, and its required projects come to {least:,.15g}"
+    if quota.min is not None and quota.max is not None and exceeds(quota.min, allowed(quota.max)):
+        return f"{opening} its min is above its max"
+    return ""
 
 
 class Supplies:
@@ -55,14 +74,32 @@ class Supplies:
 
     def lack_of_capacity(self, each: Candidate) -> str:
         for job in each.jobs:
-            for name in {**job.task.uses, **job.task.uses_deviation} if job.duration else ():
-                if name in self._capacities and (cause := self._misfit(job, name)):
-                    return f"{f'its task {job.task.name!r}' if len(each.jobs) > 1 else 'it'} {cause}"
+            if cause := self._any_misfit(job):
+                return f"{f'its task {job.task.name!r}' if len(each.jobs) > 1 else 'it'} {cause}"
         return ""
+
+    def drop_misfit_modes(self, job: Job) -> str:
+        """Keep the modes that fit on their own. If none does, keep them all and say why."""
+        causes = {
+            way: (self._any_misfit(way) or self._shortfall([way], "").strip()) if way.window else "has no time to run"
+            for way in job.modes
+        }
+        if all(causes.values()):
+            listed = "; ".join(f"{way.mode!r} {cause}" for way, cause in list(causes.items())[:_MOST_MODES_NAMED])
+            return f"its task {job.task.name!r} has no mode that fits: {listed}"
+        job.modes = [way for way in job.modes if not causes[way]]
+        return ""
+
+    def _any_misfit(self, job: Job) -> str:
+        names = {**job.task.uses, **job.task.uses_deviation} if job.duration else {}
+        return next((cause for name in names if name in self._capacities and (cause := self._misfit(job, name))), "")
 
     def lack_of_money(self, group: list[Candidate]) -> str:
         """For a project, which comes first, together with the optional ones that it needs."""
-        jobs = [job for each in group for job in each.jobs]
+        who = "it" if len(group) == 1 else "with the projects that it needs, it"
+        return self._shortfall([job for each in group for job in each.jobs], who)
+
+    def _shortfall(self, jobs: list[Job], who: str) -> str:
         for name, (times, limits) in self._budgets.items():
             amounts = (job.task.uses.get(name, 0.0) for job in jobs)
             extra = self._share and self._share * max(job.task.uses_deviation.get(name, 0.0) for job in jobs)
@@ -74,7 +111,6 @@ class Supplies:
             spent, committed = self._least_spending(jobs, name, self._share), self._committed[name]
             if (over := spent + committed > allowed(limits)).any():
                 k = int(np.flatnonzero(over)[-1])
-                who = "it" if len(group) == 1 else "with the projects that it needs, it"
                 when = f" by time {times[k]}" if len(times) > 1 else ""
                 taken = f", of which the required projects take {committed[k]:,.15g}" if committed[k] else ""
                 return f"{who} needs {spent[k]:,.15g} of {name}{when}, and the limit is {limits[k]:,.15g}{taken}"

@@ -39,7 +39,7 @@ def tariffs(network: Network) -> list[Tariff]:
     found = []
     for material in network.problem.materials:
         carried = np.concatenate([[0.0], np.cumsum(entries(material.holding_cost, times) * discounts)])
-        amounts = ((job, at(job.task.uses.get(material.name), 0)) for job in network.possible_jobs)
+        amounts = ((job, at(job.task.uses.get(material.name), 0)) for job in network.possible_ways)
         found.append(
             Tariff(
                 name=material.name,

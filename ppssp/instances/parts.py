@@ -6,10 +6,11 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, StrictBool, model_validator
 
 from ppssp.instances.errors import InputError
-from ppssp.instances.fields import Amount, Count, Money, Name, Number, Part, PositiveCount, Series
+from ppssp.instances.fields import Amount, Count, Money, Name, Number, Part, PositiveCount, Series, Whole
+from ppssp.instances.limits import MAX_AMOUNT
 
 SHORT_FORM_TASK = "work"
-SHORT_FORM_KEYS = ("duration", "uses", "duration_deviation", "uses_deviation")
+SHORT_FORM_KEYS = ("duration", "uses", "duration_deviation", "uses_deviation", "modes", "links")
 
 
 class Resource(Part):
@@ -37,8 +38,39 @@ class Material(Part):
     shelf_life: PositiveCount | None = None
 
 
+class Mode(Part):
+    """One way to do a task. Each key that it gives replaces the task's."""
+
+    name: Name
+    duration: Count
+    uses: dict[Name, Series] | None = None
+    benefit: Money | None = None
+    duration_deviation: Amount | None = None
+    uses_deviation: dict[Name, Amount] | None = None
+
+
+class Link(Part):
+    """`lag` <= this task's event - the other task's event <= `max_lag`. `kind` names the other's event first."""
+
+    task: Name | None = None
+    project: Name | None = None
+    kind: Literal["FS", "SS", "FF", "SF"] = "FS"
+    lag: Whole = 0
+    max_lag: Whole | None = None
+
+
+class Quota(Part):
+    """Bounds on how many of these projects are selected or, with `of`, on their total use of that budget."""
+
+    name: Name
+    projects: tuple[Name, ...]
+    of: Name | None = None
+    min: Amount | None = None
+    max: Amount | None = None
+
+
 class Task(Part):
-    """An uninterrupted piece of work. A duration of 0 is a milestone."""
+    """An uninterrupted piece of work. A duration of 0 is a milestone. With `modes` it needs no duration of its own."""
 
     name: Name
     duration: Count
@@ -48,6 +80,31 @@ class Task(Part):
     uses: dict[Name, Series] = Field(default_factory=dict)
     duration_deviation: Amount = 0.0
     uses_deviation: dict[Name, Amount] = Field(default_factory=dict)
+    release: Count = 0
+    deadline: Count | None = None
+    modes: tuple[Mode, ...] = ()
+    links: tuple[Link, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _borrow_duration(cls, data: Any) -> Any:
+        """The first mode's stands in. If that one is at fault, the mode reports it."""
+        if isinstance(data, Mapping) and "duration" not in data and (modes := data.get("modes")):
+            first = modes[0] if isinstance(modes, list | tuple) else None
+            duration = first.get("duration") if isinstance(first, Mapping) else getattr(first, "duration", 0)
+            return {**data, "duration": duration if type(duration) is int and 0 <= duration <= MAX_AMOUNT else 0}
+        return data
+
+    def in_mode(self, name: str | None) -> "Task":
+        """The task as it is when done in this mode; itself if it has no such mode."""
+        for mode in self.modes:
+            if mode.name == name:
+                given = {key: value for key, value in mode if value is not None and key != "name"}
+                return self.model_copy(update=given | {"modes": ()})
+        return self
+
+    def in_each_mode(self) -> list["Task"]:
+        return [self.in_mode(mode.name) for mode in self.modes] or [self]
 
 
 class Project(Part):
@@ -63,6 +120,13 @@ class Project(Part):
     benefit_deviation: Amount = 0.0
     benefit_by_start: tuple[Money, ...] | None = None
     benefit_by_end: tuple[Money, ...] | None = None
+    max_span: Count | None = None
+    tags: dict[Name, str] = Field(default_factory=dict)
+
+    def other_end(self, link: Link, projects: Mapping[str, "Project"]) -> tuple[str, str]:
+        """The project and the task that one of this project's links names."""
+        name = link.project or self.name
+        return name, link.task or projects[name].tasks[0].name
 
     @classmethod
     def known_keys(cls) -> set[str]:
@@ -93,6 +157,7 @@ class Portfolio(Part):
     exclusive: tuple[tuple[Name, ...], ...] = ()
     together: tuple[tuple[Name, ...], ...] = ()
     requires: tuple[tuple[Name, Name], ...] = ()
+    quotas: tuple[Quota, ...] = ()
 
     def discount(self, time: int) -> float:
         """What one unit of money at this time is worth at time 0."""

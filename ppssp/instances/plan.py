@@ -1,13 +1,13 @@
 """A plan: what is selected, when each task starts, what is ordered, and the protection it was made under."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 from pydantic import Field
 
 from ppssp.instances.fields import Amount, Name, Number, Part, Whole
-from ppssp.instances.parts import Task
+from ppssp.instances.parts import Project, Task
 from ppssp.instances.tolerance import ROUNDING
 
 DurationModel = Literal["task", "shared"]
@@ -59,8 +59,14 @@ class Order(Part):
 
 
 class Plan(Part):
-    """`projects` maps each selected project to its tasks' starts."""
+    """`projects` maps each selected project to its tasks' starts, and `modes` to the modes of those that have any."""
 
     projects: dict[Name, dict[Name, Whole]] = Field(default_factory=dict)
     orders: tuple[Order, ...] = ()
     robust: Protection = Field(default_factory=Protection)
+    modes: dict[Name, dict[Name, Name]] = Field(default_factory=dict, exclude_if=lambda modes: not modes)
+
+    def tasks_of(self, project: Project) -> Sequence[Task]:
+        """The project's tasks, each in its chosen mode."""
+        modes = self.modes.get(project.name)
+        return [task.in_mode(modes.get(task.name)) for task in project.tasks] if modes else project.tasks

@@ -72,7 +72,7 @@ def _value_step(network: Network) -> float:
     amounts: set[float] = set()
     for project in (each.project for each in network.possible):
         amounts.update((project.benefit,), project.benefit_by_start or (), project.benefit_by_end or ())
-        for task in project.tasks:
+        for task in (way for each in project.tasks for way in each.in_each_mode()):
             amounts.update((task.benefit,), task.benefit_by_end or ())
     if all(amount == int(amount) for amount in amounts):
         return float(math.gcd(*map(int, amounts)))
@@ -85,5 +85,5 @@ def _dearest_purchases(network: Network) -> list[float]:
         each.name: (np.max(each.order_cost), np.max(each.unit_cost) + network.horizon * np.max(each.holding_cost))
         for each in network.problem.materials
     }
-    uses = (use for job in network.possible_jobs for use in job.task.uses.items()) if dearest else ()
+    uses = (use for job in network.possible_ways for use in job.task.uses.items()) if dearest else ()
     return [float(dearest[name][0] + amount * dearest[name][1]) for name, amount in uses if name in dearest and amount]

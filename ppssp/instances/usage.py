@@ -1,13 +1,13 @@
 """What a plan draws on, period by period: resource loads, budget spending and material stock."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
 from ppssp.instances.fields import at
-from ppssp.instances.parts import Budget, Material, Project, Task
+from ppssp.instances.parts import Budget, Material, Project, Quota, Task
 from ppssp.instances.plan import Plan, worst_case
 from ppssp.instances.problem import Problem
 from ppssp.instances.tolerance import STATED, exceeds
@@ -47,7 +47,7 @@ def placements(problem: Problem, plan: Plan) -> list[Placement]:
         Placement(project, task, starts[task.name], starts[task.name] + plan.robust.duration_of(task))
         for project in problem.projects
         if (starts := plan.projects.get(project.name)) is not None
-        for task in project.tasks
+        for task in plan.tasks_of(project)
     ]
 
 
@@ -72,8 +72,26 @@ def loads(problem: Problem, placed: Iterable[Placement], gamma: float = 0.0) -> 
     return found
 
 
+def total_use(task: Task, budget: str) -> float:
+    return sum(amount) if isinstance(amount := task.uses.get(budget, 0.0), tuple) else amount
+
+
+def broken_quotas(problem: Problem, placed: Iterable[Placement]) -> Iterator[tuple[Quota, float]]:
+    """Each with its count or its total."""
+    tasks = defaultdict(list)
+    for placement in placed if problem.quotas else ():
+        tasks[placement.project.name].append(placement.task)
+    for quota in problem.quotas:
+        members = [tasks[name] for name in quota.projects if name in tasks]
+        total = sum(total_use(task, quota.of) for each in members for task in each) if quota.of else len(members)
+        if exceeds(quota.min or 0, total) or (quota.max is not None and exceeds(total, quota.max)):
+            yield quota, total
+
+
 def overdraws(problem: Problem, plan: Plan) -> bool:
-    return any(load.overruns() for load in loads(problem, placements(problem, plan), plan.robust.use).values())
+    placed = placements(problem, plan)
+    overloaded = any(load.overruns() for load in loads(problem, placed, plan.robust.use).values())
+    return overloaded or any(broken_quotas(problem, placed))
 
 
 def stocks(problem: Problem, plan: Plan, placed: Iterable[Placement]) -> dict[str, Stock]:

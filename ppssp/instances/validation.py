@@ -43,7 +43,31 @@ def validate_problem(problem: Portfolio) -> None:
         for index, group in enumerate(getattr(problem, key)):
             _known(group, names, "project", (key, index))
             _unique(group, "project", (key, index))
+    _validate_links(problem)
+    _validate_quotas(problem, names)
     _refuse_dense(problem)
+
+
+def _validate_links(problem: Portfolio) -> None:
+    tasks = {project.name: {task.name for task in project.tasks} for project in problem.projects}
+    for index, project in enumerate(problem.projects):
+        for position, task in enumerate(project.tasks):
+            for number, link in enumerate(task.links):
+                here, home = ("projects", index, "tasks", position, "links", number), link.project or project.name
+                _known((home,), tasks, "project", (*here, "project"))
+                if link.task is not None:
+                    _known((link.task,), tasks[home], f"task of {home!r}:", (*here, "task"))
+                elif len(tasks[home]) > 1:
+                    raise InputError(f"{home!r} has several tasks, so the link must name one in 'task'", location=here)
+
+
+def _validate_quotas(problem: Portfolio, projects: set[str]) -> None:
+    _unique([quota.name for quota in problem.quotas], "quota", ("quotas",))
+    for index, quota in enumerate(problem.quotas):
+        _known(quota.projects, projects, "project", ("quotas", index, "projects"))
+        _unique(quota.projects, "project", ("quotas", index, "projects"))
+        if quota.of is not None:
+            _known((quota.of,), [budget.name for budget in problem.budgets], "budget", ("quotas", index, "of"))
 
 
 def _validate_supplies(problem: Portfolio) -> dict[str, str]:
@@ -67,19 +91,24 @@ def _validate_project(project: Project, horizon: int, kinds: dict[str, str], her
     names = _unique([task.name for task in project.tasks], "task", (*here, "tasks"))
     for index, task in enumerate(project.tasks):
         _known(task.after, names, "task", (*here, "tasks", index, "after"))
-        _validate_task(task, horizon, kinds, (*here, "tasks", index))
+        _within(len(task.modes), limits.MAX_MODES, "modes of one task", (*here, "tasks", index, "modes"))
+        _unique([mode.name for mode in task.modes], "mode", (*here, "tasks", index, "modes"))
+        _length(task.benefit_by_end, horizon, "the horizon", (*here, "tasks", index, "benefit_by_end"))
+        _validate_uses(task, kinds, (*here, "tasks", index))
+        for number, way in enumerate(task.in_each_mode() if task.modes else ()):
+            _validate_uses(way, kinds, (*here, "tasks", index, "modes", number))
     _acyclic({task.name: task.after for task in project.tasks}, "tasks", (*here, "tasks"))
 
 
-def _validate_task(task: Task, horizon: int, kinds: dict[str, str], here: Location) -> None:
-    _length(task.benefit_by_end, horizon, "the horizon", (*here, "benefit_by_end"))
+def _validate_uses(task: Task, kinds: dict[str, str], here: Location) -> None:
     _known(task.uses, kinds, "resource, budget or material", (*here, "uses"))
     _known(task.uses_deviation, kinds, "resource or budget", (*here, "uses_deviation"))
     for name, amount in task.uses.items():
         if kinds[name] == "material" and isinstance(amount, tuple):
             cause = "a material is used once, at the task's start: give one number, not a list"
             raise InputError(cause, location=(*here, "uses", name))
-        _length(amount, task.duration, "the task's duration", (*here, "uses", name))
+        if not task.modes:
+            _length(amount, task.duration, "the task's duration", (*here, "uses", name))
     for name in task.uses_deviation:
         if kinds[name] == "material":
             cause = f"{name!r} is a material; only the use of a resource or a budget can deviate"
@@ -87,15 +116,19 @@ def _validate_task(task: Task, horizon: int, kinds: dict[str, str], here: Locati
 
 
 def _refuse_dense(problem: Portfolio) -> None:
-    tasks = [task for project in problem.projects for task in project.tasks]
+    modes = [len(task.modes) for project in problem.projects for task in project.tasks]
+    _within(sum(modes), limits.MAX_TASKS, "modes", ("projects",))
+    tasks = [way for project in problem.projects for task in project.tasks for way in task.in_each_mode()]
     use_periods = sum(
         min(problem.horizon, task.duration + math.ceil(task.duration_deviation)) * len(task.uses) for task in tasks
     )
     _within(use_periods, limits.MAX_USE_PERIODS, "periods of use (durations times uses)", ("projects",))
     lasts = {p.name: len(p.tasks) - len({name for task in p.tasks for name in task.after}) for p in problem.projects}
-    links = sum(len(task.after) for task in tasks)
+    links = sum(len(task.after) + len(task.links) for project in problem.projects for task in project.tasks)
     for project in problem.projects:
-        links += sum(not task.after for task in project.tasks) * sum(lasts[name] for name in project.after)
+        links += sum(not task.after for task in project.tasks) * (
+            sum(lasts[name] for name in project.after) + (0 if project.max_span is None else lasts[project.name])
+        )
     _within(links, limits.MAX_LINKS, "precedence links", ("projects",))
 
 

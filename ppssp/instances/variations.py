@@ -33,12 +33,13 @@ def is_forbidden(project: Project) -> bool:
 
 def uncertain_items(problem: Problem) -> dict[str, int]:
     """By kind of protection, the most items that can deviate in one row."""
-    tasks = [task for project in problem.projects for task in project.tasks]
-    users = Counter(name for task in tasks for name, deviation in task.uses_deviation.items() if deviation)
+    tasks = [task.in_each_mode() for project in problem.projects for task in project.tasks]
+    deviating = ({name for way in ways for name, amount in way.uses_deviation.items() if amount} for ways in tasks)
+    users = Counter(name for names in deviating for name in names)
     return {
         "benefit": sum(project.benefit_deviation > 0 for project in problem.projects),
         "use": max(users.values(), default=0),
-        "duration": sum(task.duration_deviation > 0 for task in tasks),
+        "duration": sum(any(way.duration_deviation for way in ways) for ways in tasks),
     }
 
 
@@ -59,6 +60,12 @@ def with_deviations(problem: Problem, *, benefit: float = 0, use: float = 0, dur
 
 def _task_with(task: Task, use: float, duration: float, totals: Mapping[str, bool]) -> Task:
     changes: dict[str, object] = {}
+    if task.modes:
+        keys = ["duration_deviation"] * bool(duration) + ["uses_deviation"] * bool(use)
+        ways = (_task_with(way, use, duration, totals) for way in task.in_each_mode())
+        filled = ({key: getattr(way, key) for key in keys} for way in ways)
+        modes = tuple(mode.model_copy(update=each) for mode, each in zip(task.modes, filled, strict=True))
+        return task.model_copy(update={"modes": modes})
     if duration and "duration_deviation" not in task.model_fields_set:
         changes["duration_deviation"] = duration * task.duration
     if use:
@@ -75,6 +82,6 @@ def _size_of_use(amount: float | tuple[float, ...], total: bool) -> float:
 
 
 def _size_of_benefits(project: Project) -> float:
-    flat = [project.benefit, *(task.benefit for task in project.tasks)]
+    flat = [project.benefit, *(max(way.benefit for way in task.in_each_mode()) for task in project.tasks)]
     timed = [project.benefit_by_start, project.benefit_by_end, *(task.benefit_by_end for task in project.tasks)]
     return abs(sum(flat) + sum(max(series) for series in timed if series))

@@ -1,7 +1,8 @@
 """The problem and a schedule as arrays that compiled code can take.
 
 Lists of varying length are stored end to end; a record holds its own range as `x_from` and `x_to`.
-A *cell* is one limit to respect: a resource in one period, a budget at one checkpoint, or the shared buffer.
+A *cell* is one limit to respect: a resource in one period, a budget at one checkpoint, one side of a quota,
+or the shared buffer.
 """
 
 from typing import Any, NamedTuple
@@ -39,6 +40,8 @@ JOB = record(
     before_to=INT,
     after_from=INT,  # its successors' range in `links`, which follows at once
     after_to=INT,
+    mode_from=INT,  # the range in `ties` of its modes' numbers
+    mode_to=INT,
 )
 PROJECT = record(
     benefit=REAL,  # received at its end, before discounting
@@ -77,7 +80,12 @@ DEMAND = record(
 )
 LINK = record(
     job=INT,  # at the other end
-    buffered=INT,  # whether it lies within a project, and so keeps the shared buffer
+    buffered=INT,  # whether it is an `after` within a project, and so keeps the shared buffer
+    gap=INT,  # the least time from the earlier job's start to the later one's, in their present modes
+    lag=INT,  # from the earlier job's event to the later one's
+    from_end=INT,  # whether that event is the earlier job's end
+    to_end=INT,  # whether it is the later job's end
+    twin=INT,  # the same link in the other job's range
 )
 CELL = record(
     capacity=REAL,  # in the supply's own unit
@@ -94,13 +102,16 @@ TARIFF = record(
 
 
 class Data(NamedTuple):
+    """A scheduled job takes on the fields of its mode, so a search with modes needs its own `jobs` and `links`."""
+
     jobs: Array
+    modes: Array  # with the fields of a job
     projects: Array
     uses: Array
     spends: Array
     demands: Array
     links: Array
-    ties: Array  # project numbers (needs, dependents) and exclusive group numbers
+    ties: Array  # project numbers (needs, dependents), and the numbers of exclusive groups and of modes
     numbers: Array  # starts with the discount factor of each time
     cells: Array  # the last holds the benefit deviations, and the one before it the duration deviations
     tariffs: Array  # by material and time
@@ -111,6 +122,8 @@ JOB_STATE = record(
     start=INT,  # proposed; -1 is none
     laid=INT,  # the start that the loads reflect
     saved=INT,  # the start at the last commit, if `noted`
+    mode=INT,  # its number, if the job has modes
+    saved_mode=INT,  # 1 + the mode at the last commit, or 0 if it has not changed
     journal=INT,  # entry k: the k-th job proposed since the last commit
     noted=INT,  # whether this job is in the journal
     stack=INT,  # entry k of a stack of jobs, for any walk along links
@@ -166,7 +179,7 @@ class State(NamedTuple):
     stock: Array  # by material and time
     materials: Array
     totals: Array
-    best: Array  # the starts of the best feasible schedule seen
+    best: Array  # the starts of the best feasible schedule seen, by job and then by mode
     scratch: Array
 
 
@@ -185,7 +198,7 @@ def new_state(data: Data, groups: int) -> State:
         stock=np.zeros((materials, times), STOCK),
         materials=np.zeros(materials, MATERIAL_STATE),
         totals=np.zeros(1, TOTALS),
-        best=np.full(len(data.jobs), -1, np.int64),
+        best=np.full(len(data.jobs) + len(data.modes), -1, np.int64),
         scratch=np.zeros((2, 2 * times + 2)),
     )
     state.totals["best"] = -HUGE

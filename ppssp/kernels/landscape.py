@@ -1,6 +1,8 @@
 """A problem ready for compiled code, with the scales that the searches take from it."""
 
+from copy import copy
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -36,6 +38,14 @@ class Landscape:
         self.heat = float(np.median(per_job[per_job > 0])) if (per_job > 0).any() else 1.0
         self.pressure, self.prices, self.grain = supply_scales(self.data, float(stakes.sum()) or 1.0)
 
+    def private(self) -> Self:
+        """A landscape to schedule on. Modes change the arrays, so with them each thread needs its own."""
+        if not self.network.modes:
+            return self
+        own = copy(self)
+        own.data = self.data._replace(jobs=self.data.jobs.copy(), links=self.data.links.copy())
+        return own
+
     def new_state(self) -> State:
         return new_state(self.data, len(self.network.exclusive))
 
@@ -43,9 +53,9 @@ class Landscape:
         """The plan with these starts and the cheapest orders for them."""
         if not self.tariffs:
             return self.network.plan(starts)
-        state = self.new_state()
-        load(self.data, state, starts)
-        ordered = order_times(self.data, state)
+        data, state = self.private().data, self.new_state()
+        load(data, state, starts)
+        ordered = order_times(data, state)
         times = {tariff.name: np.flatnonzero(row).tolist() for tariff, row in zip(self.tariffs, ordered, strict=True)}
         return self.network.plan(starts, orders_at(self.tariffs, starts, times))
 
@@ -54,7 +64,7 @@ class Landscape:
         """The shared buffers that a plan can have."""
         network = self.network
         forced = (job.task for each in network.possible if each.forced for job in each.jobs)
-        most = network.protection.buffer(job.task for job in network.possible_jobs)
+        most = network.protection.buffer(job.task for job in network.possible_ways)
         return range(self._capped(network.protection.buffer(forced)), self._capped(most) + 1)
 
     def with_buffer(self, buffer: int) -> Data:
@@ -79,7 +89,7 @@ class Landscape:
     def buffer_of(self, starts: Array) -> int:
         if not self.network.protection.shared_gamma:
             return 0
-        tasks = (self.network.jobs[job].task for job in np.flatnonzero(starts >= 0))
+        tasks = (way.task for way in self.network.possible_ways if starts[way.index] >= 0)
         return min(self.network.protection.buffer(tasks), self.buffers[-1])
 
     def _capped(self, buffer: int) -> int:

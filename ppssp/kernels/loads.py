@@ -99,7 +99,10 @@ def _spending_price(data: Data, state: State, job: int, start: int, weighted: bo
                 amount = data.numbers[spend.amounts + min(elapsed, spend.length - 1)]
                 if spend.deviation > 0:
                     amount += added_margin(data, state, cell, spend.deviation)
-                price += _price_in(state, cell, amount) if weighted else max(amount - state.slack[cell], 0.0)
+                if weighted:
+                    price += _price_in(state, cell, amount)
+                elif amount >= 0:  # what counts towards a quota's min always fits
+                    price += max(amount - state.slack[cell], 0.0)
     return price
 
 

@@ -5,6 +5,7 @@ rounded down and limits up to a binary grid. That loses no plan, and loads can t
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -16,7 +17,8 @@ from ppssp.instances.limits import MAX_PROTECTED_PERIODS
 from ppssp.instances.network import Network
 from ppssp.instances.ordering import Tariff
 from ppssp.instances.tolerance import Amounts, allowed
-from ppssp.kernels.arrays import CELL, DEMAND, JOB, LINK, PROJECT, SPEND, TARIFF, USE, Array, Data
+from ppssp.kernels.arrays import CELL, DEMAND, JOB, PROJECT, SPEND, TARIFF, USE, Array, Data
+from ppssp.kernels.links import link_table
 
 _GRID = 2.0**-48
 
@@ -45,7 +47,7 @@ class Table:
 class _Packer:
     def __init__(self, network: Network, tariffs: list[Tariff]) -> None:
         self.network, self.tariffs = network, tariffs
-        self.jobs, self.projects, self.links = Table(JOB), Table(PROJECT), Table(LINK)
+        self.jobs, self.modes, self.projects = Table(JOB), Table(JOB), Table(PROJECT)
         self.uses, self.spends, self.demands = Table(USE), Table(SPEND), Table(DEMAND)
         self.ties: list[int] = []
         self.numbers: list[Floats] = []
@@ -54,27 +56,29 @@ class _Packer:
         self.levels: dict[tuple[float, int], int] = {}
         self.materials = {tariff.name: index for index, tariff in enumerate(tariffs)}
         self.units = _units(network)
+        self.shares: dict[Job, list[tuple[str, float]]] = defaultdict(list)  # what each way adds to the quotas' cells
         self.cells, self.cells_of = self._lay_out_cells()
         self.reach = np.zeros(len(self.cells) + 1, np.int64)  # differences of how many deviations a cell can hold
 
     def data(self) -> Data:
         network = self.network
         dependents: list[list[int]] = [[] for _ in network.candidates]
-        followers: list[list[int]] = [[] for _ in network.candidates]
         groups: list[list[int]] = [[] for _ in network.candidates]
-        firsts = [[job.index for job in each.firsts] for each in network.candidates]
-        lasts = [[job.index for job in each.lasts] for each in network.candidates]
         for each in network.possible:
             for other in each.needs:
                 dependents[other].append(each.index)
-            for other in each.after:
-                followers[other] += firsts[each.index]
         for number, group in enumerate(network.exclusive):
             for index in group:
                 groups[index].append(number)
+        spans = [(each.start_window.start, each.end_window.stop - 1) for each in network.candidates]
         for each in network.candidates:
             self._add_project(each, dependents[each.index], groups[each.index])
-            self._add_jobs(each, [job for other in each.after for job in lasts[other]], followers[each.index])
+            for job in each.jobs:
+                self._add_job(self.jobs, job, spans[each.index], each.possible)
+        for way in network.modes:
+            kept = network.candidates[way.project].possible and way in network.jobs[way.owner].modes
+            self._add_job(self.modes, way, spans[way.project], kept)
+        jobs = self.jobs.array()
         room = np.cumsum(self.reach[:-1])
         if room.sum() > MAX_PROTECTED_PERIODS:
             raise InputError(
@@ -82,12 +86,13 @@ class _Packer:
             )
         self.cells["ranked_from"] = np.cumsum(room) - room
         return Data(
-            jobs=self.jobs.array(),
+            jobs=jobs,
+            modes=self.modes.array(),
             projects=self.projects.array(),
             uses=self.uses.array(),
             spends=self.spends.array(),
             demands=self.demands.array(),
-            links=self.links.array(),
+            links=link_table(network, jobs),
             ties=np.array(self.ties, np.int64),
             numbers=np.concatenate(self.numbers),
             cells=self.cells,
@@ -100,6 +105,15 @@ class _Packer:
         parts = {each.name: (times, entries(each.capacity, times)) for each in network.problem.resources}
         for name, limits in network.checkpoints.items():
             parts[name] = np.array(list(limits), np.int64), np.array(list(limits.values()))
+        for quota, amounts in network.quotas:
+            # A min is a limit on the total with its sign changed.
+            for sign, side in ((1, quota.max), (-1, quota.min or None)):
+                if side is not None:
+                    name = f"\0{sign} {quota.name}"
+                    parts[name] = np.array([network.horizon]), np.array([sign * side])
+                    self.units[name] = _power_above(min(side, sum(amounts.values())) or sum(amounts.values()))
+                    for way, amount in amounts.items():
+                        self.shares[way].append((name, sign * amount))
         cells = np.zeros(sum(len(when) for when, _ in parts.values()) + 2, CELL)
         cells_of, first = {}, 0
         for name, (when, limit) in parts.items():
@@ -122,13 +136,6 @@ class _Packer:
         self.ties += numbers
         return {f"{name}_from": len(self.ties) - len(numbers), f"{name}_to": len(self.ties)}
 
-    def _link(self, name: str, inside: list[int], outside: list[int]) -> dict[str, int]:
-        """A job with no link inside its project takes the project's links to others, which keep no buffer."""
-        first = len(self.links)
-        for job in inside or outside:
-            self.links.add(job=job, buffered=bool(inside))
-        return {f"{name}_from": first, f"{name}_to": len(self.links)}
-
     def _add_project(self, each: Candidate, dependents: list[int], groups: list[int]) -> None:
         project = each.project
         deviation = project.benefit_deviation if self.network.protection.benefit else 0.0
@@ -148,28 +155,26 @@ class _Packer:
             **self._tie("group", groups),
         )
 
-    def _add_jobs(self, each: Candidate, leaders: list[int], followers: list[int]) -> None:
-        begin, end = each.start_window.start, each.end_window.stop - 1
-        for job in each.jobs:
-            firsts = {"use_from": len(self.uses), "spend_from": len(self.spends), "demand_from": len(self.demands)}
-            if each.possible:
-                self._add_uses(job)
-            self.jobs.add(
-                project=each.index,
-                duration=job.duration,
-                earliest=job.earliest,
-                latest=job.latest,
-                head=job.earliest - begin,
-                tail=end - job.latest,
-                benefit=job.task.benefit,
-                by_end=self._store(job.task.benefit_by_end),
-                use_to=len(self.uses),
-                spend_to=len(self.spends),
-                demand_to=len(self.demands),
-                **firsts,
-                **self._link("before", job.predecessors, leaders),
-                **self._link("after", job.successors, followers),
-            )
+    def _add_job(self, table: Table, job: Job, span: tuple[int, int], in_play: bool) -> None:
+        firsts = {"use_from": len(self.uses), "spend_from": len(self.spends), "demand_from": len(self.demands)}
+        if in_play and not job.modes:
+            self._add_uses(job)
+        table.add(
+            project=job.project,
+            duration=job.duration,
+            earliest=job.earliest,
+            latest=job.latest,
+            head=job.earliest - span[0],
+            tail=span[1] - job.latest,
+            benefit=job.task.benefit,
+            by_end=self._store(job.task.benefit_by_end),
+            use_to=len(self.uses),
+            spend_to=len(self.spends),
+            demand_to=len(self.demands),
+            **firsts,
+            **dict.fromkeys(("before_from", "before_to", "after_from", "after_to"), 0),
+            **self._tie("mode", [way.index - len(self.network.jobs) for way in _by_duration(job.modes) if in_play]),
+        )
 
     def _add_uses(self, job: Job) -> None:
         task, protection = job.task, self.network.protection
@@ -183,6 +188,8 @@ class _Packer:
                 self._add_spend(self.cells_of[name], totals, self._counted(deviations.get(name, 0.0), name))
             elif job.duration:
                 self._add_resource_use(job, name, self._counted(deviations.get(name, 0.0), name))
+        for name, amount in self.shares.get(job, ()):
+            self._add_spend(self.cells_of[name], self._counted(np.array([amount]), name), 0.0)
         if protection.shared_gamma and task.duration_deviation:
             self._add_spend(range(len(self.cells) - 2, len(self.cells) - 1), np.zeros(1), task.duration_deviation)
 
@@ -225,11 +232,19 @@ def _units(network: Network) -> dict[str, float]:
     limits = {each.name: float(np.max(each.capacity)) for each in network.problem.resources}
     limits |= {name: max(by_time.values(), default=0.0) for name, by_time in network.checkpoints.items()}
     demand = dict.fromkeys(network.problem.supply_names(), 0.0)
-    for job in network.possible_jobs:
+    for job in network.possible_ways:
         for name, amount in (*job.task.uses.items(), *job.task.uses_deviation.items()):
             demand[name] += sum(amount) if isinstance(amount, tuple) else amount
     sizes = {name: min(limit, demand[name]) or max(limit, demand[name]) for name, limit in limits.items()}
-    return {name: math.ldexp(1.0, max(math.frexp(size)[1], -300)) for name, size in sizes.items()}
+    return {name: _power_above(size) for name, size in sizes.items()}
+
+
+def _power_above(size: float) -> float:
+    return math.ldexp(1.0, max(math.frexp(size)[1], -300))
+
+
+def _by_duration(ways: list[Job]) -> list[Job]:
+    return sorted(ways, key=lambda way: way.duration)
 
 
 def _tariff_table(tariffs: list[Tariff], horizon: int) -> Array:

@@ -14,25 +14,31 @@ class SupplyScales(NamedTuple):
 
 
 def supply_scales(data: Data, stake: float) -> SupplyScales:
-    uses, spends, jobs, cells = data.uses, data.spends, data.jobs, len(data.cells)
+    uses, spends, jobs, cells = data.uses, data.spends, np.concatenate([data.jobs, data.modes]), len(data.cells)
     horizon = data.tariffs.shape[1] - 1
     work = (uses["level"].clip(0) + uses["deviation"]) * uses["length"]
     for index in np.flatnonzero(uses["level"] < 0):
         work[index] += data.numbers[uses["profile"][index] :][: uses["length"][index]].sum()
-    amounts = np.concatenate([work, data.numbers[spends["amounts"] + spends["length"] - 1] + spends["deviation"]])
+    totals = np.abs(data.numbers[spends["amounts"] + spends["length"] - 1])
+    amounts = np.concatenate([work, totals + spends["deviation"]])
     lengths = np.concatenate([uses["length"], np.ones(len(spends))])
     counts = jobs["use_to"] - jobs["use_from"], jobs["spend_to"] - jobs["spend_from"]
     owners = np.concatenate([np.repeat(jobs["project"], count) for count in counts])
+    # A job takes one of its modes, so each counts in part.
+    parts, choices = np.ones(len(jobs)), data.jobs[data.jobs["mode_to"] > data.jobs["mode_from"]]
+    for first, stop in choices[["mode_from", "mode_to"]].tolist():
+        parts[len(data.jobs) + data.ties[first:stop]] = 1 / (stop - first)
+    weights = np.concatenate([np.repeat(parts, count) for count in counts])
     # A supply is known here by its last cell.
     resource_ends = uses["cell"] // horizon * horizon + horizon - 1
     supply = np.concatenate([resource_ends, spends["cell_to"] - 1])
-    room = data.cells["capacity"].copy()
+    room = np.abs(data.cells["capacity"])
     for last in np.unique(resource_ends):
         room[last] = room[last + 1 - horizon : last + 1].sum()
-    pressure = np.bincount(owners, amounts / np.maximum(room[supply], 1e-12), minlength=len(data.projects))
-    demand = np.bincount(supply, amounts, minlength=cells)
+    pressure = np.bincount(owners, weights * amounts / np.maximum(room[supply], 1e-12), minlength=len(data.projects))
+    demand = np.bincount(supply, weights * amounts, minlength=cells)
     if not len(used := np.flatnonzero(demand > 0)):
         return SupplyScales(pressure, np.ones(cells), np.ones(cells))
     own = used[np.minimum(np.searchsorted(used, np.arange(cells)), len(used) - 1)]
-    grain = np.bincount(supply, amounts**2 / lengths, minlength=cells)[own] / demand[own]
+    grain = np.bincount(supply, weights * amounts**2 / lengths, minlength=cells)[own] / demand[own]
     return SupplyScales(pressure, stake / demand[own] / len(used), grain)

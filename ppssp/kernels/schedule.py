@@ -1,5 +1,7 @@
 """A schedule's value, kept up to date as jobs move. Only what a move touches is recomputed, and it can be undone."""
 
+from typing import Any
+
 import numpy as np
 
 from ppssp.instances.tolerance import NOISE, ROUNDING
@@ -21,7 +23,11 @@ def entry_at(data: Data, offset: int, index: int) -> float:
 
 @inline
 def job_value(data: Data, job: int, start: int) -> float:
-    record = data.jobs[job]
+    return way_value(data, data.jobs[job], start)
+
+
+@inline
+def way_value(data: Data, record: Any, start: int) -> float:
     end = start + record.duration
     return float(record.benefit * data.numbers[end] + entry_at(data, record.by_end, end - 1))
 
@@ -34,9 +40,9 @@ def project_value(data: Data, project: int, first: int, last: int) -> float:
 
 
 @inline
-def gap_after(data: Data, state: State, job: int, link: int) -> int:
-    """The least time from the job's start to the start of the job that follows it over this link."""
-    return int(data.jobs[job].duration + data.links[link].buffered * state.totals[0].buffer)
+def gap_after(data: Data, state: State, link: int) -> int:
+    """The least time between the starts of this link's jobs."""
+    return int(data.links[link].gap + data.links[link].buffered * state.totals[0].buffer)
 
 
 @inline
@@ -47,11 +53,11 @@ def free_window(data: Data, state: State, job: int) -> tuple[int, int]:
     for link in range(record.before_from, record.before_to):
         other = data.links[link].job
         if state.jobs[other].start >= 0:
-            first = max(first, state.jobs[other].start + gap_after(data, state, other, link))
+            first = max(first, state.jobs[other].start + gap_after(data, state, link))
     for link in range(record.after_from, record.after_to):
         start = state.jobs[data.links[link].job].start
         if start >= 0:
-            last = min(last, start - gap_after(data, state, job, link))
+            last = min(last, start - gap_after(data, state, link))
     return first, last
 
 
@@ -89,6 +95,39 @@ def lay(data: Data, state: State, job: int) -> None:
         state.projects[record.project].touched = 1
         state.projects[totals.dirty].dirty = record.project
         totals.dirty += 1
+
+
+@inner
+def _take_on(data: Data, state: State, job: int, mode: int) -> None:
+    record, way = data.jobs[job], data.modes[mode]
+    record.benefit, record.duration, record.head, record.tail = way.benefit, way.duration, way.head, way.tail
+    record.earliest, record.latest = way.earliest, way.latest
+    record.use_from, record.use_to = way.use_from, way.use_to
+    record.spend_from, record.spend_to = way.spend_from, way.spend_to
+    record.demand_from, record.demand_to = way.demand_from, way.demand_to
+    state.jobs[job].mode = mode
+    for index in range(record.before_from, record.after_to):
+        link = data.links[index]
+        before, after = (link.job, job) if index < record.before_to else (job, link.job)
+        link.gap = link.lag + link.from_end * data.jobs[before].duration - link.to_end * data.jobs[after].duration
+        data.links[link.twin].gap = link.gap
+
+
+@inner
+def switch_mode(data: Data, state: State, job: int, mode: int) -> None:
+    """Leaves the job without a start. It cannot be undone: `remode` can."""
+    state.jobs[job].start = -1
+    lay(data, state, job)
+    _take_on(data, state, job, mode)
+
+
+@inner
+def remode(data: Data, state: State, job: int, mode: int) -> None:
+    """Propose another mode, and no start."""
+    entry = state.jobs[job]
+    propose(state, job, -1)
+    entry.saved_mode = entry.saved_mode or 1 + entry.mode
+    switch_mode(data, state, job, mode)
 
 
 @inner
@@ -132,7 +171,8 @@ def evaluate(data: Data, state: State) -> float:
 @inner
 def commit(state: State) -> None:
     for index in range(state.totals[0].journal):
-        state.jobs[state.jobs[index].journal].noted = 0
+        entry = state.jobs[state.jobs[index].journal]
+        entry.noted = entry.saved_mode = 0
     state.totals[0].journal = 0
     for material in range(len(state.materials)):
         state.materials[material].saved = state.materials[material].cost
@@ -144,6 +184,9 @@ def undo(data: Data, state: State) -> None:
     """Return to the schedule of the last commit."""
     for index in range(state.totals[0].journal):
         job = state.jobs[index].journal
+        if state.jobs[job].saved_mode:
+            switch_mode(data, state, job, state.jobs[job].saved_mode - 1)
+            state.jobs[job].saved_mode = 0
         state.jobs[job].start, state.jobs[job].noted = state.jobs[job].saved, 0
         lay(data, state, job)
     state.totals[0].journal = 0
@@ -162,13 +205,23 @@ def keep_if_best(state: State, value: float) -> None:
         if state.slack[cell] < 0:
             return
     state.totals[0].best = value
-    for job in range(len(state.jobs)):
-        state.best[job] = state.jobs[job].start
+    write_starts(state, state.best)
+
+
+@inline
+def write_starts(state: State, starts: Array) -> None:
+    jobs = len(state.jobs)
+    for index in range(jobs, len(starts)):
+        starts[index] = -1
+    for job in range(jobs):
+        starts[job] = state.jobs[job].start
+        if state.jobs[job].mode >= 0:
+            starts[jobs + state.jobs[job].mode] = starts[job]
 
 
 @inner
 def reset(data: Data, state: State) -> None:
-    """Select nothing."""
+    """Select nothing, and put each job in its shortest mode."""
     totals = state.totals[0]
     totals.value = totals.penalty = 0.0
     totals.journal = totals.toggled = totals.dirty = 0
@@ -179,6 +232,9 @@ def reset(data: Data, state: State) -> None:
         state.slack[cell], state.counts[cell] = capacity + _DRIFT, 0
     for job in range(len(data.jobs)):
         state.jobs[job].start, state.jobs[job].laid, state.jobs[job].noted = -1, -1, 0
+        state.jobs[job].mode, state.jobs[job].saved_mode = -1, 0
+        if data.jobs[job].mode_to > data.jobs[job].mode_from:
+            _take_on(data, state, job, data.ties[data.jobs[job].mode_from])
     for project in range(len(data.projects)):
         entry = state.projects[project]
         entry.value, entry.loss, entry.touched, entry.flipped = 0.0, 0.0, 0, 0
@@ -193,14 +249,24 @@ def reset(data: Data, state: State) -> None:
 def load(data: Data, state: State, starts: Array) -> float:
     """Set the schedule to these starts, which must keep every precedence, and return its value."""
     reset(data, state)
-    for job in range(len(starts)):
+    for job in range(len(data.jobs)):
         if starts[job] >= 0:
+            for index in range(data.jobs[job].mode_from, data.jobs[job].mode_to):
+                if starts[len(data.jobs) + data.ties[index]] >= 0:
+                    _take_on(data, state, job, data.ties[index])
             set_selected(data, state, data.jobs[job].project, 1)
             propose(state, job, starts[job])
     value = evaluate(data, state)
     commit(state)
     keep_if_best(state, value)
     return value
+
+
+@kernel
+def starts_of(state: State) -> Array:
+    starts = np.empty(len(state.best), np.int64)
+    write_starts(state, starts)
+    return starts
 
 
 @kernel

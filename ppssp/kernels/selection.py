@@ -13,6 +13,22 @@ def below(rng: Generator, count: int) -> int:
     return int(rng.random() * count)
 
 
+@inline
+def random_mode(data: Data, rng: Generator, job: int) -> int:
+    record = data.jobs[job]
+    return int(data.ties[record.mode_from + below(rng, record.mode_to - record.mode_from)])
+
+
+@inner
+def other_mode(data: Data, state: State, rng: Generator, job: int) -> int:
+    """One that the job is not in, or -1 if it has none."""
+    record = data.jobs[job]
+    if record.mode_to - record.mode_from < 2:
+        return -1
+    mode = data.ties[record.mode_from + below(rng, record.mode_to - record.mode_from - 1)]
+    return int(data.ties[record.mode_to - 1] if mode == state.jobs[job].mode else mode)
+
+
 @inner
 def random_project(data: Data, state: State, rng: Generator, selected: int) -> int:
     """A possible project that is selected (1) or not (0), or -1 if none turns up."""

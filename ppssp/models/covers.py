@@ -10,7 +10,7 @@ from ppssp.instances.jobs import Floats, Job, entries, resource_profile, running
 from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan, worst_case
 from ppssp.instances.tolerance import exceeds
-from ppssp.instances.usage import loads, placements
+from ppssp.instances.usage import broken_quotas, loads, placements
 from ppssp.models.formulation import Expression, Formulation
 
 
@@ -27,10 +27,19 @@ def cover_cuts(formulation: Formulation, plan: Plan) -> Iterator[tuple[Expressio
     """For each supply that the plan overdraws, sums of binaries and the most that each may be."""
     network = formulation.network
     starts, gamma = network.starts(plan), network.protection.use
-    for name, load in loads(network.problem, placements(network.problem, plan), gamma).items():
+    placed = placements(network.problem, plan)
+    for quota, total in broken_quotas(network.problem, placed):
+        ways = next(amounts for each, amounts in network.quotas if each is quota)
+        too_much = quota.max is not None and total > quota.max
+        # Too much: one of the ways in the plan must go. Too little: another must come.
+        chosen = [
+            formulation.starts_within(way, 0, network.horizon) for way in ways if (starts[way.index] >= 0) == too_much
+        ]
+        yield (pyo.quicksum(chosen), len(chosen) - 1) if too_much else (-pyo.quicksum(chosen), -1)
+    for name, load in loads(network.problem, placed, gamma).items():
         if not (overruns := load.overruns()):
             continue
-        users = [job for job in network.possible_jobs if name in job.task.uses or name in job.task.uses_deviation]
+        users = [job for job in network.possible_ways if name in job.task.uses or name in job.task.uses_deviation]
         time = overruns[0]
         begun = (job for job in users if 0 <= starts[job.index] <= time)
         cover = [draw for job in begun if (draw := _draw(network, job, name, time - int(starts[job.index])))]

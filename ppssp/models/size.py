@@ -13,10 +13,15 @@ def pulsed_projects(network: Network) -> set[int]:
     if network.problem.materials:
         return set()
     linked = {index for each in network.possible if each.after for index in (each.index, *each.after)}
+    lagged = {network.jobs[index].project for arc in network.arcs for index in arc[:2]}
     resources = {resource.name for resource in network.problem.resources}
     costs = {}
     for each in network.possible:
-        if len(each.jobs) == 1 and (width := len(each.jobs[0].window)) > 1:
+        if (
+            len(each.jobs) == 1
+            and not (each.jobs[0].modes or each.index in lagged)
+            and (width := len(each.jobs[0].window)) > 1
+        ):
             uses = len(resources & each.jobs[0].task.uses.keys())
             costs[each.index] = width * (each.jobs[0].duration * uses + width * (each.index in linked))
     ranked = sorted(costs, key=costs.__getitem__)
@@ -42,10 +47,13 @@ def _published_nonzeros(network: Network, formulation: str) -> int:
 def _tight_nonzeros(network: Network) -> int:
     problem = network.problem
     materials = {material.name for material in problem.materials}
-    total = 0
+    jobs = network.jobs
+    total = sum(
+        len(jobs[arc.after].window) * (len(jobs[arc.before].ways) + len(jobs[arc.after].ways)) for arc in network.arcs
+    )
     for each in network.possible:
-        for job in each.jobs:
-            per_start = 3 + 2 * len(job.predecessors) + (0 if job.predecessors else 2 * len(each.after))
+        for task, job in ((owner, way) for owner in each.jobs for way in owner.ways):
+            per_start = 3 + 2 * len(task.predecessors) + (0 if task.predecessors else 2 * len(each.after))
             for name in job.task.uses:
                 if name in network.checkpoints:
                     per_start += len(network.checkpoints[name]) * np.size(job.task.uses[name]) ** 0.5

@@ -78,7 +78,7 @@ def _protect_budgets(model: pyo.ConcreteModel, timing: Timing, gamma: float) -> 
 
 
 def _deviating(timing: Timing, name: str) -> list[tuple[Job, float]]:
-    jobs = timing.network.possible_jobs
+    jobs = timing.network.possible_ways
     return [(job, job.task.uses_deviation[name]) for job in jobs if job.task.uses_deviation.get(name)]
 
 
@@ -95,11 +95,13 @@ def _keep_buffer(formulation: Tight | Emami, gamma: float) -> None:
     model, network = formulation.model, formulation.network
     jobs = network.possible_jobs if isinstance(formulation, Tight) else network.jobs
     overruns: dict[Key, Expression] = {
-        network.key(job): job.task.duration_deviation * model.selected[network.key(job)[0]]
+        network.way_key(way): way.task.duration_deviation
+        * (model.in_mode[network.way_key(way)] if way.mode else model.selected[network.key(way)[0]])
         for job in jobs
-        if job.task.duration_deviation
+        for way in job.ways
+        if way.task.duration_deviation
     }
-    longest = network.protection.buffer(job.task for job in jobs)
+    longest = network.protection.buffer(way.task for job in jobs for way in job.ways)
     # The tight precedence rows hold each project's least buffer already.
     kept = {each.index: each.buffer * isinstance(formulation, Tight) for each in network.candidates}
     links = [(network.jobs[k], job) for job in jobs if kept[job.project] < longest for k in job.predecessors]

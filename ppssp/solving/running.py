@@ -60,7 +60,7 @@ def prepare(
     for kind, count in uncertain_items(problem).items():
         if getattr(protection, kind) and not count:
             board.note(f"the gamma for {kind} changes nothing: the problem has no {kind} deviations (see --deviation)")
-    for line in _never_selected(board.network):
+    for line in (*_never_selected(board.network), *board.network.unmet_quotas):
         board.note(line)
     return board, options
 

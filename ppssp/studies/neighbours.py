@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ppssp.instances import parts
 from ppssp.instances.checker import check
 from ppssp.instances.jobs import entries
 from ppssp.instances.plan import Plan, Protection
@@ -64,10 +65,16 @@ class Neighbours:
             return False
         if level.duration_model == "shared":
             return looser.duration <= level.duration
-        tasks = (task for project in self.problem.projects for task in project.tasks)
+        tasks = self._ways
         if all(looser.duration_of(task) == level.duration_of(task) for task in tasks):
             return True
+        if any(link.kind[1] == "F" or link.max_lag is not None for task in tasks for link in task.links):
+            return False  # a link may need a task to be long
         return looser.duration <= level.duration and self._ending_sooner_never_costs[looser.benefit > 0]
+
+    @cached_property
+    def _ways(self) -> list[parts.Task]:
+        return [way for project in self.problem.projects for task in project.tasks for way in task.in_each_mode()]
 
     @cached_property
     def _ending_sooner_never_costs(self) -> tuple[bool, bool]:
@@ -80,7 +87,7 @@ class Neighbours:
 
         projects = self.problem.projects
         plain = all(falls(project.benefit, project.benefit_by_end) for project in projects)
-        plain = plain and all(falls(task.benefit, task.benefit_by_end) for each in projects for task in each.tasks)
+        plain = plain and all(falls(task.benefit, task.benefit_by_end) for task in self._ways)
         return plain, plain and all(falls(p.benefit - p.benefit_deviation, p.benefit_by_end) for p in projects)
 
     def _best_plan(self, level: Protection) -> Plan | None:

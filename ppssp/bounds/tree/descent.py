@@ -122,7 +122,7 @@ def _earliest(data: Data, state: State, solo: Solo, descent: Descent, depth: int
         other = data.links[link].job
         start = state.jobs[other].start
         ready = ready and start >= 0
-        first = max(first, (start if start >= 0 else solo.lows[other]) + gap_after(data, state, other, link))
+        first = max(first, (start if start >= 0 else solo.lows[other]) + gap_after(data, state, link))
     allowed = level.now + (job < level.job)
     if ready:
         first = earliest_fit(data, state, job, first, record.latest)

@@ -24,6 +24,7 @@ _READERS: dict[str, Callable[[FilePath], Problem]] = {
     ".sm": benchmarks.read_psplib_problem,
     ".mm": benchmarks.read_psplib_problem,
     ".rcp": benchmarks.read_patterson,
+    ".sch": benchmarks.read_progen_max,
     ".rcmp": benchmarks.read_mplib,
 }
 _WRITTEN = (".json", ".xlsx", ".csv")

@@ -1,4 +1,4 @@
-"""A strict reader of the PSPLIB `.sm` and `.mm` layout.
+"""A strict reader of the PSPLIB `.sm` and `.mm` layout, and of MMLIB's.
 
 The `psplib` library is not used: it drops the horizon, the release date and the job numbers, and shifts columns when a
 value is missing. No check of its output can recover those, nor name the line at fault.
@@ -53,18 +53,20 @@ def read_psplib(path: FilePath) -> PsplibProject:
 
 def parse_psplib(text: str) -> PsplibProject:
     lines = _Lines(text)
-    lines.skip_to("projects")
-    if lines.setting("projects") != 1:
+    brief = lines.begins_with("jobs")  # MMLIB has no horizon and no project information
+    if not brief:
+        lines.skip_to("projects")
+    if not brief and lines.setting("projects") != 1:
         raise lines.fault("the file should hold exactly one project")
     job_count = lines.setting("jobs")
     if not 1 <= job_count <= limits.MAX_TASKS:
         raise lines.fault(f"{job_count:,} jobs: there should be 1 to {limits.MAX_TASKS:,}")
-    horizon = lines.setting("horizon")
+    horizon = 0 if brief else lines.setting("horizon")
     names = _resource_names(lines)
-    release = _release(lines, job_count)
+    release = 0 if brief else _release(lines, job_count)
     mode_counts, successors = _precedences(lines, job_count)
     lines.heading("REQUESTS/DURATIONS")
-    _require_columns(lines, lines.heading("jobnr.").lower().partition("duration")[2], names)
+    _require_columns(lines, re.split("dur(?:ation)?", lines.heading("jobnr.").lower())[-1], names)
     jobs = tuple(
         PsplibJob(job, _modes(lines, job, count, len(names)), successors[job]) for job, count in mode_counts.items()
     )
@@ -74,6 +76,7 @@ def parse_psplib(text: str) -> PsplibProject:
         _require_columns(lines, lines.take("the resources' names"), names)
         capacities = lines.numbers("the capacities", len(names))
     lines.require_end()
+    horizon = sum(max(mode.duration for mode in job.modes) for job in jobs) if brief else horizon
     resources = (PsplibResource(name, name[0] == "R", limit) for name, limit in zip(names, capacities, strict=True))
     return PsplibProject(horizon, release, tuple(resources), jobs)
 
@@ -88,6 +91,9 @@ class _Lines:
 
     def fault(self, cause: str) -> InputError:
         return InputError(cause, f"line {self.number}")
+
+    def begins_with(self, label: str) -> bool:
+        return bool(self._ahead) and self._ahead[-1][1].lower().startswith(label)
 
     def skip_to(self, label: str) -> None:
         while self._ahead and not self._ahead[-1][1].lower().startswith(label):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pyomo.environ as pyo
 
 from ppssp.instances.jobs import Job
@@ -12,9 +11,9 @@ from ppssp.instances.plan import Plan
 from ppssp.models.formulation import Expression, Formulation, Variable, is_on
 from ppssp.models.tight.benefits import total_benefit
 from ppssp.models.tight.materials import add_materials
-from ppssp.models.tight.precedence import add_precedence, add_project_precedence
+from ppssp.models.tight.precedence import add_lags, add_precedence, add_project_precedence
 from ppssp.models.tight.selection import add_selection
-from ppssp.models.tight.supplies import add_budgets, add_capacities
+from ppssp.models.tight.supplies import add_budgets, add_capacities, add_quotas
 from ppssp.models.tight.timing import Timing
 
 
@@ -27,13 +26,15 @@ class Tight(Formulation):
         self.timing = timing = Timing(model, network)
         add_precedence(model, timing)
         add_project_precedence(model, timing)
+        add_lags(model, timing)
         add_capacities(model, timing)
         add_budgets(model, timing)
+        add_quotas(model, timing)
         cost = add_materials(model, timing, self.tariffs)
         model.objective = pyo.Objective(expr=total_benefit(timing) - cost, sense=pyo.maximize)
 
     def start_of(self, job: Job) -> Expression:
-        return self.timing.start(job).moment() if job.index in self.timing.starts else 0
+        return self.timing.task_start(job).moment() if self.network.candidates[job.project].possible else 0
 
     def end_of(self, job: Job) -> Expression:
         return self.timing.end(job).moment()
@@ -52,14 +53,17 @@ class Tight(Formulation):
             yield selected, name in plan.projects
         for index, event in self.timing.starts.items():
             yield from event.values(starts[index])
+            yield event.selected, starts[index] >= 0
         placed = {(order.material, order.time) for order in plan.orders if order.quantity > 0}
         for key, order in self.model.order.items():
             yield order, key in placed
 
     def plan(self) -> Plan:
-        starts = np.full(len(self.network.jobs), -1, dtype=np.int64)
-        for index, event in self.timing.starts.items():
-            starts[index] = event.time()
+        starts = self.network.starts(Plan())
+        for way in self.network.possible_ways:
+            starts[way.index] = time = self.timing.start(way).time()
+            if way.mode and time >= 0:
+                starts[way.owner] = time
         times: dict[str, list[int]] = {tariff.name: [] for tariff in self.tariffs}
         for (material, t), order in self.model.order.items():
             if is_on(order):

@@ -15,7 +15,7 @@ def total_benefit(timing: Timing) -> Expression:
 
 def _benefits(timing: Timing, candidate: Candidate) -> Iterator[Expression]:
     network = timing.network
-    for job in candidate.jobs:
+    for job in (way for each in candidate.jobs for way in each.ways):
         if job.task.benefit or job.task.benefit_by_end:
             yield timing.start(job).worth(network.job_values(job))
     for values, event in (

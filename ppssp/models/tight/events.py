@@ -116,3 +116,31 @@ class Step(Event):
 
     def _coefficients(self, values: Floats) -> Floats:
         return -np.diff(values, append=0.0)
+
+
+@dataclass(eq=False)
+class Either:
+    """The start or the end of a task with modes: exactly one of these events happens if `selected` is 1."""
+
+    events: list[Event]
+    selected: Variable
+
+    @property
+    def window(self) -> range:
+        return range(min(each.window.start for each in self.events), max(each.window.stop for each in self.events))
+
+    def by(self, t: int) -> Expression:
+        return self.selected if t >= self.window[-1] else sum(each.by(t) for each in self.events)
+
+    def shifted(self, periods: int) -> Self:
+        return replace(self, events=[each.shifted(periods) for each in self.events])
+
+    def moment(self) -> Expression:
+        return sum(each.moment() for each in self.events)
+
+    def worth(self, values: Floats) -> Expression:
+        first = self.window.start
+        return sum(each.worth(values[each.window.start - first : each.window.stop - first]) for each in self.events)
+
+
+Moment = Event | Either

@@ -79,7 +79,7 @@ def _chain_links(group: list[Purchase], paths: Distances) -> list[list[int]]:
     if group[0].job.project not in paths:
         return [[] for _ in group]
     base, distance = paths[group[0].job.project]
-    members = [purchase.job.index - base for purchase in group]
+    members = [(purchase.job.owner if purchase.job.mode else purchase.job.index) - base for purchase in group]
     apart = distance[np.ix_(members, members)] > np.array([purchase.wait for purchase in group])
     implied = apart.astype(np.float32) @ apart.astype(np.float32) > 0
     return [np.flatnonzero(column).tolist() for column in (apart & ~implied).T]

@@ -1,4 +1,4 @@
-"""Resource capacities and budget limits."""
+"""Resource capacities, budget limits and quotas."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from scipy import sparse
 from ppssp.instances.fields import at
 from ppssp.instances.jobs import Job, resource_profile, running_spend
 from ppssp.instances.network import Network
-from ppssp.models.formulation import Expression, Variable
+from ppssp.models.formulation import Expression, Variable, row
 from ppssp.models.tight.timing import Timing
 
 
@@ -40,9 +40,20 @@ def add_budgets(model: pyo.ConcreteModel, timing: Timing) -> None:
                 model.budget[name, t] = spent <= limit
 
 
+def add_quotas(model: pyo.ConcreteModel, timing: Timing) -> None:
+    """The selected projects of a quota number, or spend, at least its min and at most its max."""
+    model.quota = pyo.Constraint(pyo.Any)
+    for quota, amounts in timing.network.quotas:
+        total = pyo.quicksum(amount * timing.chosen(way) for way, amount in amounts.items())
+        if quota.min:
+            model.quota[quota.name, "min"] = row(total >= quota.min)
+        if quota.max is not None:
+            model.quota[quota.name, "max"] = row(total <= quota.max)
+
+
 def _users(network: Network) -> dict[str, list[Job]]:
     users = defaultdict(list)
-    for job in network.possible_jobs:
+    for job in network.possible_ways:
         for name in job.task.uses:
             users[name].append(job)
     return users

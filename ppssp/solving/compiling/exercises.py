@@ -22,9 +22,11 @@ def _landscape() -> Landscape:
 
 def _first_plan() -> None:
     from ppssp.kernels.decoding import construct
+    from ppssp.kernels.schedule import starts_of
 
     landscape, none = _landscape(), np.zeros(0, np.int64)
-    construct(landscape.data, landscape.new_state(), none, none)
+    construct(landscape.data, state := landscape.new_state(), none, none)
+    starts_of(state)
     landscape.plan(np.zeros(1, np.int64))
 
 

@@ -6,16 +6,20 @@ import networkx as nx
 
 from ppssp.instances.fields import at
 from ppssp.instances.limits import MAX_AMOUNT
-from ppssp.instances.parts import Project, Resource
+from ppssp.instances.parts import Link, Mode, Project, Quota, Resource, Task
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Requirement
 from ppssp.instances.variations import is_forbidden
 
 
 def essential(problem: Problem) -> Problem:
-    """Only the projects that every plan needs, and no benefits or costs: any plan of it is optimal."""
+    """Only the projects that a plan may have to select, and no benefits or costs: any plan of it is optimal."""
     needs = nx.DiGraph([("", each.name) for each in problem.projects if each.required] + list(problem.requires))
     needs.add_edges_from((each.name, other) for each in problem.projects for other in each.after)
+    needs.add_edges_from(
+        (each.name, link.project) for each in problem.projects for link in _links(each) if link.project
+    )
+    needs.add_edges_from(("", name) for quota in problem.quotas if quota.min for name in quota.projects)
     for group in problem.together:
         nx.add_cycle(needs, group)
     kept = nx.descendants(needs, "") if "" in needs else set()
@@ -24,7 +28,7 @@ def essential(problem: Problem) -> Problem:
         each.model_copy(
             update=worthless
             | {"benefit_by_start": None, "benefit_deviation": 0.0}
-            | {"tasks": tuple(task.model_copy(update=worthless) for task in each.tasks)}
+            | {"tasks": tuple(task.model_copy(update=worthless | {"modes": _worthless(task)}) for task in each.tasks)}
         )
         for each in problem.projects
         if each.name in kept
@@ -37,6 +41,10 @@ def essential(problem: Problem) -> Problem:
             "materials": tuple(each.model_copy(update=free) for each in problem.materials),
             "exclusive": tuple(group for group in exclusive if len(group) > 1),
             "together": tuple(group for group in problem.together if kept.issuperset(group)),
+            "quotas": tuple(
+                quota.model_copy(update={"projects": tuple(name for name in quota.projects if name in kept)})
+                for quota in problem.quotas
+            ),
             "requires": tuple(pair for pair in problem.requires if pair[0] in kept),
         }
     )
@@ -50,6 +58,9 @@ def requirements(problem: Problem) -> list[Requirement]:
     for kind, words in (("together", "go together"), ("exclusive", "exclude each other")):
         groups = getattr(problem, kind)
         found += [Requirement(kind=kind, names=group, text=f"{' and '.join(group)} {words}") for group in groups]
+    found += [
+        _quota(quota, side) for quota in problem.quotas for side in ("min", "max") if getattr(quota, side) is not None
+    ]
     for budget in problem.budgets:
         amount = "the money arriving in each period" if isinstance(budget.limit, tuple) else f"{budget.limit:,.10g}"
         until = "" if budget.until is None else f" before time {budget.until}"
@@ -71,6 +82,17 @@ def keeping(problem: Problem, kept: Collection[Requirement], more_periods: int =
     holds = {(each.kind, *each.names): each for each in kept}
     horizon = problem.horizon + more_periods
 
+    def task(owner: str, each: Task) -> Task:
+        links = (link for k, link in enumerate(each.links) if ("link", owner, each.name, str(k + 1)) in holds)
+        release = each.release if ("task_release", owner, each.name) in holds else 0
+        deadline = each.deadline if ("task_deadline", owner, each.name) in holds else None
+        return each.model_copy(update={"release": release, "deadline": deadline, "links": tuple(links)})
+
+    def quota(each: Quota) -> Quota:
+        return each.model_copy(
+            update={side: None for side in ("min", "max") if (f"quota_{side}", each.name) not in holds}
+        )
+
     def project(each: Project) -> Project:
         forbidden = ("forbidden", each.name) in holds
         return each.model_copy(
@@ -79,6 +101,8 @@ def keeping(problem: Problem, kept: Collection[Requirement], more_periods: int =
                 "release": each.release if forbidden or ("release", each.name) in holds else 0,
                 "deadline": each.deadline if forbidden or ("deadline", each.name) in holds else None,
                 "after": tuple(other for other in each.after if ("after", each.name, other) in holds),
+                "max_span": each.max_span if ("max_span", each.name) in holds else None,
+                "tasks": tuple(task(each.name, one) for one in each.tasks),
             }
         )
 
@@ -100,6 +124,7 @@ def keeping(problem: Problem, kept: Collection[Requirement], more_periods: int =
         "projects": tuple(map(project, problem.projects)),
         "resources": tuple(map(resource, problem.resources)),
         "budgets": tuple(budgets),
+        "quotas": tuple(map(quota, problem.quotas)),
         "materials": tuple(
             m if ("shelf_life", m.name) in holds else m.model_copy(update=lasting) for m in problem.materials
         ),
@@ -121,6 +146,37 @@ def _of_project(project: Project, problem: Problem) -> Iterator[Requirement]:
     if project.release:
         yield _one("release", name, f"{{}} cannot start before time {project.release}")
     yield from (_one("after", (project.name, other), "{} comes after {}") for other in dict.fromkeys(project.after))
+    if project.max_span is not None:
+        yield _one("max_span", name, f"{{}} may span {project.max_span} periods at most")
+    for task in project.tasks:
+        names = project.name, task.name
+        if task.release:
+            yield _one("task_release", names, f"{{}}/{{}} cannot start before time {task.release}")
+        if task.deadline is not None:
+            yield _one("task_deadline", names, f"{{}}/{{}} must end by time {task.deadline}")
+        for number, link in enumerate(task.links, 1):
+            text = f"{'/'.join(names)} {_link_words(link, project.name)}"
+            yield Requirement(kind="link", names=(*names, str(number)), text=text)
+
+
+def _links(project: Project) -> Iterator[Link]:
+    return (link for task in project.tasks for link in task.links)
+
+
+def _worthless(task: Task) -> tuple[Mode, ...]:
+    return tuple(mode.model_copy(update={"benefit": None}) for mode in task.modes)
+
+
+def _link_words(link: Link, home: str) -> str:
+    theirs, ours = ("starts" if event == "S" else "ends" for event in link.kind)
+    lag = f"at least {link.lag}" if link.max_lag is None else f"{link.lag} to {link.max_lag}"
+    return f"{ours} {lag} periods after {'/'.join(filter(None, (link.project or home, link.task)))} {theirs}"
+
+
+def _quota(quota: Quota, side: str) -> Requirement:
+    amount = f"{getattr(quota, side):,.10g} of {quota.of or 'its projects'}"
+    text = f"the quota {quota.name} {'asks for at least' if side == 'min' else 'allows at most'} {amount}"
+    return Requirement(kind=f"quota_{side}", names=(quota.name,), text=text)
 
 
 def _one(kind: str, names: tuple[str, ...], template: str) -> Requirement:

@@ -67,8 +67,9 @@ class ConflictSearch:
     def _circumstances(self, found: list[Requirement]) -> list[Requirement]:
         """The horizon and the protection, where the clash needs them."""
         problem, more = keeping(self._problem, found), []
-        tasks = [task for project in problem.projects for task in project.tasks]
+        tasks = [way for project in problem.projects for task in project.tasks for way in task.in_each_mode()]
         work = sum(self._protection.duration_of(task) + self._protection.buffer(tasks) for task in tasks)
+        work += sum(task.release + sum(abs(link.lag) for link in task.links) for task in tasks)
         extension = work + max((project.release for project in problem.projects), default=0) + 1
         if not self._clash(found, min(extension, MAX_PERIODS)):
             more.append(Requirement(kind="horizon", text=f"everything must end by the horizon, time {problem.horizon}"))
