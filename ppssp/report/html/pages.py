@@ -7,6 +7,8 @@ from ppssp.instances.formats.files import FilePath, write_atomically
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import order_records, project_records
 from ppssp.instances.result import Result
+from ppssp.instances.review.groups import grouped, grouping_tags, quota_uses
+from ppssp.instances.usage import placements
 from ppssp.report.html.page import Page
 from ppssp.report.html.plan_charts import plan_charts
 from ppssp.report.html.plotting import Figure
@@ -81,12 +83,28 @@ def _plan_page(title: str, problem: Problem, result: Result) -> Page:
             "The objective's parts": [
                 {"part": k, "value": v if k == "benefits" else -v} for k, v in parts.items() if v
             ],
+            **{f"By {tag}": _groups(problem, tag, selected) for tag in grouping_tags(problem)},
+            "Quotas": [
+                {"quota": u.quota.name, "of": u.unit, "min": u.quota.min, "plan": u.total, "max": u.quota.max}
+                for u in quota_uses(problem, placements(problem, result.plan))
+            ],
             "Selected projects": selected,
+            "Modes": [
+                {"project": project, "task": task, "mode": mode}
+                for project, modes in result.plan.modes.items()
+                for task, mode in modes.items()
+            ],
             "Orders": order_records(result.plan),
         }
         page.lists = {"Left out": [each["project"] for each in projects if not each["selected"]]}
     headlines["Time"] = f"{result.seconds:.1f} s"
     return page
+
+
+def _groups(problem: Problem, tag: str, selected: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    values = {each["project"]: each["value"] for each in selected}
+    funded = {group: [values[n] for n in names if n in values] for group, names in grouped(problem, tag).items()}
+    return [{"group": group, "selected": len(each), "value": sum(each)} for group, each in funded.items()]
 
 
 def _without(record: dict[str, Any], key: str) -> dict[str, Any]:

@@ -10,9 +10,10 @@ from ppssp.instances.checker import Verdict
 from ppssp.instances.plan import Order, Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
+from ppssp.instances.review.groups import grouped, grouping_tags, quota_uses
 from ppssp.instances.usage import placements
 from ppssp.instances.valuation import Breakdown, project_benefits, project_spans
-from ppssp.report.terminal.layout import new_table, omitted, plain, spaced
+from ppssp.report.terminal.layout import columns_view, new_table, omitted, plain, spaced
 from ppssp.report.wording import HEADLINES, counted, figure, figures, listing, percent, protection_words
 
 ROWS = 60  # where a table or a list is cut short
@@ -25,6 +26,8 @@ def result_view(problem: Problem, result: Result, rows: int | None = ROWS) -> Gr
     if (plan := result.plan) is not None:
         sections += [
             Group(*_selected(problem, plan, rows)),
+            *_groups(problem, plan, rows),
+            Group(*_quotas(problem, plan, rows)),
             Group(*_left_out(problem, plan, rows)),
             Group(*_orders(problem, plan.orders, rows)),
             Group(*_breakdown(problem, plan.robust, result.breakdown)),
@@ -43,7 +46,8 @@ def verdict_view(problem: Problem, plan: Plan, verdict: Verdict, rows: int | Non
     if verdict.value is not None:
         lines.append(plain(f"Value {figure(verdict.value)}, with {counted(len(plan.projects), 'project')} selected"))
     lines += _protection(plan.robust)
-    return spaced([Group(*lines), Group(*_breakdown(problem, plan.robust, verdict.breakdown))])
+    quotas = _quotas(problem, plan, rows) if verdict.value is not None else ()
+    return spaced([Group(*lines), Group(*quotas), Group(*_breakdown(problem, plan.robust, verdict.breakdown))])
 
 
 def _headline(problem: Problem, result: Result) -> Iterator[Text]:
@@ -78,16 +82,39 @@ def _selected(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Render
     placed = placements(problem, plan)
     spans, values = project_spans(placed), project_benefits(problem, placed)
     names = sorted(spans, key=spans.__getitem__)[:rows]
-    with_tasks = any(len(plan.projects[name]) > 1 for name in names)
+    with_tasks = any(len(plan.projects[name]) > 1 or name in plan.modes for name in names)
     table = new_table("Project", ("Start", "End", "Value"), "Task starts" if with_tasks else None)
     for name, value in zip(names, figures([values[name] for name in names]), strict=True):
         cells = [name, *map(str, spans[name]), value]
         if with_tasks:
             starts = sorted(plan.projects[name].items(), key=lambda pair: pair[1])
-            cells.append(listing([f"{task}@{start}" for task, start in starts], rows))
+            modes = {task: f" ({mode})" for task, mode in plan.modes.get(name, {}).items()}
+            cells.append(listing([f"{task}@{start}{modes.get(task, '')}" for task, start in starts], rows))
         table.add_row(*map(plain, cells))
     yield table
     yield from omitted(len(spans), rows)
+
+
+def _groups(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Group]:
+    for tag in grouping_tags(problem):
+        groups, values = grouped(problem, tag), project_benefits(problem, placements(problem, plan))
+        columns = {
+            f"By {tag}": list(groups),
+            "Selected": [f"{sum(name in values for name in names):,} of {len(names):,}" for names in groups.values()],
+            "Value": figures([sum(values.get(name, 0.0) for name in names) for names in groups.values()]),
+        }
+        yield Group(*columns_view(columns, rows))
+
+
+def _quotas(problem: Problem, plan: Plan, rows: int | None) -> Iterator[RenderableType]:
+    if not problem.quotas:
+        return
+    table = new_table("Quota", ("Min", "Plan", "Max"), "Of")
+    for use in quota_uses(problem, placements(problem, plan))[:rows]:
+        amounts = ("-" if each is None else figure(each) for each in (use.quota.min, use.total, use.quota.max))
+        table.add_row(*map(plain, (use.quota.name, *amounts, f"{use.unit}: {use.state}")))
+    yield table
+    yield from omitted(len(problem.quotas), rows)
 
 
 def _left_out(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Text]:

@@ -95,3 +95,14 @@ def test_progress_shows_only_on_a_terminal_and_announcements_once_anywhere(termi
 def test_headings_keep_their_acronyms():
     record = {"lp_gap": 0.1, "rpd": 0.2, "proof_seconds": 3}
     assert list(cell_columns([record])) == ["LP gap", "RPD", "Proof seconds"]
+
+
+def test_modes_quotas_and_tags(depot, depot_plan):
+    depot["projects"][0]["tasks"][0]["modes"] = [{"name": "asphalt", "duration": 1}, {"name": "cobble", "duration": 2}]
+    for project in depot["projects"][1:]:
+        project["tags"] = {"Unit": "Buildings"}
+    depot["quotas"] = [{"name": "sheds", "projects": ["Depot", "Kiosk"], "of": "cash", "max": 5}]
+    lines = rows(shown(depot, depot_plan | {"modes": {"Road": {"pave": "asphalt"}}}))
+    assert "Road 0 1 6 pave@0 (asphalt)" in lines
+    assert lines.index("Buildings 1 of 2 10") + 1 == lines.index("(none) 1 of 1 6")
+    assert "sheds - 5 5 cash: at its maximum" in lines
