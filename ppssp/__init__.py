@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ppssp.instances.errors import InputError, InputWarning
     from ppssp.instances.formats import read, read_plan, write
     from ppssp.instances.generators import generate
-    from ppssp.instances.parts import Budget, Link, Material, Mode, Project, Quota, Resource, Task
+    from ppssp.instances.parts import Budget, Calendar, Link, Material, Mode, Project, Quota, Resource, Task
     from ppssp.instances.plan import Order, Plan, Protection
     from ppssp.instances.problem import Problem
     from ppssp.instances.result import Result
@@ -36,7 +36,7 @@ _HOMES = {
     "instances.formats": ("read", "read_plan", "write"),
     "instances.generators": ("generate",),
     "instances.plan": ("Order", "Plan", "Protection"),
-    "instances.parts": ("Budget", "Link", "Material", "Mode", "Project", "Quota", "Resource", "Task"),
+    "instances.parts": ("Budget", "Calendar", "Link", "Material", "Mode", "Project", "Quota", "Resource", "Task"),
     "instances.problem": ("Problem",),
     "instances.result": ("Result",),
     "instances.variations": ("with_deviations",),
@@ -55,6 +55,7 @@ _HOMES = {
 
 __all__ = [
     "Budget",
+    "Calendar",
     "Decoder",
     "InputError",
     "InputWarning",

@@ -1,6 +1,8 @@
 """The field types and the base class that problems, plans and results are made of."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date
 from numbers import Real
 from typing import Annotated, Any
 
@@ -21,12 +23,22 @@ def _number_only(value: Any) -> Any:
     raise PydanticCustomError("number_type", "Input should be a number")
 
 
+def _date_only(value: Any) -> Any:
+    """Pydantic would read 2027 as seconds since 1970."""
+    if isinstance(value, date):
+        return value
+    with suppress(TypeError, ValueError):
+        return date.fromisoformat(value)
+    raise PydanticCustomError("date_type", "Input should be a date such as 2027-01-31")
+
+
 def _series_tag(value: Any) -> str:
     return SERIES_TAGS[hasattr(value, "__len__") and not isinstance(value, str)]
 
 
 _NUMBER_ONLY = BeforeValidator(_number_only)
 Name = Annotated[str, Field(min_length=1)]
+Day = Annotated[date, BeforeValidator(_date_only)]
 Whole = Annotated[int, Field(ge=-int(MAX_AMOUNT), le=int(MAX_AMOUNT)), _NUMBER_ONLY]
 Count = Annotated[int, Field(ge=0, le=int(MAX_AMOUNT)), _NUMBER_ONLY]
 PositiveCount = Annotated[int, Field(ge=1, le=int(MAX_AMOUNT)), _NUMBER_ONLY]

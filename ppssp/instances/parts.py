@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, StrictBool, model_validator
 
 from ppssp.instances.errors import InputError
-from ppssp.instances.fields import Amount, Count, Money, Name, Number, Part, PositiveCount, Series, Whole
+from ppssp.instances.fields import Amount, Count, Day, Money, Name, Number, Part, PositiveCount, Series, Whole
 from ppssp.instances.limits import MAX_AMOUNT
 
 SHORT_FORM_TASK = "work"
@@ -143,6 +143,15 @@ class Project(Part):
         return {**rest, "tasks": [{"name": SHORT_FORM_TASK, **short}]}
 
 
+class Calendar(Part):
+    """Names the periods: from the date `start`, each as long as `period`; or by `labels`, one for each."""
+
+    start: Day | None = None
+    period: Literal["day", "workday", "week", "month", "quarter", "year"] = "day"
+    holidays: tuple[Day, ...] = ()
+    labels: tuple[Name, ...] = ()
+
+
 class Portfolio(Part):
     """The fields of a problem, before the rules that span several of them are checked."""
 
@@ -158,6 +167,7 @@ class Portfolio(Part):
     together: tuple[tuple[Name, ...], ...] = ()
     requires: tuple[tuple[Name, Name], ...] = ()
     quotas: tuple[Quota, ...] = ()
+    calendar: Calendar | None = None
 
     def discount(self, time: int) -> float:
         """What one unit of money at this time is worth at time 0."""

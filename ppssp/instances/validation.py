@@ -6,8 +6,9 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from ppssp.instances import limits
+from ppssp.instances.calendars import first_day
 from ppssp.instances.errors import InputError, Location, suggestion
-from ppssp.instances.parts import Portfolio, Project, Task
+from ppssp.instances.parts import Calendar, Portfolio, Project, Task
 
 _MAX_GROWTH = 1e6  # under a negative discount rate
 
@@ -33,6 +34,8 @@ def validate_problem(problem: Portfolio) -> None:
     if rate <= -1 or -problem.horizon * math.log1p(rate) > math.log(_MAX_GROWTH):
         cause = f"{rate:g} is too far below 0: money may grow at most {_MAX_GROWTH:,.0f}-fold over the horizon"
         raise InputError(cause, location=("discount_rate",))
+    if problem.calendar is not None:
+        _validate_calendar(problem.calendar, problem.horizon)
     kinds = _validate_supplies(problem)
     names = _unique([project.name for project in problem.projects], "project", ("projects",))
     for index, project in enumerate(problem.projects):
@@ -46,6 +49,23 @@ def validate_problem(problem: Portfolio) -> None:
     _validate_links(problem)
     _validate_quotas(problem, names)
     _refuse_dense(problem)
+
+
+def _validate_calendar(calendar: Calendar, horizon: int) -> None:
+    dated = calendar.start is not None or calendar.period != "day" or bool(calendar.holidays)
+    if (dated and calendar.labels) or (calendar.start is None and not calendar.labels):
+        raise InputError("give either 'start' and 'period', or 'labels'", location=("calendar",))
+    if calendar.labels:
+        _length(calendar.labels, horizon, "the horizon", ("calendar", "labels"))
+        _unique(calendar.labels, "period", ("calendar", "labels"))
+        return
+    if calendar.holidays and calendar.period != "workday":
+        cause = f"only a calendar of workdays skips holidays, but the period is {calendar.period!r}"
+        raise InputError(cause, location=("calendar", "holidays"))
+    try:
+        first_day(calendar, -1), first_day(calendar, horizon + 1)
+    except (OverflowError, ValueError):
+        raise InputError("the horizon must lie within the years 2 to 9998", location=("calendar", "start")) from None
 
 
 def _validate_links(problem: Portfolio) -> None:
