@@ -1,10 +1,12 @@
 import hashlib
+from itertools import accumulate
 from statistics import mean
 
 import pytest
 
 import ppssp
 from ppssp.instances.errors import InputError
+from ppssp.instances.features import Feature, features
 from ppssp.instances.generators import FAMILIES, generate
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.scopes import require_scope
@@ -101,6 +103,37 @@ def test_required_projects_fit_short_horizons(seed):
     assert ppssp.check(problem, Plan(projects={"P1": starts}, orders=orders)).ok
 
 
+ADDED = {
+    "milestones": Feature.MILESTONES,
+    "profiles": Feature.PROFILES,
+    "modes": Feature.MODES,
+    "deadlines": Feature.DEADLINE,
+    "after": Feature.PROJECT_AFTER,
+    "links": Feature.LINKS,
+    "windows": Feature.TASK_WINDOWS,
+    "spans": Feature.MAX_SPAN,
+    "quotas": Feature.QUOTAS,
+}
+
+
+@pytest.mark.parametrize("name", ADDED)
+def test_a_feature_is_added_to_the_seeds_own_problem(name):
+    plain, richer = generate("mixed", seed=3), generate("mixed", seed=3, features=[name])
+    assert features(richer, Protection()).keys() - features(plain, Protection()).keys() == {ADDED[name]}
+    assert [each.benefit for each in richer.projects] == [each.benefit for each in plain.projects]
+
+
+def test_with_every_feature_the_required_project_still_runs_serially(seeded):
+    problem = generate("mixed", seed=seeded, projects=1 + seeded % 5, horizon=6 + seeded % 20, features="all")
+    tasks = problem.projects[0].tasks
+    starts = dict(zip((task.name for task in tasks), accumulate([0, *(task.duration for task in tasks)]), strict=False))
+    uses = [(starts[task.name], *use) for task in tasks for use in task.uses.items()]
+    orders = [{"material": name, "time": time, "quantity": amount} for time, name, amount in uses if name[0] == "m"]
+    modes = {task.name: "normal" for task in tasks if task.modes}
+    assert ppssp.check(problem, Plan(projects={"P1": starts}, orders=orders, modes={"P1": modes})).broken == ()
+    assert problem.projects[0].tags == {"district": "north"}
+
+
 def test_a_network_gives_precedences_and_one_mode_each(tmp_path):
     path = tmp_path / "small.mm"
     path.write_text(NETWORK)
@@ -130,6 +163,8 @@ def test_published_networks_get_a_feasible_horizon():
         ("mixed", {"task_benefits": True}, "task_benefits does not apply"),
         ("perishable", {"network": "a.mm", "tasks": 3}, "not both"),
         ("perishable", {"horizon": 1}, "too short"),
+        ("kumar", {"features": "modes"}, "features does not apply"),
+        ("mixed", {"features": "modes,link"}, "did you mean 'links'"),
         ("mixed", {"projects": 0}, "1 or more"),
         ("mixed", {"projects": 2.5}, "whole number"),
         ("mixed", {"seed": -1}, "0 or more"),

@@ -7,6 +7,7 @@ from ppssp.cli.output import Exit, show_json
 from ppssp.cli.values import whole_from
 from ppssp.instances.errors import InputError
 from ppssp.instances.generators import FAMILIES, generate
+from ppssp.instances.generators.families import FEATURES
 
 SUMMARY = "generate a random problem"
 _SIZES = {
@@ -27,6 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--network", metavar="FILE", help="perishable: take the tasks from this PSPLIB file, one random mode each")
     add("--task-benefits", action="store_true", help="uncertain: tasks earn the benefits, by the time they end")
     add("--complexity", metavar="CLASS", help="interdependent: low, medium (default) or high")
+    add("--features", default=(), metavar="F,F", help=f"mixed: add any of {', '.join(FEATURES)}; or all")
     add("--seed", type=whole_from(0), default=0, metavar="N", help="the random seed (default: 0)")
     add("--out", metavar="FILE", help="write the problem to this file (default: JSON on standard output)")
 
@@ -39,7 +41,7 @@ def run(arguments: Namespace) -> Exit:
     if out is not None:
         check_destination(out)
     sizes = {size: getattr(arguments, size) for size in _SIZES}
-    sizes["complexity"] = arguments.complexity
+    sizes |= {"complexity": arguments.complexity, "features": arguments.features}
     problem = generate(
         arguments.family, seed=arguments.seed, network=network, task_benefits=arguments.task_benefits, **sizes
     )

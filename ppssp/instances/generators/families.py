@@ -1,6 +1,6 @@
 """The families, the options that each takes, and its default and greatest sizes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from math import isqrt
 from numbers import Integral
@@ -43,6 +43,7 @@ class Complexity:
 
 
 COMPLEXITIES = {"low": Complexity(3, 60, 16), "medium": Complexity(4, 45, 8), "high": Complexity(6, 30, 5)}
+FEATURES = ("milestones", "profiles", "modes", "deadlines", "after", "links", "windows", "spans", "quotas", "tags")
 FAMILIES = {
     "interdependent": Family(
         paper="kumar",
@@ -86,7 +87,7 @@ FAMILIES = {
     ),
     "mixed": Family(
         paper=None,
-        options=("projects", "tasks", "resources", "materials"),
+        options=("projects", "tasks", "resources", "materials", "features"),
         defaults=Sizes(projects=30, resources=2, materials=2),
         default_horizon=lambda sizes: max(16, isqrt(44 * sizes.projects), 3 * sizes.tasks),
         mean_tasks=3,
@@ -110,6 +111,21 @@ def whole(option: str, value: object, least: int = 1) -> int:
     return int(value)
 
 
+def resolve_features(name: str, given: str | Iterable[str]) -> set[str]:
+    """From names, or one text with commas between them. `all` stands for every one."""
+    features = [each.strip() for each in given.split(",")] if isinstance(given, str) else list(given)
+    if features:
+        _require_option(name, "features")
+    for feature in features:
+        require_choice("feature", feature, (*FEATURES, "all"))
+    return set(FEATURES if "all" in features else features)
+
+
+def _require_option(name: str, option: str) -> None:
+    if option not in (*(options := FAMILIES[name].options), "horizon"):
+        raise InputError(f"{option} does not apply to the {name} family, which takes {', '.join(options)} and horizon")
+
+
 def resolve_sizes(
     name: str, given: Mapping[str, int | None], *, network: bool, task_benefits: bool, complexity: str | None = None
 ) -> Sizes:
@@ -121,9 +137,7 @@ def resolve_sizes(
         require_choice("complexity", complexity, tuple(COMPLEXITIES))
         switches.append("complexity")
     for option in (*counts, *switches):
-        if option not in (*family.options, "horizon"):
-            takes = ", ".join(family.options)
-            raise InputError(f"{option} does not apply to the {name} family, which takes {takes} and horizon")
+        _require_option(name, option)
     if network and "tasks" in counts:
         raise InputError("give either tasks or network, not both: the network decides the tasks")
     sizes = Sizes(**{**vars(family.defaults), **counts, "task_benefits": task_benefits})
