@@ -35,8 +35,8 @@ def check(problem: Problem, plan: Plan, stated_objective: float | None = None) -
         return Verdict(None, misfits)
     placed = placements(problem, plan)
     spans = project_spans(placed)
-    broken = [*_windows(problem, spans), *_precedences(plan, placed), *_dependencies(problem, spans)]
-    broken += [*_task_windows(placed), *_links(problem, placed), *_quotas(problem, placed)]
+    broken = [*_windows(problem, spans), *_precedences(plan, placed), *_dependencies(problem, plan, spans)]
+    broken += [*_task_windows(placed), *_links(problem, plan, placed), *_quotas(problem, placed)]
     if any(first < 0 or last > problem.horizon for first, last in spans.values()):
         return Verdict(None, tuple(broken))
     stock = stocks(problem, plan, placed)
@@ -87,7 +87,7 @@ def _task_windows(placed: list[Placement]) -> Iterator[str]:
             yield f"{project.name}/{task.name} ends at {end}, after its deadline at {task.deadline}"
 
 
-def _links(problem: Problem, placed: list[Placement]) -> Iterator[str]:
+def _links(problem: Problem, plan: Plan, placed: list[Placement]) -> Iterator[str]:
     if not (linked := [each for each in placed if each.task.links]):
         return
     projects = {project.name: project for project in problem.projects}
@@ -96,6 +96,8 @@ def _links(problem: Problem, placed: list[Placement]) -> Iterator[str]:
         for link in task.links:
             if (other := project.other_end(link, projects)) not in times:
                 yield f"{project.name}/{task.name} is linked to {other[0]}, which is not selected"
+                continue
+            if plan.has_started(project.name, task.name) and plan.has_started(*other):
                 continue
             lag = times[project.name, task.name][link.kind[1]] - times[other][link.kind[0]]
             if lag < link.lag or (link.max_lag is not None and lag > link.max_lag):
@@ -129,12 +131,14 @@ def _precedences(plan: Plan, placed: list[Placement]) -> Iterator[str]:
     ends = {(project.name, task.name): end for project, task, _, end in placed}
     for project, task, start, _ in placed:
         for other in task.after:
+            if plan.has_started(project.name, task.name) and plan.has_started(project.name, other):
+                continue
             if start < (end := ends[project.name, other]) + buffer:
                 reason = f"{other} ends at {end}" + (f" and a buffer of {buffer} follows" if buffer else "")
                 yield f"{project.name}/{task.name} starts at {start}, but {reason}"
 
 
-def _dependencies(problem: Problem, spans: Spans) -> Iterator[str]:
+def _dependencies(problem: Problem, plan: Plan, spans: Spans) -> Iterator[str]:
     for project in problem.projects:
         if project.name not in spans:
             if project.required:
@@ -143,7 +147,7 @@ def _dependencies(problem: Problem, spans: Spans) -> Iterator[str]:
         for other in project.after:
             if other not in spans:
                 yield f"{project.name} comes after {other}, which is not selected"
-            elif spans[other][1] > spans[project.name][0]:
+            elif spans[other][1] > spans[project.name][0] and not plan.followed_already(project.name, other):
                 yield f"{project.name} starts at {spans[project.name][0]}, but {other} ends at {spans[other][1]}"
     for group in problem.exclusive:
         if len(chosen := [name for name in group if name in spans]) > 1:
@@ -159,7 +163,8 @@ def _dependencies(problem: Problem, spans: Spans) -> Iterator[str]:
 def _overloads(problem: Problem, plan: Plan, placed: list[Placement]) -> Iterator[str]:
     budgets = {budget.name for budget in problem.budgets}
     for name, load in loads(problem, placed, plan.robust.use).items():
-        for _, run in groupby(enumerate(load.overruns()), key=lambda pair: pair[1] - pair[0]):
+        overruns = [t for t in load.overruns() if name in budgets or t >= (plan.now or 0)]
+        for _, run in groupby(enumerate(overruns), key=lambda pair: pair[1] - pair[0]):
             times = [t for _, t in run]
             peak = max(times, key=lambda t, load=load: load.used[t] + load.margin[t] - load.limit[t])  # type: ignore[misc]
             figures = f"{load.used[peak] + load.margin[peak]:.13g} against {load.limit[peak]:.13g}"

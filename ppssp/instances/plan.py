@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from ppssp.instances.fields import Amount, Name, Number, Part, Whole
+from ppssp.instances.fields import Amount, Count, Name, Number, Part, Whole
 from ppssp.instances.parts import Project, Task
 from ppssp.instances.tolerance import ROUNDING
 
@@ -59,12 +59,25 @@ class Order(Part):
 
 
 class Plan(Part):
-    """`projects` maps each selected project to its tasks' starts, and `modes` to the modes of those that have any."""
+    """`projects` maps each selected project to its tasks' starts, and `modes` to the modes of those that have any.
+
+    In a replanned plan, capacities before `now`, and precedence between tasks that started before it, are history.
+    """
 
     projects: dict[Name, dict[Name, Whole]] = Field(default_factory=dict)
     orders: tuple[Order, ...] = ()
     robust: Protection = Field(default_factory=Protection)
     modes: dict[Name, dict[Name, Name]] = Field(default_factory=dict, exclude_if=lambda modes: not modes)
+    now: Count | None = Field(default=None, exclude_if=lambda now: now is None)
+
+    def has_started(self, project: str, task: str) -> bool:
+        return bool(self.now) and self.projects.get(project, {}).get(task, math.inf) < (self.now or 0)
+
+    def followed_already(self, project: str, other: str) -> bool:
+        """Whether the project's `after` is history: it has started, and so has every task of the other."""
+        if not self.now or project not in self.projects or other not in self.projects:
+            return False
+        return max(min(self.projects[project].values()), *self.projects[other].values()) < self.now
 
     def tasks_of(self, project: Project) -> Sequence[Task]:
         """The project's tasks, each in its chosen mode."""

@@ -79,6 +79,7 @@ class Board:
         return value > than + self.resolution.noise(than)
 
     def offer(self, plan: Plan, source: str) -> Verdict:
+        plan = plan if plan.now is None else plan.model_copy(update={"now": None})  # a solve excuses no history
         verdict = check(self.network.problem, plan)
         with self._lock:
             if self._closed or not verdict.ok or verdict.value is None:

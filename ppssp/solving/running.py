@@ -129,7 +129,7 @@ def _offer_first_plans(board: Board, options: Options, start: Plan | None) -> Pl
     """Offer the user's plan, or else the empty one. Returns the user's if it is valid here."""
     protection = board.network.protection
     if start is not None:
-        start = start.model_copy(update={"robust": protection})
+        start = start.model_copy(update={"robust": protection, "now": None})
         if broken := board.offer(start, "start").broken:
             board.note(f"the start plan is not used, because it breaks a rule: {broken[0]}")
             start = None

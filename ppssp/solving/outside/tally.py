@@ -36,7 +36,7 @@ class Tally:
         if isinstance(result, str):
             self._reject(result)
         elif result.plan is not None:
-            plan = result.plan.model_copy(update={"robust": self.protection})
+            plan = result.plan.model_copy(update={"robust": self.protection, "now": None})
             verdict = check(self.problem, plan, result.objective if result.robust == self.protection else None)
             if verdict.broken:
                 self._reject(verdict.broken[0])
