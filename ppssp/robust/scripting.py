@@ -1,22 +1,27 @@
 """Turns a plan into the arrays that the simulation plays."""
 
 import math
-from collections.abc import Iterable
-from itertools import count
+from collections.abc import Iterable, Iterator
+from itertools import count, groupby
 
+import networkx as nx
 import numpy as np
 
 from ppssp.instances.errors import InputError
 from ppssp.instances.jobs import Job, entries
 from ppssp.instances.network import Network
+from ppssp.instances.parts import Link
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
-from ppssp.instances.usage import budget_limits
+from ppssp.instances.usage import budget_limits, placements
 from ppssp.kernels.jit import HUGE
 from ppssp.kernels.packing import Table
-from ppssp.robust.simulation import PROJECT, TASK, USE, Script
+from ppssp.robust.simulation import LINK, PROJECT, TASK, USE, Script
 
 _MOST_CELLS = 100_000_000  # supplies times the periods that the slowest scenario could take
+_NO_LIMIT = 2**62
+_AFTER = Link()
+Key = tuple[str, str]  # a project and one of its tasks
 
 
 def draw_columns(problem: Problem) -> dict[tuple[str, ...], int]:
@@ -25,8 +30,10 @@ def draw_columns(problem: Problem) -> dict[tuple[str, ...], int]:
     for project in problem.projects:
         keys += [(project.name,)] * (project.benefit_deviation > 0)
         for task in project.tasks:
-            keys += [(project.name, task.name)] * (task.duration_deviation > 0)
-            keys += [(project.name, task.name, name) for name, amount in sorted(task.uses_deviation.items()) if amount]
+            ways = task.in_each_mode()
+            keys += [(project.name, task.name)] * any(way.duration_deviation for way in ways)
+            deviating = {name for way in ways for name, amount in way.uses_deviation.items() if amount}
+            keys += [(project.name, task.name, name) for name in sorted(deviating)]
     return dict(zip(keys, count(), strict=False))
 
 
@@ -36,18 +43,26 @@ class Scripter:
         self.columns = draw_columns(problem)
         self.supplies = problem.supply_names()
         self.selected = [project for project in problem.projects if project.name in plan.projects]
+        self.placed = {(each.project.name, each.task.name): each for each in placements(problem, plan)}
         self._numbers: list[float] = []
+        jobs = {key: job for job in self.network.jobs if (key := self.network.key(job)) in self.placed}
+        self._predecessors = {key: self._live(key, self._after(job)) for key, job in jobs.items()}
+        projects = {project.name: project for project in self.selected}
+        self._links = {
+            key: self._live(key, ((project.other_end(link, projects), link) for link in task.links))
+            for key, (project, task, _, _) in self.placed.items()
+        }
 
     def script(self) -> Script:
-        problem, starts = self.problem, self.network.starts(self.plan)
-        jobs = sorted((job for job in self.network.jobs if starts[job.index] >= 0), key=lambda job: starts[job.index])
-        span = problem.horizon + 2 + sum(job.duration + math.ceil(job.task.duration_deviation) for job in jobs)
-        span += max((job.duration + math.ceil(job.task.duration_deviation) for job in jobs), default=0)
+        problem = self.problem
+        longest = [task.duration + math.ceil(task.duration_deviation) for _, task, _, _ in self.placed.values()]
+        waits = (max([0, *(link.lag for _, link in links)]) for links in self._links.values())
+        span = problem.horizon + 2 + sum(longest) + max(longest, default=0) + sum(waits)
         if span * max(len(self.supplies), 1) > _MOST_CELLS:
             raise InputError(f"a scenario could take {span:,} periods, which is too long to simulate")
         times = np.arange(span)
         discounts = np.exp(np.minimum(-times * math.log1p(problem.discount_rate), 600))
-        tasks, uses, links = self._tasks(jobs, starts.tolist())
+        tasks, uses, links = self._tasks(list(self._playing_order()))
         series = [(each.order_cost, each.unit_cost, each.holding_cost) for each in problem.materials]
         costs = [[entries(cost, times) * discounts for cost in three] for three in series]
         orders = np.zeros((len(series), span))
@@ -57,7 +72,7 @@ class Scripter:
             tasks=tasks.array(),
             projects=self._projects().array(),
             uses=uses.array(),
-            links=np.array(links, np.int64),
+            links=links.array(),
             numbers=np.array(self._numbers, np.float64),
             limits=self._limits(span),
             orders=orders,
@@ -66,7 +81,33 @@ class Scripter:
             discounts=discounts,
             resources=len(problem.resources),
             horizon=problem.horizon,
+            now=self.plan.now or 0,
         )
+
+    def _after(self, job: Job) -> list[tuple[Key, Link]]:
+        network, name = self.network, self.network.key(job)[0]
+        leaders = [network.candidates[other] for other in network.candidates[job.project].after]
+        leaders = [each for each in leaders if not self.plan.followed_already(name, each.project.name)]
+        before = [network.jobs[k] for k in job.predecessors] or [last for each in leaders for last in each.lasts]
+        return [(network.key(other), _AFTER) for other in before]
+
+    def _live(self, key: Key, links: Iterable[tuple[Key, Link]]) -> list[tuple[Key, Link]]:
+        started = self.plan.has_started
+        return [(other, link) for other, link in links if not (started(*key) and started(*other))]
+
+    def _playing_order(self) -> Iterator[Key]:
+        """By planned start. Among equals a task follows those that it is linked to, unless that closes a cycle."""
+        keys = sorted(self._predecessors, key=lambda key: self.placed[key].start)
+        for _, equals in groupby(keys, key=lambda key: self.placed[key].start):
+            rank = {key: k for k, key in enumerate(equals)}
+            graph: nx.DiGraph[Key] = nx.DiGraph()
+            graph.add_nodes_from(rank)
+            graph.add_edges_from((other, key) for key in rank for other, _ in self._predecessors[key] if other in rank)
+            linked = [(other, key) for key in rank for other, _ in self._links[key] if other in rank]
+            for other, key in linked:
+                if not nx.has_path(graph, key, other):
+                    graph.add_edge(other, key)
+            yield from nx.lexicographical_topological_sort(graph, rank.__getitem__)
 
     def _store(self, values: Iterable[float] | None) -> int:
         if values is None:
@@ -75,15 +116,16 @@ class Scripter:
         self._numbers += values
         return offset
 
-    def _tasks(self, jobs: list[Job], starts: list[int]) -> tuple[Table, Table, list[int]]:
-        network, tasks, uses = self.network, Table(TASK), Table(USE)
-        links: list[int] = []
-        position = {job.index: k for k, job in enumerate(jobs)}
+    def _tasks(self, order: list[Key]) -> tuple[Table, Table, Table]:
+        tasks, uses, links = Table(TASK), Table(USE), Table(LINK)
+        position = {key: k for k, key in enumerate(order)}
         number = {project.name: k for k, project in enumerate(self.selected)}
-        for job in jobs:
-            key, task, firsts = network.key(job), job.task, {"before_from": len(links), "use_from": len(uses)}
-            leaders = (network.candidates[other].lasts for other in network.candidates[job.project].after)
-            links += [position[k] for k in job.predecessors or [last.index for lasts in leaders for last in lasts]]
+        for key in order:
+            (project, task, start, _), firsts = self.placed[key], {"before_from": len(links), "use_from": len(uses)}
+            for other, link in (*self._predecessors[key], *self._links[key]):
+                from_end, to_end = (int(event == "F") for event in link.kind)
+                most = _NO_LIMIT if link.max_lag is None else link.max_lag
+                links.add(other=position[other], from_end=from_end, to_end=to_end, lag=link.lag, max_lag=most)
             for name in {**task.uses, **task.uses_deviation}:
                 amount = task.uses.get(name) or 0.0
                 amounts = amount if isinstance(amount, tuple) else (amount,)
@@ -96,8 +138,9 @@ class Scripter:
                 )
             tasks.add(
                 project=number[key[0]],
-                start=starts[job.index],
+                start=start,
                 duration=task.duration,
+                deadline=min(self.problem.latest_end(project), _NO_LIMIT if task.deadline is None else task.deadline),
                 draw=self.columns.get(key, -1),
                 by_end=self._store(task.benefit_by_end),
                 benefit=task.benefit,
@@ -112,7 +155,7 @@ class Scripter:
         projects = Table(PROJECT)
         for project in self.selected:
             projects.add(
-                deadline=self.problem.latest_end(project),
+                max_span=_NO_LIMIT if project.max_span is None else project.max_span,
                 draw=self.columns.get((project.name,), -1),
                 by_start=self._store(project.benefit_by_start),
                 by_end=self._store(project.benefit_by_end),
@@ -123,7 +166,9 @@ class Scripter:
 
     def _limits(self, span: int) -> np.ndarray:
         problem, times = self.problem, np.arange(span)
-        rows = [entries(each.capacity, times) for each in problem.resources]
+        rows = [
+            np.where(times < (self.plan.now or 0), HUGE, entries(each.capacity, times)) for each in problem.resources
+        ]
         for budget in problem.budgets:
             limits = entries(tuple(budget_limits(budget, problem.horizon)), times)
             rows.append(np.where(times < (span if budget.until is None else budget.until), limits, HUGE))

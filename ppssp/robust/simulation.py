@@ -15,9 +15,10 @@ TASK = record(
     project=INT,
     start=INT,  # as planned
     duration=INT,  # nominal
+    deadline=INT,  # its own or its project's, or the horizon
     draw=INT,  # its column among the random draws, or -1 if it is certain
     by_end=INT,  # where its benefits by end begin in `numbers`, or -1
-    before_from=INT,  # its predecessors' range in `links`
+    before_from=INT,  # its range in `links`
     before_to=INT,
     use_from=INT,  # its range in `uses`
     use_to=INT,
@@ -25,10 +26,17 @@ TASK = record(
 PROJECT = record(
     benefit=REAL,  # received at its end, before discounting
     deviation=REAL,  # of that benefit
-    deadline=INT,  # or the horizon
+    max_span=INT,
     draw=INT,  # its column among the random draws, or -1 if it is certain
     by_start=INT,  # where its benefits by start begin in `numbers`, or -1
     by_end=INT,  # the same for its benefits by end
+)
+LINK = record(
+    other=INT,  # a task
+    from_end=INT,  # 1 if the lag counts from the other's end, 0 if from its start
+    to_end=INT,  # the same for this task
+    lag=INT,
+    max_lag=INT,
 )
 USE = record(
     deviation=REAL,  # of the amount
@@ -54,11 +62,13 @@ class Script(NamedTuple):
     discounts: Array
     resources: int
     horizon: int
+    now: int  # tasks planned before it have started
 
 
 class Tally(NamedTuple):
     values: Array  # by scenario
     late: Array  # scenarios, by project
+    strained: Array  # scenarios with a broken link or too long a span, by project
     failures: Array  # scenarios with an overrun or spoilage, by supply
     overruns: Array  # scenarios, by resource or budget and time
     troubled: Array  # one count: scenarios with any of these
@@ -140,41 +150,70 @@ def _count_overruns(script: Script, tally: Tally, actual: Array, last: int) -> b
     return any_overrun
 
 
+@inner
+def _ready(script: Script, times: Array, job: int, duration: int) -> int:
+    """The first start that the plan and the links from the tasks before it allow."""
+    task = script.tasks[job]
+    ready = task.start
+    for index in range(task.before_from, task.before_to):
+        link = script.links[index]
+        if link.other < job:
+            ready = max(ready, times[link.other, link.from_end] + link.lag - link.to_end * duration)
+    return ready
+
+
+@inner
+def _count_misses(script: Script, tally: Tally, times: Array, spans: Array, missed: Array) -> bool:
+    for project in range(len(missed)):
+        missed[project, 0], missed[project, 1] = 0, 0
+    for job in range(len(times)):
+        task = script.tasks[job]
+        missed[task.project, 0] |= times[job, 1] > task.deadline
+        for index in range(task.before_from, task.before_to):
+            link = script.links[index]
+            lag = times[job, link.to_end] - times[link.other, link.from_end]
+            missed[task.project, 1] |= lag < link.lag or lag > link.max_lag
+    any_miss = False
+    for project in range(len(spans)):
+        strained = missed[project, 1] > 0 or spans[project, 1] - spans[project, 0] > script.projects[project].max_span
+        tally.late[project] += missed[project, 0]
+        tally.strained[project] += strained
+        any_miss = any_miss or strained or missed[project, 0] > 0
+    return any_miss
+
+
 @kernel
 def simulate(script: Script, tally: Tally, draws: Array, first: int) -> None:
     """Play one scenario for each row of `draws`, whose entries lie in -1..1, as scenarios `first` onwards."""
     span, horizon = len(script.discounts), script.horizon
     planned, actual = np.zeros((script.resources, span)), np.zeros((len(tally.failures), span))
-    ends, left = np.zeros(len(script.tasks), np.int64), np.zeros(span)
-    begins, finishes = np.zeros(len(script.projects), np.int64), np.zeros(len(script.projects), np.int64)
+    times, left = np.zeros((len(script.tasks), 2), np.int64), np.zeros(span)  # each task's start and end
+    spans, missed = np.zeros((len(script.projects), 2), np.int64), np.zeros((len(script.projects), 2), np.int64)
     for scenario in range(len(draws)):
         row, value, last = draws[scenario], 0.0, horizon + 1
-        for project in range(len(begins)):
-            begins[project], finishes[project] = span, 0
-        for job in range(len(ends)):
+        for project in range(len(spans)):
+            spans[project, 0], spans[project, 1] = span, 0
+        for job in range(len(times)):
             task = script.tasks[job]
-            ready, duration = task.start, task.duration
+            start, duration = task.start, task.duration
             if task.draw >= 0:
                 duration = max(duration + math.ceil(task.deviation * row[task.draw] - 1e-9), 0)
-            for link in range(task.before_from, task.before_to):
-                ready = max(ready, ends[script.links[link]])
-            start = _first_fit(script, planned, job, ready, duration)
-            end = ends[job] = start + duration
+            if start >= script.now:
+                start = _first_fit(script, planned, job, _ready(script, times, job, duration), duration)
+            end = start + duration
+            times[job, 0], times[job, 1] = start, end
             _run_task(script, planned, actual, row, job, start, end)
             value += task.benefit * script.discounts[end] + _entry(script, task.by_end, horizon, end - 1)
-            begins[task.project], finishes[task.project] = (
-                min(begins[task.project], start),
-                max(finishes[task.project], end),
-            )
+            spans[task.project, 0] = min(spans[task.project, 0], start)
+            spans[task.project, 1] = max(spans[task.project, 1], end)
             last = max(last, start + max(duration, task.duration) + 1)
         troubled = _count_overruns(script, tally, actual, last)
-        for project in range(len(begins)):
-            record, end = script.projects[project], finishes[project]
+        troubled = _count_misses(script, tally, times, spans, missed) or troubled
+        for project in range(len(spans)):
+            record, end = script.projects[project], spans[project, 1]
             benefit = record.benefit + (record.deviation * row[record.draw] if record.draw >= 0 else 0.0)
             value += benefit * script.discounts[end] + _entry(script, record.by_end, horizon, end - 1)
-            value += _entry(script, record.by_start, horizon, begins[project])
-            tally.late[project] += end > record.deadline
-            troubled = troubled or end > record.deadline
+            value += _entry(script, record.by_start, horizon, spans[project, 0])
         for material in range(len(script.lives)):
             cost, spoiled = _material_cost(script, material, actual[len(script.limits) + material], left, last)
             tally.failures[len(script.limits) + material] += spoiled

@@ -40,12 +40,13 @@ class Stress:
     quantiles: dict[float, Estimate]
     tail: float
     cvar: Estimate  # the mean of the worst `tail` of the values
-    trouble: Estimate  # any missed deadline, overrun or spoilage
+    trouble: Estimate  # any missed deadline or lag, overrun or spoilage
     missed_deadline: dict[str, Estimate]
     overrun: dict[str, Estimate]  # by resource and budget, at any time
     worst_period: dict[str, Estimate]  # the same, at the one time where it is likeliest
     spoilage: dict[str, Estimate]
     values: Floats = field(repr=False, compare=False)  # by scenario
+    missed_lag: dict[str, Estimate] = field(default_factory=dict)  # a link or `max_span`, by project that has one
 
     def records(self) -> list[dict[str, Any]]:
         value = {"mean": self.mean, f"CVaR {self.tail:.0%}": self.cvar}
@@ -72,7 +73,7 @@ class Stress:
         }
 
 
-_CHANCES = ("missed_deadline", "overrun", "worst_period", "spoilage")
+_CHANCES = ("missed_deadline", "missed_lag", "overrun", "worst_period", "spoilage")
 
 
 def check_settings(scenarios: int, distribution: str, seed: int = 0, tail: float = 0.05) -> None:
@@ -96,12 +97,14 @@ def stress(
     if plan is None:
         raise InputError("there is no plan to stress")
     nominal = check(problem, plan.model_copy(update={"robust": Protection()}))
-    if nominal.value is None or not nominal.ok:
+    # A maximum lag, or a link to its end, may hold only while a protected task takes its longer time.
+    if nominal.value is None or not (nominal.ok or check(problem, plan).ok):
         raise InputError(f"the plan breaks a rule even if nothing deviates: {nominal.broken[0]}")
     scripter = Scripter(problem, plan)
     script, names, limited = scripter.script(), scripter.supplies, len(problem.resources) + len(problem.budgets)
-    late, failures, troubled = (np.zeros(size, np.int64) for size in (len(script.projects), len(names), 1))
-    tally = Tally(np.zeros(scenarios), late, failures, np.zeros(script.limits.shape, np.int64), troubled)
+    late, strained = np.zeros((2, len(script.projects)), np.int64)
+    failures, troubled = np.zeros(len(names), np.int64), np.zeros(1, np.int64)
+    tally = Tally(np.zeros(scenarios), late, strained, failures, np.zeros(script.limits.shape, np.int64), troubled)
     rng, signs = np.random.default_rng(seed), [-1.0 if len(key) == 1 else 1.0 for key in scripter.columns]
     batch = max(1, _DRAWS_PER_BATCH // (len(signs) + len(script.tasks) + 1))
     for first in range(0, scenarios, batch):
@@ -112,6 +115,11 @@ def stress(
     def chances(labels: list[str], hits: Any) -> dict[str, Estimate]:
         return {label: estimates.chance(count, scenarios) for label, count in zip(labels, hits, strict=True)}
 
+    tied = {
+        project.name: count
+        for project, count in zip(scripter.selected, strained, strict=True)
+        if project.max_span is not None or any(task.links for task in project.tasks)
+    }
     ordered = np.sort(tally.values)
     return Stress(
         scenarios=scenarios,
@@ -128,4 +136,5 @@ def stress(
         worst_period=chances(names[:limited], tally.overruns.max(axis=1)),
         spoilage=chances(names[limited:], failures[limited:]),
         values=tally.values,
+        missed_lag=chances(list(tied), tied.values()),
     )

@@ -44,6 +44,8 @@ def build_model(
     built = formulate(network, formulation)
     if isinstance(built, Tight):
         built.add_start_expressions()
+        if network.candidates and not network.possible:  # a solver fails on a model that mentions no variable
+            built.model.none_possible = pyo.Constraint(expr=pyo.quicksum(built.model.selected.values()) <= 0)
     built.model.formulation = built
     return built.model
 

@@ -33,7 +33,10 @@ class Explanation:
     def changes(self) -> dict[str, list[str]]:
         if self.forced.plan is None:
             return {"displaced": [], "added": [], "moved": []}
-        before, after = self.plan.projects, self.forced.plan.projects
+        before, after = (
+            {name: (starts, plan.modes.get(name, {})) for name, starts in plan.projects.items()}
+            for plan in (self.plan, self.forced.plan)
+        )
         return {
             "displaced": [name for name in before if name not in after],
             "added": [name for name in after if name not in before and name != self.project],

@@ -156,12 +156,14 @@ def _evolve(network: Network, options: Options, deadline: float) -> list[Plan]:
 
 
 def _reference(network: Network) -> tuple[int, float]:
-    """One period past the horizon, and 0 or the least that the required projects alone could be worth."""
+    """One period past the horizon, and 0 or the least that the projects that a plan must have could be worth."""
     forced = [each for each in network.possible if each.forced]
     least = sum(network.value_range(each)[0] for each in forced)
+    wanted = {network.number[name] for quota in network.problem.quotas if quota.min for name in quota.projects}
+    spare = [each for each in network.possible if each.index in wanted and not each.forced]
+    least += sum(min(network.value_range(each)[0], 0.0) for each in spare)
+    paying = {each.index for each in (*forced, *spare)}
     for tariff in tariffs(network):
         alone = tariff.fixed.max(), (tariff.price + tariff.carried[:-1]).max()
-        least -= sum(
-            alone[0] + amount * alone[1] for job, amount in tariff.demands if network.candidates[job.project].forced
-        )
+        least -= sum(alone[0] + amount * alone[1] for job, amount in tariff.demands if job.project in paying)
     return network.horizon + 1, min(float(least), 0.0)

@@ -11,6 +11,7 @@ from ppssp.cli import main
 from ppssp.models.export import write_model
 from tests import enumeration
 from tests.models.test_published import SIZES, optimum, small
+from tests.ruled import ruled_problem
 from tests.tiny import PROTECTIONS, solve_keywords, tiny_problem, tiny_protection
 
 
@@ -57,9 +58,10 @@ def test_every_formulation(exported_optimum, paper):
 
 
 @pytest.mark.parametrize("kind", PROTECTIONS)
-def test_every_feature_and_protection(exported_optimum, kind):
+@pytest.mark.parametrize("draw", [tiny_problem, ruled_problem])
+def test_every_feature_and_protection(exported_optimum, kind, draw):
     for seed in range(6):
-        problem, robust = tiny_problem(seed, materials=seed % 2), tiny_protection(seed, kind)
+        problem, robust = draw(seed, materials=seed % 2), tiny_protection(seed, kind)
         flags = [f"--{key.replace('_', '-')}={value}" for key, value in solve_keywords(robust).items()]
         best = enumeration.optimum(problem, robust)
         assert exported_optimum(problem, *flags) == pytest.approx(best and best["objective"], abs=1e-6)

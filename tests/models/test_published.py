@@ -74,6 +74,27 @@ def test_a_feature_outside_the_scope_is_named(depot, keywords):
         ppssp.solve(ppssp.Problem(**depot), **keywords)
 
 
+@pytest.mark.parametrize("keywords", [{"formulation": paper} for paper in SIZES] + [{"method": a} for a in ALGORITHMS])
+@pytest.mark.parametrize(
+    ("part", "rule", "named"),
+    [
+        ("task", {"modes": [{"name": "only", "duration": 1}]}, "task modes"),
+        ("task", {"links": [{"kind": "SF"}]}, "links between tasks"),
+        ("task", {"release": 1}, "a task's own release or deadline"),
+        ("task", {"deadline": 9}, "a task's own release or deadline"),
+        ("project", {"max_span": 9}, "max_span"),
+        ("problem", {"quotas": [{"name": "none", "projects": [], "max": 1}]}, "quotas"),
+    ],
+)
+def test_each_rule_alone_is_refused_by_name(keywords, part, rule, named):
+    problem = small(next(iter(keywords.values())).partition("-")[0]).model_dump()
+    task = (project := problem["projects"][0])["tasks"][0]
+    rule = {"links": [rule["links"][0] | {"task": task["name"]}]} if "links" in rule else rule
+    {"problem": problem, "project": project, "task": task}[part].update(rule)
+    with pytest.raises(ppssp.InputError, match=f"does not cover {named}[^;]*$"):
+        ppssp.solve(ppssp.Problem(**problem), **keywords)
+
+
 def test_martinez_refuses_what_is_no_flow_shop():
     problem = ppssp.generate("naderi", **SIZES["naderi"])
     with pytest.raises(ppssp.InputError, match="a capacity other than 1"):

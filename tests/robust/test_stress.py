@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 import ppssp
+from tests.enumeration import optimum
+from tests.ruled import ruled_problem
 from tests.tiny import tiny_problem
 
 RUNS = 40_000
@@ -117,3 +119,67 @@ def test_gamma_for_risk_is_the_least_that_meets_it(items):
     gamma = ppssp.gamma_for_risk(items, 0.01)
     assert ppssp.violation_bound(items, gamma) <= 0.01 < ppssp.violation_bound(items, gamma - 1e-6)
     assert gamma <= min(items, math.sqrt(2 * items * math.log(100)) + 1)
+
+
+def test_without_deviations_a_plan_with_modes_and_links_plays_as_planned(seeded):
+    document = ruled_problem(seeded, materials=seeded % 3 == 0) | {"quotas": []}
+    for project in document["projects"]:
+        project |= {"benefit_deviation": 0, "required": False}
+        for way in (way for task in project["tasks"] for way in (task, *task.get("modes", ()))):
+            way |= {"duration_deviation": 0, "uses_deviation": {}}
+    value = (best := optimum(document)).pop("objective")
+    found = ppssp.stress(ppssp.Problem(**document), ppssp.Plan(**best), scenarios=3)
+    assert (found.mean.value, found.trouble.value) == (pytest.approx(value, abs=1e-9), 0)
+
+
+def after_digging(pour, start, plan=None, **project):
+    """`dig` is planned for 2 to 4, and ends at 3 or at 5. The project is worth minus the end of `pour`."""
+    pour = {"name": "pour", "duration": 1, "benefit_by_end": [-end for end in range(1, 21)]} | pour
+    tasks = [pour, {"name": "dig", "duration": 2, "duration_deviation": 1}]
+    problem = ppssp.Problem(horizon=20, projects=[{"name": "Dam", "tasks": tasks, **project}])
+    plan = ppssp.Plan(projects={"Dam": {"dig": 2, "pour": start}}, **plan or {})
+    return ppssp.stress(problem, plan, scenarios=400, distribution="two-point")
+
+
+@pytest.mark.parametrize(
+    ("link", "duration", "start", "ends"),
+    [
+        ({"lag": 9}, 1, 13, {14, 15}),
+        ({"lag": -1}, 1, 3, {4, 5}),
+        ({"kind": "SS", "lag": 1}, 1, 3, {4}),
+        ({"kind": "FF"}, 2, 2, {4, 5}),
+    ],
+)
+def test_a_task_waits_for_its_links(link, duration, start, ends):
+    found = after_digging({"duration": duration, "links": [link | {"task": "dig"}]}, start)
+    assert (set(-found.values), found.trouble.value) == (ends, 0)
+
+
+@pytest.mark.parametrize(
+    ("pour", "start", "project", "measure"),
+    [
+        ({"links": [{"task": "dig", "max_lag": 0}]}, 4, {}, "missed_lag"),
+        ({"links": [{"task": "dig", "kind": "FF"}], "duration": 3}, 1, {}, "missed_lag"),
+        ({"after": ["dig"]}, 4, {"max_span": 3}, "missed_lag"),
+        ({"after": ["dig"], "deadline": 5}, 4, {}, "missed_deadline"),
+    ],
+)
+def test_a_missed_lag_span_or_task_deadline_is_trouble(pour, start, project, measure):
+    found = after_digging(pour, start, **project)
+    assert near(found.trouble, 0.5)
+    assert getattr(found, measure) == {"Dam": found.trouble}
+
+
+def test_the_plans_own_mode_is_played_even_if_another_is_better():
+    modes = [{"name": "good", "duration": 1}, {"name": "bad", "duration": 3, "duration_deviation": 2}]
+    assert set(after_digging({"modes": modes}, 0, {"modes": {"Dam": {"pour": "bad"}}}).values) == {-1, -5}
+
+
+def test_a_plan_whose_link_holds_only_under_its_protection_is_played():
+    found = after_digging({"links": [{"task": "dig", "max_lag": 0}]}, 5, {"robust": {"duration": 1}})
+    assert near(found.trouble, 0.5)
+
+
+def test_what_has_started_stays():
+    found = after_digging({"after": ["dig"]}, 3, {"now": 4})
+    assert (set(found.values), found.trouble.value) == ({-4}, 0)

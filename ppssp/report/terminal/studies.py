@@ -85,6 +85,7 @@ def stress_view(stress: Stress, rows: int | None) -> Group:
     tables = [
         _estimates("Value", values, rows, as_chance=False),
         _estimates("Misses its deadline", stress.missed_deadline, rows),
+        _estimates("Breaks a link or its span", stress.missed_lag, rows),
         _estimates("Overrun", stress.overrun, rows),
         _estimates("Spoils", stress.spoilage, rows),
     ]

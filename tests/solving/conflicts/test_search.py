@@ -6,6 +6,7 @@ import ppssp
 from ppssp.cli import main
 from ppssp.solving.conflicts.requirements import essential, keeping
 from tests.enumeration import optimum
+from tests.ruled import ruled_problem
 from tests.tiny import tiny_problem, tiny_protection
 
 BYSTANDER = {"name": "Other", "required": True, "duration": 1, "deadline": 9, "uses": {"van": 1, "petty": 1}}
@@ -62,14 +63,33 @@ def test_horizon_protection_and_what_if_are_named_where_they_matter():
     assert "must withstand" in culprits([required("A", uses={"cash": 9}, uses_deviation={"cash": 2})], gamma_use=1)[-1]
 
 
-def test_conflicts_of_random_problems_are_true_and_minimal():
+def test_links_windows_spans_and_quotas_are_named():
+    linked = required("B", links=[{"project": "A", "kind": "SS", "lag": 4}], deadline=5)
+    assert culprits([{"name": "A", "duration": 1}, linked])[-1] == "B/work starts at least 4 periods after A starts"
+    tasks = [{"name": "dig", "duration": 1, "deadline": 2}, {"name": "pour", "duration": 1, "release": 6}]
+    assert culprits([{"name": "A", "required": True, "max_span": 4, "tasks": tasks}])[1:] == [
+        "A may span 4 periods at most",
+        "A/dig must end by time 2",
+        "A/pour cannot start before time 6",
+    ]
+    projects = [{"name": name, "duration": 1, "uses": {"cash": 6}} for name in "AB"]
+    assert culprits(projects, quotas=[{"name": "rural", "projects": ["A", "B"], "min": 2}]) == [
+        "the quota rural asks for at least 2 of its projects",
+        "the budget cash is limited to 10",
+    ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("draw", [tiny_problem, ruled_problem])
+def test_conflicts_of_random_problems_are_true_and_minimal(draw):
     def has_plan(problem):
         return optimum(problem.model_dump(mode="json", exclude_none=True), tiny_protection(0, "none")) is not None
 
     checked = 0
-    for seed in range(40):
-        document = tiny_problem(seed)
-        problem = ppssp.Problem(**document | {"projects": [each | {"required": True} for each in document["projects"]]})
+    for seed in range(60):
+        document = draw(seed)
+        projects = [each | {"required": seed % 4 > 0} for each in document["projects"]]
+        problem = ppssp.Problem(**document | {"projects": projects})
         if found := [each for each in ppssp.solve(problem).conflict if each.kind != "horizon"]:
             assert not has_plan(keeping(essential(problem), found))
             assert all(has_plan(keeping(essential(problem), set(found) - {each})) for each in found)
