@@ -9,10 +9,16 @@ from ppssp.instances.valuation import project_benefits, project_spans
 
 
 def task_records(plan: Plan, problem: Problem | None = None) -> list[dict[str, Any]]:
-    """Each task's start, and its end if the problem is at hand."""
+    """Each task's start, its end if the problem is at hand, and its mode if any task has one."""
+    records: list[dict[str, Any]]
     if problem is None:
-        return [{"project": p, "task": t, "start": s} for p, starts in plan.projects.items() for t, s in starts.items()]
-    return [{"project": p.name, "task": t.name, "start": s, "end": e} for p, t, s, e in placements(problem, plan)]
+        records = [{"project": p, "task": t, "start": s} for p, each in plan.projects.items() for t, s in each.items()]
+    else:
+        placed = placements(problem, plan)
+        records = [{"project": p.name, "task": t.name, "start": s, "end": e} for p, t, s, e in placed]
+    if plan.modes:
+        return [each | {"mode": plan.modes.get(each["project"], {}).get(each["task"])} for each in records]
+    return records
 
 
 def project_records(problem: Problem, plan: Plan) -> list[dict[str, Any]]:

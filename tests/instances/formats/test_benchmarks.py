@@ -1,10 +1,26 @@
+import random
+import re
+
 import pytest
 
 import ppssp
+from tests.instances.formats.test_psplib_text import NETWORK
 from tests.locations import shared_file
 
 PATTERSON = "4 1\n2\n0 0 2 2 3\n3 2 1 4\n2 1\n 1 4\n0 0 0\n"
 MPLIB = "2\n1\n1\n\n2 0\n1\n2 1 1 1:2\n1 1 0\n\n1 4\n1\n2 1 0\n"
+PROGEN = """2 1 0 0
+0 1 2 1 2 [0] [0]
+1 1 2 2 3 [1] [3]
+2 1 2 1 3 [-4] [2]
+3 1 0
+0 1 0 0
+1 1 3 2
+2 1 2 1
+3 1 0 0
+2
+"""
+MMLIB = re.sub(r"(?s)\*+\nprojects.*?\n|horizon.*?\n|PROJECT INFO.*?(?=PRECEDENCE)", "", NETWORK)
 
 
 @pytest.mark.parametrize(("name", "content", "makespan"), [("a.rcp", PATTERSON, 5), ("a.rcmp", MPLIB, 6)])
@@ -28,7 +44,9 @@ def test_published_makespans(name, makespan):
         ("a.rcp", PATTERSON[:-3], "ends before job 4's number of successors"),
         ("a.rcp", PATTERSON + "1", "line 8: the file goes on"),
         ("a.rcp", PATTERSON.replace("0 0 0", "0 0 1 1"), "form a cycle"),
-        ("a.rcmp", MPLIB.replace("1:2", "2:1"), "different projects, which is unsupported"),
+        ("a.rcmp", MPLIB.replace("1:2", "2:3"), "line 7: project 2 has no job 3"),
+        ("a.sch", PROGEN.replace("[-4]", "-4"), "line 4: the lag from job 2 to job 1 should be a number in brackets"),
+        ("a.sch", PROGEN.replace("2 1 0 0", "2 1 1 0"), "line 1: the number of non-renewable resources"),
     ],
 )
 def test_damage_is_named(saved, name, content, message):
@@ -36,6 +54,44 @@ def test_damage_is_named(saved, name, content, message):
         ppssp.read(saved(content, name))
 
 
-def test_multi_mode_file_says_what_is_unsupported():
-    with pytest.raises(ppssp.InputError, match="job 2 has 3 modes, and a choice of modes is unsupported"):
-        ppssp.read(shared_file("public/networks/j1010_1.mm"))
+@pytest.mark.parametrize(("content", "horizon", "release"), [(NETWORK, 20, 3), (MMLIB, 8, 0)])
+def test_modes_are_read_and_a_non_renewable_resource_is_a_budget(saved, content, horizon, release):
+    problem = ppssp.read(saved(content, "a.mm"))
+    assert (problem.horizon, problem.projects[0].release) == (horizon, release)
+    assert problem.resources == (ppssp.Resource(name="R1", capacity=11),)
+    assert problem.budgets == (ppssp.Budget(name="N1", limit=42),)
+    assert problem.projects[0].tasks[1].modes == (
+        ppssp.Mode(name="1", duration=2, uses={"R1": 7, "N1": 6}),
+        ppssp.Mode(name="2", duration=5, uses={"R1": 4, "N1": 1}),
+    )
+
+
+def test_progen_max_arcs_are_lags_from_start_to_start(saved):
+    problem = ppssp.read(saved(PROGEN, "a.sch"))
+    task = problem.projects[0].tasks[1]
+    assert (task.duration, task.uses, problem.resources[0].capacity) == (3, {"R1": 2}, 2)
+    assert task.links == (ppssp.Link(task="0", kind="SS"), ppssp.Link(task="2", kind="SS", lag=-4))
+
+
+def test_mplib_links_projects(saved):
+    problem = ppssp.read(saved(MPLIB.replace("1:2", "2:1"), "a.rcmp"))
+    assert problem.projects[1].tasks[0].links == (ppssp.Link(project="P1", task="1"),)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [("a.mm", NETWORK), ("b.mm", MMLIB), ("a.sch", PROGEN), ("a.rcmp", MPLIB.replace("1:2", "2:1"))],
+    ids=["psplib", "mmlib", "progen", "mplib"],
+)
+def test_a_mutated_file_gives_a_problem_or_an_error_that_names_it(saved, name, content):
+    junk = ["", "0", "1", "2", "3", "-1", "9" * 14, "9" * 40, "x", "1.5", "[", "[]", "[-9]", "1:", "2:9", "\n", "٣"]
+    outcomes = set()
+    for seed in range(150):
+        rng, words = random.Random(seed), re.split(r"(\s+)", content)
+        for _ in range(rng.randint(1, 2)):
+            words[rng.randrange(len(words))] = rng.choice([*junk, rng.choice(words)])
+        try:
+            outcomes.add(type(ppssp.read(saved("".join(words[: None if seed % 9 else seed // 3]), name))))
+        except ppssp.InputError as error:
+            outcomes.add(error.file.endswith(name))
+    assert outcomes == {ppssp.Problem, True}

@@ -29,7 +29,7 @@ def report_blank_uses(
 ) -> None:
     """Few projects need every resource, so a resource's blanks are reported only where they are rare."""
     supplies = dict.fromkeys(c.supply for table in tables.values() for c in table.columns if c.key == "uses")
-    given = [{supply for task in project["tasks"] for supply in task.get("uses", ())} for project in projects]
+    given = [{supply for way in _ways(project) for supply in way.get("uses", ())} for project in projects]
     names = [f"{project['name']!r} (row {row.number})" for row, project in zip(rows, projects, strict=True)]
     prefix = f"{place}: " if (place := tables["projects"].grid.place()) else ""
     if supplies and (free := [name for name, uses in zip(names, given, strict=True) if not uses]):
@@ -39,3 +39,7 @@ def report_blank_uses(
         lacking = [name for name, uses in zip(names, given, strict=True) if uses and supply not in uses]
         if lacking and (supply in budgets or (len(tables) == 1 and 2 * len(lacking) < len(rows))):
             warn(f"{prefix}{supply!r} is blank for {some_of(lacking)}; {_ADVICE}")
+
+
+def _ways(project: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    return [way for task in project["tasks"] for way in (task, *task.get("modes", ()))]

@@ -25,8 +25,8 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
-_QUOTED = r'"(?:[^"\\]|\\.)*"'
-_LIST_ITEM = re.compile(rf"\s*({_QUOTED})\s*(?:[,;\n]|$)|([^,;\n]+)")
+QUOTED = r'"(?:[^"\\]|\\.)*"'
+_LIST_ITEM = re.compile(rf"\s*({QUOTED})\s*(?:[,;\n]|$)|([^,;\n]+)")
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "'")
 _ERRORS = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|ERROR!)")
 _NOISE = 1e-9
@@ -49,7 +49,7 @@ def read_name(cell: Any) -> str:
     text = re.sub(r"(?:_x000D_|\r)+\n?", "\n", cell).strip(_SPACES)
     if text.startswith("'") and text[1:].startswith(_FORMULA_START):
         text = text[1:]
-    if re.fullmatch(_QUOTED, text):
+    if re.fullmatch(QUOTED, text):
         with suppress(ValueError):
             return str(json.loads(text))
     return text
@@ -64,7 +64,7 @@ def read_names(cell: Any) -> list[str]:
 
 def name_text(name: str, in_list: bool = False) -> str:
     """The name itself, or a JSON string where a cell would trim, split or reinterpret it."""
-    awkward = name != name.strip(_SPACES) or not name.isprintable() or name[0] in "\"'#[" or "_x" in name
+    awkward = name != name.strip(_SPACES) or not name.isprintable() or name[:1] in "\"'#[" or "_x" in name
     if awkward or (in_list and re.search("[,;]", name)):
         return json.dumps(name, ensure_ascii=not name.isprintable()).replace("_x", "_\\u0078")
     return name

@@ -15,12 +15,12 @@ _REFERENCES = ("after", "requires", "excludes", "together", "projects")
 
 def project_and_task_rows(tables: Mapping[str, Table], typed: bool) -> tuple[list[Row], dict[str, list[Row]]]:
     """The projects, and the tasks by project. `typed` is False for a file that we wrote."""
-    listed = {kind: tables[kind].rows if kind in tables else [] for kind in ("projects", "tasks", "rules")}
-    needed = _referred_to([*listed["projects"], *listed["rules"]], _REFERENCES)
+    listed = {kind: tables[kind].rows if kind in tables else [] for kind in ("projects", "tasks", "rules", "quotas")}
+    needed = _referred_to([*listed["projects"], *listed["rules"], *listed["quotas"]], _REFERENCES)
     needed |= {_folded(row, "project") for row in listed["tasks"] if row.raw(Column("task")) is not None}
     openers = {_folded(row, "project") for row in listed["tasks"] if _is_bare(row)}
     projects = _entries(listed["projects"], needed | openers, typed)
-    return projects, _by_project(listed["tasks"], [row.name("project") for row in projects], typed)
+    return projects, _by_project(listed["tasks"], [name for row in projects if (name := row.read("project"))], typed)
 
 
 def _by_project(rows: list[Row], projects: list[str], typed: bool) -> dict[str, list[Row]]:
@@ -52,7 +52,7 @@ def _entries(rows: list[Row], needed: set[str], typed: bool) -> list[Row]:
     entries, vouched = [], set()
     for row in rows:
         kind = row.table.layout.keys[0]
-        if (name := _folded(row, kind)) and name in needed:
+        if row.raw(Column("mode")) is not None or ((name := _folded(row, kind)) and name in needed):
             vouched.add(row.number)
         elif _is_bare(row):
             text = next(str(cell).strip() for index in range(len(row.content)) if (cell := row.at(index)) is not None)
@@ -64,7 +64,7 @@ def _entries(rows: list[Row], needed: set[str], typed: bool) -> list[Row]:
 
 
 def _is_bare(row: Row) -> bool:
-    return all(row.raw(column) is None for column in row.table.columns if column.key not in ("project", "task"))
+    return all(row.raw(column) is None for column in row.table.columns if column.key not in ("project", "task", "id"))
 
 
 def _folded(row: Row, key: str) -> str:

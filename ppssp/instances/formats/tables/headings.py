@@ -10,14 +10,17 @@ from ppssp.instances.formats.tables.grid import Grid, is_blank
 
 TEXT_KEYS = {"project", "task", "resource", "budget", "material", "setting", "rule", "projects", "status"}
 TEXT_KEYS |= {"after", "required", "requires", "excludes", "together", "duration_model", "selected"}
-TIME_KEYS = {"duration", "release", "deadline", "until", "shelf_life", "start", "end", "time"}
+TEXT_KEYS |= {"links", "mode", "without", "id", "quota", "of"}
+TIME_KEYS = {"max_span", "duration", "release", "deadline", "until", "shelf_life", "start", "end", "time"}
 DEVIATION_KEYS = {"benefit_deviation", "duration_deviation", "uses_deviation"}
 _ALIASES = {"project name": "project", "task name": "task", "predecessors": "after", "key": "setting"}
 _ALIASES |= {"together with": "together", "release date": "release", "mandatory": "required"}
+_ALIASES |= {"minimum": "min", "maximum": "max", "at least": "min", "at most": "max"}
 _PERIOD = re.compile(r"(.+?)[ _-]*(?:\b(?:period|year|month|quarter|week)[ _]*)?(\d{1,6})", re.IGNORECASE | re.DOTALL)
 _EXPLICIT = re.compile(r'(uses|deviation):\s*(".*")(?: (\d+))?', re.IGNORECASE)
 _UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$|\s*(?:\bin )?(%)$|\s*[*:]$")
 _ROWS_ABOVE_HEADER = 50
+YIELDING_KEYS = {"id", "links", "mode", "without"}  # to a supply of the same name
 
 
 class Column(NamedTuple):
@@ -57,9 +60,13 @@ class Layout:
     uses: bool = False
 
     def column(self, heading: str, supplies: Names) -> Column | None:
+        if heading[:4].casefold() == "tag:":
+            return None
         if self.uses and (explicit := _EXPLICIT.fullmatch(heading)):
             key = "uses" if explicit[1].lower() == "uses" else "uses_deviation"
             return Column(key, cells.read_name(explicit[2]), explicit[3] and int(explicit[3]))  # type: ignore[arg-type]
+        if (key := heading.removesuffix(" (key)")) != heading and key in self.keys:
+            return Column(key)
         # A unit in brackets is dropped only if the heading means nothing with it.
         for text in dict.fromkeys([heading, _UNIT.sub("", heading)]):
             if found := self._plain(text, supplies):
@@ -73,6 +80,8 @@ class Layout:
     def _plain(self, text: str, supplies: Names) -> Column | None:
         words = cells.folded(text)
         key = _ALIASES.get(words, words).replace(" ", "_")
+        if self.uses and key in YIELDING_KEYS and (supply := supplies.find(text)):
+            return Column("uses", supply)
         if key in self.keys or key in self.series:
             return Column(key)
         if self.uses and (supply := supplies.find(text)):

@@ -7,6 +7,7 @@ from ppssp.instances.formats.tables.headings import Layout, Names
 from ppssp.instances.formats.tables.hidden import report_hidden
 from ppssp.instances.formats.tables.merges import follow_merged_headings, spread_merged_cells
 from ppssp.instances.formats.tables.table import Table
+from ppssp.instances.formats.tables.tags import take_tags
 from ppssp.instances.formats.tables.units import apply_units, take_units
 
 
@@ -16,6 +17,6 @@ def open_table(grid: Grid, layout: Layout, supplies: Collection[str] = (), names
     units = take_units(table, Names(supplies))
     spread_merged_cells(table)
     apply_units(table, units)
-    table.report_unused(supplies)
+    table.report_unused(supplies, take_tags(table) if layout.uses and layout.keys[0] == "project" else ())
     report_hidden(table)
     return table

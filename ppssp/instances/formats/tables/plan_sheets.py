@@ -18,7 +18,7 @@ from ppssp.instances.problem import Problem
 from ppssp.instances.records import order_records, project_records, task_records
 from ppssp.instances.result import Result
 
-_NAMES = ("project", "task", "material")
+_NAMES = ("project", "task", "mode", "material")
 _LONGEST_LIST = 30_000
 
 
@@ -55,7 +55,9 @@ def _schedule(result: Result, problem: Problem | None, more: list[dict[str, Any]
 
 
 def _escaped(records: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    return [{key: name_text(value) if key in _NAMES else value for key, value in each.items()} for each in records]
+    return [
+        {key: name_text(value) if key in _NAMES and value else value for key, value in each.items()} for each in records
+    ]
 
 
 def read_result(path: FilePath) -> Result:
@@ -85,6 +87,8 @@ def read_result(path: FilePath) -> Result:
         if row.name("task") in starts:
             raise InputError("this task is listed twice", row.place(Column("task")))
         starts[row.name("task")] = _needed(row, "start", whole=True)
+        if (mode := row.read("mode")) is not None:
+            document.setdefault("modes", {}).setdefault(row.name("project"), {})[row.name("task")] = mode
     for grid in grids:
         if grid is not schedules[0].grid and header_position(grid, SELECTION) is not None:
             compare_with_schedule(open_table(grid, SELECTION), schedules[0])

@@ -33,6 +33,7 @@ class Table:
         self.header_row, header = grid.rows[position]
         self.headings = [heading_text(cell) for cell in header]
         self.columns: dict[Column, int] = {}
+        self.tags: dict[str, int] = {}
         self.resources: Collection[str] = ()
         self.percent_columns: set[Column] = set()  # their unit says that 20 is 20%
         self._warned: set[tuple[str, Column]] = set()
@@ -75,8 +76,9 @@ class Table:
             warn(f"{row.place()}: {first.strip()!r} has numbers, so it is no comment; delete the row to leave it out")
         return False
 
-    def report_unused(self, supplies: Collection[str]) -> None:
-        used, last = set(self.columns.values()), max(k for k, heading in enumerate(self.headings) if heading)
+    def report_unused(self, supplies: Collection[str], meant: Collection[int]) -> None:
+        """`meant` are the columns that are known to be tags."""
+        used, last = {*self.columns.values(), *meant}, max(k for k, heading in enumerate(self.headings) if heading)
         known = [key.replace("_", " ") for key in (*self.layout.keys, *self.layout.series)] + list(supplies)
         for index in range(max(len(self.headings), *(len(row.content) for row in self.rows), 0)):
             if index in used:
@@ -90,6 +92,8 @@ class Table:
             heading = self.headings[index] if index < len(self.headings) else ""
             if heading or filled:
                 hint = "; if it is a resource or a budget, give --capacity or --budget" * self.layout.uses
+                if filled and not cells.is_number(filled.content[index]):
+                    hint = "; it is kept as a tag" * (index in self.tags.values())
                 warn(f"{self.place(None, index)} is not used{suggestion(heading, known) or hint}")
 
 

@@ -12,26 +12,29 @@ _GUIDE = (
     "For values that change over time, use numbered columns: 'capacity 1', 'capacity 2', and so on.",
     "Hover over a heading for its meaning.",
 )
+_TIMING = ("release", "deadline", "after")
 _SHEETS: dict[str, Rows] = {
     "read me": [[line] for line in _GUIDE],
     "settings": [["setting", "value"], ["name", "Sample portfolio"], ["horizon", 8], ["discount rate", 0.02]],
     "projects": [
-        ["project", "duration", "benefit", "required", "release", "deadline", "after", "crew", "capex 1", "capex 2"],
-        ["Access road", 2, 40, "yes", None, 4, None, 2, 15, 10],
-        ["Depot", None, 260, None, None, None, "Access road", None, None, None],
-        ["Small kiosk", 1, 25, None, 1, None, None, 1, 10, None],
-        ["Large kiosk", 2, 45, None, 1, None, None, 2, 15, 15],
+        ["project", "duration", "benefit", "required", *_TIMING, "max span", "tag: unit", "crew", "capex 1", "capex 2"],
+        ["Access road", 2, 40, "yes", None, 4, None, None, "Roads", 2, 15, 10],
+        ["Depot", None, 260, None, None, None, "Access road", 6, "Fleet", None, None, None],
+        ["Small kiosk", 1, 25, None, 1, None, None, None, "Retail", 1, 10, None],
+        ["Large kiosk", 2, 45, None, 1, None, "Access road SS+1", None, "Retail", 2, 15, 15],
     ],
     "tasks": [
-        ["project", "task", "duration", "after", "crew", "capex", "concrete"],
-        ["Depot", "foundation", 2, None, 3, 30, 12],
-        ["Depot", "walls", 2, "foundation", 2, 40, 6],
-        ["Depot", "yard", 1, "foundation", 1, 10, 4],
+        ["project", "task", "mode", "duration", *_TIMING, "crew", "capex", "concrete"],
+        ["Depot", "foundation", None, 2, None, None, None, 3, 30, 12],
+        ["Depot", "walls", "brick", 2, None, None, "foundation", 2, 40, 6],
+        ["Depot", "walls", "prefab", 1, None, None, None, 2, 55, 2],
+        ["Depot", "yard", None, 1, None, 7, "foundation FS+1 max 3", 1, 10, 4],
     ],
     "resources": [["resource", "capacity"], ["crew", 4]],
     "budgets": [["budget", "limit", "until"], ["capex", 140, None]],
     "materials": [["material", "order cost", "unit cost", "holding cost", "shelf life"], ["concrete", 8, 1, 0.2, 2]],
     "rules": [["rule", "projects"], ["exclusive", "Small kiosk; Large kiosk"]],
+    "quotas": [["quota", "projects", "of", "min", "max"], ["Retail share", "unit=Retail", "capex", None, 30]],
 }
 _NOTES = {
     "setting": "horizon: the number of periods. discount rate: per period. name: any title.",
@@ -41,7 +44,13 @@ _NOTES = {
     "required": "yes if the project must be selected.",
     "release": "The earliest start.",
     "deadline": "The latest end.",
-    "after": "What must have ended first: other projects, or tasks of the same project. Separate names by ;",
+    "after": "What must have ended first: other projects, or tasks of the same project. Separate names by ; "
+    "For other timing write 'dig SS+2', 'dig FS-1', 'dig FS+1 max 3', or 'Depot/dig FF' for another project's task.",
+    "max span": "The most periods from the project's start to its end.",
+    "tag: unit": "Any text to group the results by. Add more as 'tag: NAME'.",
+    "mode": "A task with several rows has a choice of modes, of which a plan picks one.",
+    "quota": "Bounds how many of the projects are selected. List their names, or a tag as 'unit=Retail'.",
+    "of": "Optional: a budget. Then min and max bound the projects' total use of it.",
     "crew": "A resource: the amount used in each period. Add 'crew deviation' for how far it may rise.",
     "capex 1": "Numbered columns give the use in the first, second, ... period of the task.",
     "capex": "A budget: the amount spent at the task's start.",

@@ -19,7 +19,7 @@ _ONLY_A_TOTAL = re.compile(
     re.DOTALL,
 )
 _PERHAPS_A_TOTAL = re.compile(rf"\b({_TOTAL}|all|overall)\b")
-_RELATIONS = ("after", "requires", "excludes", "together")
+_RELATIONS = ("after", "links", "requires", "excludes", "together")
 _LONGEST_SEARCH = 100  # rows or sections to try as the start of a sum
 
 

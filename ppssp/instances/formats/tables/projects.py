@@ -1,0 +1,122 @@
+"""The rows of projects and tasks as entries of a problem's document."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ppssp.instances import limits
+from ppssp.instances.errors import InputError, Location, require_choice
+from ppssp.instances.formats.tables import cells
+from ppssp.instances.formats.tables.headings import Column
+from ppssp.instances.formats.tables.layouts import PROJECT_NUMBERS, PROJECT_SERIES, WINDOW
+from ppssp.instances.formats.tables.links import Link, Targets
+from ppssp.instances.formats.tables.modes import MODE_KEYS, base_and_modes, grouped, shared_row
+from ppssp.instances.formats.tables.origins import Entry, Origins
+from ppssp.instances.formats.tables.table import Row
+from ppssp.instances.formats.tables.tags import tags_of
+from ppssp.instances.parts import SHORT_FORM_TASK
+
+
+class Projects:
+    def __init__(self, rows: Sequence[Row], tasks: Mapping[str, list[Row]], origins: Origins, horizon: int) -> None:
+        self.origins, self.horizon = origins, horizon
+        self._groups = grouped(rows, "project")
+        self.rows = [shared_row(group, (*MODE_KEYS, "benefit")) for group in self._groups]
+        self._tasks = {project: grouped(listed, "task") for project, listed in tasks.items()}
+        names = {project: [group[0].name("task") for group in groups] for project, groups in self._tasks.items()}
+        self.targets = Targets({name: names.get(name, [SHORT_FORM_TASK]) for name in self._names()})
+        for name, row in zip(self._names(), self.rows, strict=True):
+            owners = [(row, None), *((group[0], group[0].name("task")) for group in self._tasks.get(name, ()))]
+            for owner, task in owners:
+                if (text := owner.read("id")) is not None:
+                    self.targets.add_id(text, name, task)
+
+    def entries(self) -> list[Entry]:
+        return [self._project(row, self._groups[k], ("projects", k)) for k, row in enumerate(self.rows)]
+
+    def _names(self) -> list[str]:
+        return [row.name("project") for row in self.rows]
+
+    def _project(self, row: Row, group: list[Row], here: Location) -> Entry:
+        name = row.name("project")
+        entry: Entry = {"name": name} | self.origins.scalars(row, PROJECT_NUMBERS, here)
+        entry |= self.origins.series(row, PROJECT_SERIES, here, self.horizon)
+        entry |= {"required": bool(row.read("required", cells.read_flag)), "tags": tags_of(row)}
+        entry["after"], links = self._predecessors(row, name, here, (*here, "tasks", 0))
+        if name not in self._tasks:
+            # Modes that differ in their benefit each get their own.
+            benefits = {each.number_in(Column("benefit")) for each in group} - {None}
+            if len(benefits) > 1:
+                entry.pop("benefit", None)
+            elif benefits:
+                entry["benefit"] = benefits.pop()
+            work = self._work(group, (*here, "tasks", 0), with_benefit=len(benefits) > 1)
+            entry["tasks"] = [{"name": SHORT_FORM_TASK, "links": links} | work]
+            return entry
+        for each in group:
+            if own := [c for c in each.table.columns if c.key in MODE_KEYS and each.raw(c) is not None]:
+                raise InputError("this project has rows of tasks, so this belongs there", each.place(own[0]))
+        if links:
+            place = row.place(Column("after" if row.raw(Column("links")) is None else "links"))
+            raise InputError("this project has rows of tasks, so a link with a kind or a lag belongs there", place)
+        entry["tasks"] = [self._task(rows, name, (*here, "tasks", k)) for k, rows in enumerate(self._tasks[name])]
+        return entry
+
+    def _task(self, rows: list[Row], project: str, here: Location) -> Entry:
+        row = shared_row(rows, (*MODE_KEYS, "benefit"))
+        task: Entry = {"name": row.name("task")} | self.origins.scalars(row, WINDOW, here)
+        task["after"], task["links"] = self._predecessors(row, project, here, here)
+        task |= self.origins.series(row, ("benefit_by_end",), here, self.horizon)
+        return task | self._work(rows, here, with_benefit=True)
+
+    def _predecessors(self, row: Row, project: str, here: Location, task: Location) -> tuple[list[str], list[Link]]:
+        """The plain names under `after`, and the links."""
+        kind = row.table.layout.keys[0]
+        self.origins[*here, "after"] = row, Column("after")
+        after: list[str] = []
+        links: list[Link] = []
+
+        def read(cell: Any) -> list[Link]:
+            return self.targets.read(cell, project, kind == "task", lambda text, _: cells.read_number(text, "."))
+
+        for key in ("after", "links"):
+            for link in row.read(key, read) or ():
+                if key == "after" and link.keys() == {kind}:
+                    after.append(link[kind])
+                else:
+                    self.origins[*task, "links", len(links)] = row, Column(key)
+                    links.append(link)
+        return after, links
+
+    def _work(self, rows: list[Row], here: Location, with_benefit: bool) -> Entry:
+        """The duration and the uses, of the task or of each of its modes."""
+        keys = ("duration", "duration_deviation", *["benefit"] * with_benefit)
+        base, ways = base_and_modes(rows)
+        work = self._way(base, here, keys, has_modes=bool(ways)) if base else {}
+        for k, (name, row) in enumerate(ways):
+            mode = {"name": name} | self._way(row, (*here, "modes", k), keys)
+            for key in (cells.folded(each).replace(" ", "_") for each in row.read("without", cells.read_names) or ()):
+                with row.placing(Column("without")):
+                    require_choice("key", key, ("uses", "uses_deviation"))
+                mode.setdefault(key, {})
+            work.setdefault("modes", []).append(mode)
+        return work
+
+    def _way(self, row: Row, here: Location, keys: Sequence[str], has_modes: bool = False) -> Entry:
+        way = self.origins.scalars(row, keys, here)
+        if "duration" not in way and not has_modes:
+            raise InputError("the duration is missing", row.place(Column("duration")))
+        duration = way.get("duration", 0)
+        if not isinstance(duration, int) or not 0 <= duration <= limits.MAX_AMOUNT:
+            cause = f"should be a whole number of periods, 0 or more, not {duration:.15g}"
+            raise InputError(cause, row.place(Column("duration")))
+        given: dict[tuple[str, str], dict[Column, float]] = defaultdict(dict)
+        for column, value in row.numbers(lambda column: bool(column.supply)).items():
+            given[column.key, column.supply][column] = value
+        for (key, supply), values in given.items():
+            length = max(column.period or 0 for column in values) if has_modes else duration
+            if length > limits.MAX_PERIODS and next(iter(values)).period:
+                raise InputError(f"the limit is {limits.MAX_PERIODS:,} periods", row.place(Column("duration")))
+            amount = self.origins.by_period(row, values, length, "the duration", (*here, key, supply), blank=0)
+            way.setdefault(key, {})[supply] = amount
+        return way
