@@ -160,7 +160,10 @@ def best_profit(data: Data, solo: Solo, project: int) -> float:
         solo.starts[job] = last if lasts == 1 and job == only_last else _best_until(data, solo, job, last)
     if firsts > 1 and record.by_start >= 0:
         lead, most = data.jobs[record.job_from], -HUGE
-        for start in range(lead.earliest, lead.latest + 1):
+        opens = lead.earliest  # another task may have an earlier release
+        for job in range(record.job_from, record.job_to):
+            opens = min(opens, data.jobs[job].earliest)
+        for start in range(opens, lead.latest + 1):
             most = max(most, entry_at(data, record.by_start, start))
         best += most
     return best

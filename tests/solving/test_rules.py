@@ -55,3 +55,9 @@ def test_a_task_with_no_mode_that_fits_is_named_with_each_cause():
     modes = [{"name": "slow", "duration": 60}, {"name": "fast", "duration": 1, "uses": {"crew": 9}}]
     found = notes({"name": "dig", "modes": modes}, resources=[{"name": "crew", "capacity": 4}])
     assert "'dig' has no mode that fits: 'slow' has no time to run; 'fast' needs 9 of crew" in found
+
+
+def test_a_start_before_the_first_listed_tasks_release_counts_in_every_bound():
+    tasks = [{"name": "late", "duration": 1, "release": 1}, {"name": "early", "duration": 1}]
+    problem = ppssp.Problem(horizon=3, projects=[{"name": "Dam", "tasks": tasks, "benefit_by_start": [9, 1, 1]}])
+    assert min(bounds_alone(problem, tiny_protection(0, "none")).values()) >= 9
