@@ -23,9 +23,11 @@ if TYPE_CHECKING:
     from ppssp.solving.modelling import build_model, plan_from_model
     from ppssp.solving.relaxation import lp_bound
     from ppssp.solving.solve import solve
+    from ppssp.studies.alternatives import alternatives
     from ppssp.studies.bench.campaign import bench
     from ppssp.studies.explain import explain
     from ppssp.studies.front import front
+    from ppssp.studies.replanning.replan import replan
     from ppssp.studies.sweep import sweep
 
 # Names load on first use, so that `ppssp --help` waits for neither Pyomo nor numba.
@@ -47,9 +49,11 @@ _HOMES = {
     "solving.modelling": ("build_model", "plan_from_model"),
     "solving.relaxation": ("lp_bound",),
     "solving.solve": ("solve",),
+    "studies.alternatives": ("alternatives",),
     "studies.bench.campaign": ("bench",),
     "studies.explain": ("explain",),
     "studies.front": ("front",),
+    "studies.replanning.replan": ("replan",),
     "studies.sweep": ("sweep",),
 }
 
@@ -72,6 +76,7 @@ __all__ = [
     "Result",
     "Task",
     "Verdict",
+    "alternatives",
     "bench",
     "build_model",
     "check",
@@ -85,6 +90,7 @@ __all__ = [
     "plan_from_model",
     "read",
     "read_plan",
+    "replan",
     "solve",
     "stress",
     "sweep",

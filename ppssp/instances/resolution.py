@@ -8,6 +8,7 @@ import numpy as np
 
 from ppssp.instances.jobs import Floats
 from ppssp.instances.network import Network
+from ppssp.instances.stock import Stocked
 from ppssp.instances.tolerance import NOISE
 
 _MOST_STEPS = 1_000_000  # in the largest benefit, where benefits are not whole
@@ -80,10 +81,12 @@ def _value_step(network: Network) -> float:
 
 
 def _dearest_purchases(network: Network) -> list[float]:
-    """For each use of a material, the most that an order of its own could cost before discounting."""
+    """For each use of a material or lot in stock, the most that an order of its own could cost, undiscounted."""
     dearest = {
         each.name: (np.max(each.order_cost), np.max(each.unit_cost) + network.horizon * np.max(each.holding_cost))
         for each in network.problem.materials
     }
     uses = (use for job in network.possible_ways for use in job.task.uses.items()) if dearest else ()
-    return [float(dearest[name][0] + amount * dearest[name][1]) for name, amount in uses if name in dearest and amount]
+    stocked = (each for each in network.problem.materials if isinstance(each, Stocked))
+    needs = (*uses, *((each.name, amount) for each in stocked for amount in each.lots.values()))
+    return [float(dearest[name][0] + amount * dearest[name][1]) for name, amount in needs if name in dearest and amount]

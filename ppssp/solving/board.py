@@ -12,6 +12,7 @@ from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
 from ppssp.instances.resolution import resolution_of
 from ppssp.instances.result import Improvement, Status
+from ppssp.instances.stock import has_stock
 from ppssp.instances.tolerance import refutes
 
 
@@ -129,7 +130,8 @@ class Board:
 
     def tidy(self) -> None:
         """Once closed, exchange the plan for the tidiest of its value. A user's own plan stays as it is."""
-        if self.plan is not None and self._source != "start":
+        # Tidying would move past orders too.
+        if self.plan is not None and self._source != "start" and not has_stock(self.network.problem):
             plan = tidied(self.network, self.resolution, self.plan, self.value)
             verdict = self.verdict if plan is self.plan else check(self.network.problem, plan)
             if verdict and verdict.ok and verdict.value is not None:

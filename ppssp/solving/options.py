@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 ALGORITHMS = ("kumar-ga", "kumar-ts", "naderi-ica", "naderi-sa", "naderi-ga", "shadrokh-ga", "martinez-nsga2")
 HEURISTICS = ("search", *ALGORITHMS)
 METHODS = ("auto", "exact", *HEURISTICS)
-FRONT_METHODS = ("auto", "exact", "search", "martinez-nsga2")
+GENERAL_METHODS = ("auto", "exact", "search")  # those that take every rule
+FRONT_METHODS = (*GENERAL_METHODS, "martinez-nsga2")
 FORMULATIONS = ("tight", "kumar", "naderi", "martinez", "shadrokh", "emami")
 SOLVERS = tuple(solvers.SOLVERS)
 _MOST_DEFAULT_THREADS = 4

@@ -9,6 +9,7 @@ from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.solving.solve import solve
+from ppssp.studies.replanning.replan import replan
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,14 @@ class Explanation:
 
 
 def explain(problem: Problem, plan: Plan, project: str, **keywords: Any) -> Explanation:
-    """Solve again with the project required, under the plan's protection. Keywords are those of `solve`."""
+    """Solve again with the project required, under the plan's protection and `now`. Keywords are those of `solve`."""
     verdict = check(problem, plan)
     if verdict.value is None or not verdict.ok:
         raise InputError(f"the plan breaks a rule: {verdict.broken[0]}")
     if project in plan.projects:
         raise InputError(f"{project!r} is in the plan already; to see the plan without it, solve with --forbid")
-    forced = solve(problem, require=[project], **plan.robust.keywords(), **keywords)
+    if plan.now:
+        forced: Result = replan(problem, plan, plan.now, require=[project], **keywords)
+    else:
+        forced = solve(problem, require=[project], **plan.robust.keywords(), **keywords)
     return Explanation(project, plan, verdict.value, forced)

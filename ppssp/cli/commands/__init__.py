@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Protocol
 
 from ppssp.cli.commands import (
+    alternatives,
     bench,
     bound,
     check,
@@ -13,6 +14,7 @@ from ppssp.cli.commands import (
     front,
     gamma,
     generate,
+    replan,
     schema,
     solve,
     stress,
@@ -37,6 +39,8 @@ COMMANDS: dict[str, Command] = {
     "check": check,
     "generate": generate,
     "explain": explain,
+    "alternatives": alternatives,
+    "replan": replan,
     "template": template,
     "convert": convert,
     "front": front,

@@ -8,6 +8,7 @@ from ppssp.instances.jobs import Job
 from ppssp.instances.network import Network
 from ppssp.instances.ordering import orders_at, tariffs
 from ppssp.instances.plan import Plan
+from ppssp.instances.stock import has_stock, restocked
 from ppssp.models.formulation import Expression, Formulation, Variable, is_on
 from ppssp.models.tight.benefits import total_benefit
 from ppssp.models.tight.materials import add_materials
@@ -64,6 +65,9 @@ class Tight(Formulation):
             starts[way.index] = time = self.timing.start(way).time()
             if way.mode and time >= 0:
                 starts[way.owner] = time
+        if has_stock(self.network.problem):
+            plan = self.network.plan(starts)
+            return restocked(self.network.problem, plan) or plan
         times: dict[str, list[int]] = {tariff.name: [] for tariff in self.tariffs}
         for (material, t), order in self.model.order.items():
             if is_on(order):

@@ -3,12 +3,15 @@
 Each task gets one more event per material: the time of the order that serves it.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 
 from ppssp.instances.jobs import Job
 from ppssp.instances.ordering import Tariff
+from ppssp.instances.stock import Stocked
 from ppssp.models.formulation import Expression
 from ppssp.models.tight.order_sharing import Purchase, add_chain_cuts, add_energy_cuts, longest_paths
 from ppssp.models.tight.timing import Timing
@@ -27,20 +30,37 @@ def add_materials(model: pyo.ConcreteModel, timing: Timing, tariffs: list[Tariff
     model.order_energy = pyo.ConstraintList()
     distances = longest_paths(timing.network) if tariffs else {}
     costs = []
-    for tariff in tariffs:
-        reach = {amount: last_start_served(tariff, amount) for amount in {amount for _, amount in tariff.demands}}
-        purchases = []
+    for material, stated in zip(timing.network.problem.materials, tariffs, strict=True):
+        opens, lots = (material.opens, material.lots) if isinstance(material, Stocked) else (0, {})
+        costs += [
+            float(stated.fixed[t] + amount * (stated.price[t] + stated.carried[-1])) for t, amount in lots.items()
+        ]
+        tariff = _paid_for(stated, opens)
+        # A task that stock serves in part may need too little more to be worth a fresher order.
+        reach = {each: last_start_served(tariff, each * (not lots)) for each in {each for _, each in tariff.demands}}
+        purchases, amounts = [], []
         for job, amount in tariff.demands:
             if purchase := _add_purchase(model, timing, tariff, job, reach[amount]):
                 purchases.append(purchase)
+                amounts.append(amount)
                 costs.append(purchase.order.worth(amount * tariff.price[purchase.order.window]))
                 costs.append(timing.start(job).worth(amount * tariff.carried[job.window]))
         times = sorted({t for purchase in purchases for t in purchase.order.window})
         orders = {t: model.order[tariff.name, t] for t in times}
         costs += [float(tariff.fixed[t]) * order for t, order in orders.items()]
+        for t in (t for t in times if t < opens):
+            drawn = (amount * each.share(t) for amount, each in zip(amounts, purchases, strict=True))
+            model.order_placed.add(pyo.quicksum(drawn) <= lots.get(t, 0.0) * orders[t])
         add_chain_cuts(model, tariff.name, orders, purchases, distances)
         add_energy_cuts(model, timing.network, orders, purchases)
     return pyo.quicksum(costs)
+
+
+def _paid_for(tariff: Tariff, opens: int) -> Tariff:
+    """Stock from before `opens` is charged as if it were held to the horizon, so using it only saves holding."""
+    past = np.arange(len(tariff.price)) < opens
+    price = np.where(past, -tariff.carried[-1], tariff.price)
+    return replace(tariff, fixed=np.where(past, 0.0, tariff.fixed), price=price)
 
 
 def last_start_served(tariff: Tariff, amount: float) -> NDArray[np.int64]:

@@ -50,6 +50,7 @@ def _schedule(result: Result, problem: Problem | None, more: list[dict[str, Any]
     robust = result.plan.robust
     protection = dict(zip(GAMMAS, (robust.benefit, robust.use, robust.duration), strict=True))
     shown = protection | {"duration_model": robust.duration_model} if any(protection.values()) else {}
+    shown |= {"now": result.plan.now} if result.plan.now else {}
     records = [each | shown for each in (*task_records(result.plan, problem), *more)]
     return rows_of(_escaped(records), SCHEDULE.keys[:3])
 
@@ -80,6 +81,8 @@ def read_result(path: FilePath) -> Result:
             robust |= {"duration_model": row.read("duration_model") or "task"}
             if document.setdefault("robust", robust) != robust:
                 raise InputError("the protection differs from that of the rows above", row.place())
+        if row.read("now") is not None:
+            document["now"] = _needed(row, "now", whole=True)
         if row.read("material") is not None:
             document["orders"].append(_order(row, "start"))
             continue

@@ -1,0 +1,31 @@
+"""Find the best plans of the best few selections, and which projects are in all, some or none of them."""
+
+from argparse import ArgumentParser, Namespace
+
+import ppssp
+from ppssp.cli import options, values
+from ppssp.cli.output import Exit, complain, deliver, stdout_reserved
+from ppssp.solving.options import GENERAL_METHODS
+
+SUMMARY = "the next-best selections"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_problem(parser)
+    parser.add_argument("--count", type=values.whole_from(1), default=5, metavar="K", help="how many (default: 5)")
+    options.add_solving(parser, GENERAL_METHODS)
+    options.add_protection(parser)
+    options.add_output(parser, out="write the alternatives to this file")
+    parser.set_defaults(report=None)
+
+
+def run(arguments: Namespace) -> Exit:
+    from ppssp.report.terminal.choices import alternatives_view
+
+    problem = options.read_problem(arguments)
+    options.check_out(arguments)
+    keywords = options.solving_keywords(arguments) | options.protection_keywords(arguments)
+    with stdout_reserved():
+        found = ppssp.alternatives(problem, arguments.count, notify=complain, **keywords)
+    deliver(arguments, problem, found, lambda: alternatives_view(found, arguments.count, options.row_limit(arguments)))
+    return Exit.DONE if found.results else Exit.FAILED

@@ -1,0 +1,1 @@
+"""Planning again from a given time, with what has happened kept."""
