@@ -28,7 +28,7 @@ def add_scenarios(parser: ArgumentParser, default: int) -> None:
 
 
 def add_problem(parser: ArgumentParser, several: bool = False) -> None:
-    formats = "JSON, a workbook, CSV, a folder of CSV files, .sm, .rcp or .rcmp"
+    formats = "JSON, a workbook, CSV, a folder of CSV files, Microsoft Project .xml, .sm, .rcp or .rcmp"
     if several:
         parser.add_argument("problems", nargs="+", metavar="FILE", help=formats)
     else:
@@ -38,6 +38,7 @@ def add_problem(parser: ArgumentParser, several: bool = False) -> None:
     add("--discount-rate", type=share, metavar="R", help="per period, such as 2%%")
     for flag, what in (("capacity", "a resource with this capacity"), ("budget", "a budget with this limit")):
         add(f"--{flag}", type=amounts, action="append", metavar="NAME=VALUE", help=f"the column NAME is {what}")
+    add("--benefits", metavar="FILE", help="for Microsoft Project XML: a table with the columns project and benefit")
     add("--sheet", metavar="NAME", help="the sheet that lists the projects")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where 1,234 could mean either")
     add("--encoding", metavar="NAME", help="of a CSV file that is not Unicode, such as cp1250")
@@ -59,6 +60,7 @@ def read_problem(arguments: Namespace, path: str | None = None) -> Problem:
     table = {key: getattr(arguments, key) for key in ("horizon", "discount_rate", "sheet", "decimal", "encoding")}
     problem = read(
         arguments.problem if path is None else path,
+        benefits=arguments.benefits,
         capacity=_by_name("--capacity", arguments.capacity or []),
         budget=_by_name("--budget", arguments.budget or []),
         **table,
