@@ -13,7 +13,13 @@ def disturbed(document, robust, seed):
     rng = random.Random(f"news {seed}")
     for project in document["projects"]:
         project["benefit"] = project.get("benefit", 0) + 8
-    plan = optimum(document, robust) or {"projects": {}, "orders": [], "robust": robust}
+    hurry = {"benefit_by_start": [60 - 9 * t for t in range(document["horizon"])]}  # so that more has started
+    hurried = document | {"projects": [project | hurry for project in document["projects"]]}
+    plan = optimum(hurried if rng.random() < 0.8 else document, robust) or {
+        "projects": {},
+        "orders": [],
+        "robust": robust,
+    }
     plan.pop("objective", None)
     for order in plan["orders"]:
         order["quantity"] += rng.choice([0, 0, 0.5, 1, 3])
