@@ -45,3 +45,28 @@ def test_swapped_files_exit_2(cli, saved, depot, depot_plan):
     status, _, err = cli("check", saved(depot_plan, "plan.json"), saved(depot))
     assert status == 2
     assert "plan.json: this is a plan, but a problem is expected" in err
+
+
+def test_report_sets_a_plan_made_by_hand_beside_the_best(check, tmp_path):
+    plan = {"projects": {"Kiosk": {"fit": 0}}}
+    status, out, _ = check(plan, "--report", tmp_path / "r.html", "--method", "exact")
+    assert status == 0
+    assert "The best plan is worth 16: 13 more" in out
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert all(words in page for words in ("worth 16, which is 13 more", "dropped", "It fits if started in period 2"))
+
+
+def test_a_broken_plan_is_reported_with_dates_beside_a_saved_best(check, depot, depot_plan, saved, tmp_path):
+    depot["calendar"] = {"start": "2027-01-01", "period": "year"}
+    plan, best = {"projects": {"Kiosk": {"fit": 0}, "Road": {"pave": 1}}}, saved(depot_plan, "best.json")
+    status, out, _ = check(plan, "--best", best, "--report", tmp_path / "r.html")
+    assert status == 1
+    assert "crew is over capacity in 2028" in out
+    assert "Broken rule: crew is over capacity in 2028" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "at time 1" in json.loads(check(plan, "--json").out)["broken"][0]
+
+
+def test_a_saved_best_must_keep_the_rules(check, depot_plan, saved):
+    status, _, err = check(depot_plan, "--best", saved({"projects": {"Road": {"pave": 9}}}, "best.json"))
+    assert status == 2
+    assert "best.json: the plan breaks a rule" in err

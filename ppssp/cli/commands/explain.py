@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> Exit:
     if arguments.json:
         show_json(found.to_dict())
     else:
-        show(explanation_view(found, options.row_limit(arguments)))
+        show(explanation_view(problem, found, options.row_limit(arguments)))
     if arguments.out is not None:
         ppssp.write(found.forced, arguments.out, problem)
     return Exit.FAILED if found.forced.plan is None else Exit.DONE

@@ -83,7 +83,7 @@ def write(item: Writable, path: FilePath, problem: Problem | None = None) -> Non
         if suffix == ".json":
             write_atomically(path, json_file.render(item))
         elif suffix == ".xlsx":
-            write_atomically(path, workbook_bytes(_sheets(item, problem), exact=isinstance(item, Problem)))
+            write_atomically(path, _workbook(item, problem))
         else:
             write_atomically(path, csv_text(_one_table(item, problem)))
 
@@ -95,11 +95,17 @@ def check_destination(path: FilePath) -> None:
         _written_suffix(path)
 
 
-def _sheets(item: Writable, problem: Problem | None) -> dict[str, Rows]:
+def _workbook(item: Writable, problem: Problem | None) -> bytes:
+    if isinstance(item, Plan | Result):
+        from ppssp.instances.formats.tables.result_workbook import result_workbook
+
+        return result_workbook(_as_result(item), problem)
+    return workbook_bytes(_sheets(item), exact=isinstance(item, Problem))
+
+
+def _sheets(item: Problem | Study) -> dict[str, Rows]:
     if isinstance(item, Problem):
         return {kind: rows for kind, rows in problem_sheets(item).items() if len(rows) > 1 or kind == "projects"}
-    if isinstance(item, Plan | Result):
-        return plan_sheets.plan_sheets(_as_result(item), problem)
     if not isinstance(item, Study):
         document_of(item)  # refuses it
     return {name: rows_of(records) for name, records in item.tables().items()}
@@ -108,7 +114,7 @@ def _sheets(item: Writable, problem: Problem | None) -> dict[str, Rows]:
 def _one_table(item: Writable, problem: Problem | None) -> Rows:
     if isinstance(item, Plan | Result):
         return plan_sheets.flat_plan(_as_result(item), problem)
-    sheets = _sheets(item, problem)
+    sheets = _sheets(item)
     if isinstance(item, Problem):
         return [row for kind, rows in sheets.items() for row in ([f"[{kind}]"], *rows, [])]
     return next(iter(sheets.values()))

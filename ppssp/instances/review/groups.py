@@ -1,16 +1,19 @@
 """A plan by groups of projects: those that share a tag's value, and those of a quota."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ppssp.instances.calendars import grouping_tag, tag_names
 from ppssp.instances.parts import Project, Quota
 from ppssp.instances.problem import Problem
 from ppssp.instances.tolerance import exceeds
 from ppssp.instances.usage import Placement, total_use
 
 UNTAGGED = "(none)"
-_FEW = 12
+_MOST_GROUPS, _MOST_TAGS = 30, 4
+_TITLE = re.compile(r"(project[ _]?)?(title|name)", re.IGNORECASE)
 
 
 class QuotaUse(NamedTuple):
@@ -43,15 +46,26 @@ def quota_uses(problem: Problem, placed: Sequence[Placement]) -> list[QuotaUse]:
     return uses
 
 
-def tag_names(problem: Problem) -> list[str]:
-    return list(dict.fromkeys(name for project in problem.projects for name in project.tags))
-
-
 def grouping_tags(problem: Problem) -> list[str]:
-    """The tags whose values repeat. One with a value for each project, such as a title, groups nothing."""
-    counts = {tag: len(grouped(problem, tag)) for tag in tag_names(problem)}
-    projects = len(problem.projects)
-    return [tag for tag, count in counts.items() if count <= max(projects // 2, min(_FEW, projects - 1))]
+    """The tags that sort the projects into a few groups, as a department does and a title or an amount does not."""
+    first = grouping_tag(problem.projects)
+    found = []
+    for tag, values in _values_by_tag(problem).items():
+        count, worded = len(set(values)), any(character.isalpha() for value in values for character in value)
+        if worded and count <= min(_MOST_GROUPS, max(len(problem.projects) // 2, 1)):
+            found.append(tag)
+    return list(dict.fromkeys([*filter(None, [first]), *found]))[:_MOST_TAGS]
+
+
+def title_tag(problem: Problem) -> str | None:
+    """The tag that says what a project is, where its name is only a code."""
+    titles = (tag for tag in tag_names(problem.projects) if _TITLE.fullmatch(tag))
+    return next((tag for tag in titles if tag not in grouping_tags(problem)), None)
+
+
+def _values_by_tag(problem: Problem) -> dict[str, list[str]]:
+    projects = problem.projects
+    return {tag: [each.tags[tag] for each in projects if tag in each.tags] for tag in tag_names(projects)}
 
 
 def group_of(project: Project, tag: str) -> str:

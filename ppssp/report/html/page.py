@@ -8,16 +8,10 @@ import jinja2
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from ppssp.report.html.cells import MOST_ROWS
 from ppssp.report.html.plotting import Figure
 from ppssp.report.wording import cell_columns, printable
 from ppssp.version import __version__
-
-_MOST_ROWS = 5_000
-_CONFIG = {
-    "displaylogo": False,
-    "responsive": True,
-    "modeBarButtonsToRemove": ["select2d", "lasso2d", "sendChartToCloud"],
-}
 
 
 @dataclass
@@ -29,6 +23,7 @@ class Page:
     tables: Mapping[str, Sequence[Mapping[str, Any]]] = field(default_factory=dict)
     alerts: Sequence[str] = ()
     lists: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    body: Mapping[str, Any] | None = None  # what plan.html shows above the charts
 
     def html(self) -> str:
         environment = jinja2.Environment(
@@ -37,18 +32,18 @@ class Page:
             finalize=lambda value: printable(value) if type(value) is str else value,
         )
         charts = {
-            title: Markup(figure.to_html(full_html=False, include_plotlyjs=False, config=_CONFIG, div_id=f"chart{k}"))
-            for k, (title, figure) in enumerate(self.charts.items())
+            title: {"height": figure.layout.height, "json": Markup(figure.to_json().replace("<", "\\u003c"))}
+            for title, figure in self.charts.items()
         }
         tables = {title: _table(records) for title, records in self.tables.items() if records}
         plotly = Markup(get_plotlyjs() if charts else "")
-        return environment.get_template("page.html").render(
-            page=self, charts=charts, tables=tables, plotly=plotly, version=__version__
+        return environment.get_template("plan.html" if self.body else "page.html").render(
+            page=self, body=self.body, charts=charts, tables=tables, plotly=plotly, version=__version__
         )
 
 
 def _table(records: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
-    columns = cell_columns(records[:_MOST_ROWS])
+    columns = cell_columns(records[:MOST_ROWS])
     return {
         "headings": list(columns),
         "is_text": [any(isinstance(record.get(key), str) for record in records) for key in records[0]],

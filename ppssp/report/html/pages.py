@@ -5,20 +5,21 @@ from typing import Any
 from ppssp.instances.errors import InputError
 from ppssp.instances.formats.files import FilePath, write_atomically
 from ppssp.instances.problem import Problem
-from ppssp.instances.records import order_records, project_records
 from ppssp.instances.result import Result
-from ppssp.instances.review.groups import grouped, grouping_tags, quota_uses
-from ppssp.instances.usage import placements
+from ppssp.instances.review.comparison import Comparison
 from ppssp.report.html.page import Page
 from ppssp.report.html.plan_charts import plan_charts
+from ppssp.report.html.plan_page import comparison_page, plan_page
 from ppssp.report.html.plotting import Figure
 from ppssp.report.html.study_charts import front_charts, stress_charts, sweep_charts
-from ppssp.report.wording import HEADLINES, counted, figure, percent, protection_words
+from ppssp.report.wording import counted, figure, percent
 from ppssp.studies.front import Front
 
 
 def figures(problem: Problem, item: Any) -> dict[str, Figure]:
     """The plotly figures of a result, front, sweep or stress test, by title."""
+    if isinstance(item, Result):
+        return plan_charts(problem, item)
     return dict(_page(problem, item).charts)
 
 
@@ -30,7 +31,9 @@ def write_report(problem: Problem, item: Any, path: FilePath) -> None:
 def _page(problem: Problem, item: Any) -> Page:
     title = problem.name or "Portfolio"
     if isinstance(item, Result):
-        return _plan_page(title, problem, item)
+        return plan_page(title, problem, item)
+    if isinstance(item, Comparison):
+        return comparison_page(title, problem, item)
     if isinstance(item, Front):
         headlines = {"Plans": str(len(item.points)), "Proven": "yes" if item.proven else "no"}
         headlines |= {"Hypervolume": figure(item.hypervolume), "Time": f"{item.seconds:.1f} s"}
@@ -63,48 +66,6 @@ def _page(problem: Problem, item: Any) -> Page:
         }
         return Page(title, subtitle, headlines, stress_charts(item), tables)
     raise InputError(f"a report needs a result, a front, a sweep or a stress test, not {type(item).__name__}")
-
-
-def _plan_page(title: str, problem: Problem, result: Result) -> Page:
-    subtitle = ". ".join(filter(None, [HEADLINES[result.status], protection_words(result.robust)]))
-    headlines = {"Objective": figure(result.objective), "Bound": figure(result.bound), "Gap": percent(result.gap)}
-    alerts = [*result.notes, *(f"In conflict: {each.text}" for each in result.conflict)]
-    page = Page(title, subtitle, headlines, plan_charts(problem, result), alerts=alerts)
-    if result.plan is not None:
-        projects = project_records(problem, result.plan)
-        selected = sorted(
-            (_without(each, "selected") for each in projects if each["selected"]), key=lambda each: each["start"]
-        )
-        headlines["Selected"] = f"{len(selected):,} of {len(projects):,}"
-        parts = (
-            result.breakdown.model_dump() if result.breakdown and (problem.materials or result.robust.benefit) else {}
-        )
-        page.tables = {
-            "The objective's parts": [
-                {"part": k, "value": v if k == "benefits" else -v} for k, v in parts.items() if v
-            ],
-            **{f"By {tag}": _groups(problem, tag, selected) for tag in grouping_tags(problem)},
-            "Quotas": [
-                {"quota": u.quota.name, "of": u.unit, "min": u.quota.min, "plan": u.total, "max": u.quota.max}
-                for u in quota_uses(problem, placements(problem, result.plan))
-            ],
-            "Selected projects": selected,
-            "Modes": [
-                {"project": project, "task": task, "mode": mode}
-                for project, modes in result.plan.modes.items()
-                for task, mode in modes.items()
-            ],
-            "Orders": order_records(result.plan),
-        }
-        page.lists = {"Left out": [each["project"] for each in projects if not each["selected"]]}
-    headlines["Time"] = f"{result.seconds:.1f} s"
-    return page
-
-
-def _groups(problem: Problem, tag: str, selected: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    values = {each["project"]: each["value"] for each in selected}
-    funded = {group: [values[n] for n in names if n in values] for group, names in grouped(problem, tag).items()}
-    return [{"group": group, "selected": len(each), "value": sum(each)} for group, each in funded.items()]
 
 
 def _without(record: dict[str, Any], key: str) -> dict[str, Any]:

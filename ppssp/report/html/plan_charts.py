@@ -1,41 +1,71 @@
 """The charts of a plan."""
 
+import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import plotly.graph_objects as go
 
+from ppssp.instances.calendars import end_label, period_label
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
+from ppssp.instances.review.spending import cost_names, years_of
 from ppssp.instances.usage import Load, Placement, Stock, loads, placements, stocks
 from ppssp.instances.valuation import project_spans
 from ppssp.report.html.plotting import BLUE, GREEN, ORANGE, PALETTE, RED, Figure, label, new_figure, new_panels, steps
 
 MOST_PANELS = 24
+_MOST_TICKS = 8
 _LANE, _TALLEST, _MOST_NAMED_LANES = 22, 1000, 150  # pixels, pixels, lanes
 
 
 def plan_charts(problem: Problem, result: Result) -> dict[str, Figure]:
     charts = {}
     if (plan := result.plan) is not None and (placed := placements(problem, plan)):
-        charts["Schedule"] = _gantt(problem, placed)
+        charts["Schedule"] = _with_dates(problem, _gantt(problem, placed, plan.modes))
+    return charts | _supply_charts(problem, result) | _progress(result, "Plan and bound over time")
+
+
+def detail_charts(problem: Problem, result: Result) -> dict[str, Figure]:
+    """Those that tell more than the report's own tables and charts do."""
+    told = cost_names(problem) if len(years_of(problem)) == problem.horizon else ()
+    title = "The search: the best plan found, and the most that any plan could be worth"
+    return _supply_charts(problem, result, told) | _progress(result, title)
+
+
+def _supply_charts(problem: Problem, result: Result, omitted: Collection[str] = ()) -> dict[str, Figure]:
+    charts = {}
+    if (plan := result.plan) is not None and (placed := placements(problem, plan)):
         drawn = loads(problem, placed, plan.robust.use)
         groups = (("Resources", problem.resources, "Capacity"), ("Budgets", problem.budgets, "Available"))
         for title, supplies, limit in groups:
-            if shown := {each.name: drawn[each.name] for each in supplies if drawn[each.name].limit}:
+            names = (each.name for each in supplies if each.name not in omitted)
+            if shown := {name: drawn[name] for name in names if drawn[name].limit}:
                 charts[_titled(title, len(shown))] = _loads(shown, "Used" if limit == "Capacity" else "Spent", limit)
         if problem.materials:
             charts[_titled("Stock and orders", len(problem.materials))] = _stocks(stocks(problem, plan, placed))
-    if result.run and result.run.history and result.status != "infeasible":
-        charts["Plan and bound over time"] = _history(result)
-    return charts
+    return {title: _with_dates(problem, chart) for title, chart in charts.items()}
+
+
+def _progress(result: Result, title: str) -> dict[str, Figure]:
+    return {title: _history(result)} if result.run and result.run.history and result.status != "infeasible" else {}
+
+
+def _with_dates(problem: Problem, figure: Figure) -> Figure:
+    if problem.calendar is None:
+        return figure
+    times = list(range(0, problem.horizon, math.ceil(problem.horizon / _MOST_TICKS)))
+    names = [label(period_label(problem.calendar, time)) for time in range(problem.horizon + 1)]
+    for trace in figure.select_traces({"type": "scatter", "mode": "lines"}):
+        trace.update(text=names, hovertemplate="%{y} (%{text})")
+    return figure.update_xaxes(tickvals=times, ticktext=[names[time] for time in times], title=None)
 
 
 def _titled(title: str, count: int) -> str:
     return title if count <= MOST_PANELS else f"{title} (the first {MOST_PANELS} of {count})"
 
 
-def _gantt(problem: Problem, placed: Sequence[Placement]) -> Figure:
+def _gantt(problem: Problem, placed: Sequence[Placement], modes: Mapping[str, Mapping[str, str]]) -> Figure:
     """Projects by start. A project takes as many lanes as it has tasks running at once."""
     spans, tasks = project_spans(list(placed)), defaultdict(list)
     for placement in sorted(placed, key=lambda each: each.start):
@@ -53,7 +83,7 @@ def _gantt(problem: Problem, placed: Sequence[Placement]) -> Figure:
     figure = new_figure(
         "Time", "" if named else "Projects by start (hover for names)", 130 + (top * _LANE if named else _TALLEST)
     )
-    hover = [f"{label(p.project.name)}<br>{label(p.task.name)}: {p.start} to {p.end}" for _, _, p in bars]
+    hover = [_hover(problem, p, modes.get(p.project.name, {}).get(p.task.name)) for _, _, p in bars]
     figure.add_bar(
         orientation="h",
         y=[lane for lane, _, _ in bars],
@@ -81,6 +111,12 @@ def _gantt(problem: Problem, placed: Sequence[Placement]) -> Figure:
     figure.update_yaxes(range=[top - 0.4, -0.6], tickvals=list(ticks) * named, ticktext=list(ticks.values()) * named)
     figure.update_yaxes(showgrid=False, zeroline=False, automargin=True, ticklabelstandoff=6)
     return figure.update_xaxes(range=[0, problem.horizon]).update_layout(showlegend=False, margin_t=25)
+
+
+def _hover(problem: Problem, placement: Placement, mode: str | None) -> str:
+    project, task, start, end = placement
+    dates = f"{period_label(problem.calendar, start)} to {end_label(problem.calendar, end, start)}"
+    return f"{label(project.name)}<br>" + label(f"{task.name}{f' ({mode})' if mode else ''}: {dates}")
 
 
 def _loads(shown: Mapping[str, Load], used: str, limit: str) -> Figure:

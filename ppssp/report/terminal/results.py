@@ -6,12 +6,15 @@ from collections.abc import Iterator, Sequence
 from rich.console import Group, RenderableType
 from rich.text import Text
 
+from ppssp.instances.calendars import end_label, start_label
 from ppssp.instances.checker import Verdict
 from ppssp.instances.plan import Order, Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
+from ppssp.instances.review.dating import dated
 from ppssp.instances.review.groups import grouped, grouping_tags, quota_uses
-from ppssp.instances.usage import placements
+from ppssp.instances.review.spending import money_names, spending_of
+from ppssp.instances.usage import loads, placements
 from ppssp.instances.valuation import Breakdown, project_benefits, project_spans
 from ppssp.report.terminal.layout import columns_view, new_table, omitted, plain, spaced
 from ppssp.report.wording import HEADLINES, counted, figure, figures, listing, percent, protection_words
@@ -22,10 +25,11 @@ _STYLES = {"optimal": "bold green", "feasible": "bold yellow", "infeasible": "bo
 
 def result_view(problem: Problem, result: Result, rows: int | None = ROWS) -> Group:
     """The headline, the schedule, what was left out, the orders and the objective's parts."""
-    sections = [Group(*_headline(problem, result)), Group(*conflict_lines(result, rows))]
+    sections = [Group(*_headline(problem, result)), Group(*conflict_lines(problem, result, rows))]
     if (plan := result.plan) is not None:
         sections += [
             Group(*_selected(problem, plan, rows)),
+            *_spending(problem, plan),
             *_groups(problem, plan, rows),
             Group(*_quotas(problem, plan, rows)),
             Group(*_left_out(problem, plan, rows)),
@@ -41,13 +45,24 @@ def verdict_view(problem: Problem, plan: Plan, verdict: Verdict, rows: int | Non
         lines = [plain("The plan keeps every rule", "bold green")]
     else:
         lines = [plain(f"The plan breaks {counted(len(verdict.broken), 'rule')}", "bold red")]
-        lines += [plain(f"- {rule}") for rule in verdict.broken[:rows]]
+        lines += [plain(f"- {rule}") for rule in map(dated(problem), verdict.broken[:rows])]
         lines += omitted(len(verdict.broken), rows)
     if verdict.value is not None:
         lines.append(plain(f"Value {figure(verdict.value)}, with {counted(len(plan.projects), 'project')} selected"))
     lines += _protection(plan.robust)
     quotas = _quotas(problem, plan, rows) if verdict.value is not None else ()
     return spaced([Group(*lines), Group(*quotas), Group(*_breakdown(problem, plan.robust, verdict.breakdown))])
+
+
+def best_view(verdict: Verdict, best: Result) -> Text:
+    """How a checked plan stands against the best that was found."""
+    if best.objective is None:
+        return plain(HEADLINES[best.status])
+    words = f"The best plan {'is' if best.status == 'optimal' else 'found is'} worth {figure(best.objective)}"
+    if verdict.value is None:
+        return plain(words)
+    gain = best.objective - verdict.value
+    return plain(f"{words}: {figure(abs(gain))} {'less' if gain < 0 else 'more'}")
 
 
 def _headline(problem: Problem, result: Result) -> Iterator[Text]:
@@ -68,10 +83,11 @@ def _protection(robust: Protection) -> Iterator[Text]:
         yield plain(words)
 
 
-def conflict_lines(result: Result, rows: int | None) -> Iterator[Text]:
+def conflict_lines(problem: Problem, result: Result, rows: int | None) -> Iterator[Text]:
     if result.conflict:
+        reword = dated(problem)
         yield plain("These cannot all hold:", "bold")
-        yield from (plain(f"- {each.text}") for each in result.conflict[:rows])
+        yield from (plain(f"- {reword(each.text)}") for each in result.conflict[:rows])
         yield from omitted(len(result.conflict), rows)
 
 
@@ -85,14 +101,32 @@ def _selected(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Render
     with_tasks = any(len(plan.projects[name]) > 1 or name in plan.modes for name in names)
     table = new_table("Project", ("Start", "End", "Value"), "Task starts" if with_tasks else None)
     for name, value in zip(names, figures([values[name] for name in names]), strict=True):
-        cells = [name, *map(str, spans[name]), value]
+        start, end = spans[name]
+        cells = [name, start_label(problem.calendar, start), end_label(problem.calendar, end, start), value]
         if with_tasks:
             starts = sorted(plan.projects[name].items(), key=lambda pair: pair[1])
             modes = {task: f" ({mode})" for task, mode in plan.modes.get(name, {}).items()}
-            cells.append(listing([f"{task}@{start}{modes.get(task, '')}" for task, start in starts], rows))
+            listed = [f"{task}@{start_label(problem.calendar, time)}{modes.get(task, '')}" for task, time in starts]
+            cells.append(listing(listed, rows))
         table.add_row(*map(plain, cells))
     yield table
     yield from omitted(len(spans), rows)
+
+
+def _spending(problem: Problem, plan: Plan) -> Iterator[Group]:
+    if problem.calendar is None:
+        return
+    placed = placements(problem, plan)
+    drawn = loads(problem, placed)
+    for name in money_names(problem):
+        spending = spending_of(problem, name, placed, drawn[name], None)
+        limits = iter(figures([limit for limit in spending.limit if limit is not None]))
+        columns = {
+            f"Spending of {name}": spending.years,
+            "Spent": figures(spending.spent),
+            "Available": ["-" if limit is None else next(limits) for limit in spending.limit],
+        }
+        yield Group(*columns_view(columns))
 
 
 def _groups(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Group]:
@@ -130,7 +164,8 @@ def _orders(problem: Problem, orders: Sequence[Order], rows: int | None) -> Iter
     task_counts = {project.name: len(project.tasks) for project in problem.projects}
     table = new_table("Material", ("Time", "Quantity"), "For")
     for order, quantity in zip(shown, figures([order.quantity for order in shown]), strict=True):
-        table.add_row(*map(plain, (order.material, str(order.time), quantity, _served(order, task_counts, rows))))
+        when = start_label(problem.calendar, order.time)
+        table.add_row(*map(plain, (order.material, when, quantity, _served(order, task_counts, rows))))
     yield plain(f"Orders: {len(orders):,}", "bold")
     yield table
     yield from omitted(len(orders), rows)

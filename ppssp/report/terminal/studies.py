@@ -7,11 +7,15 @@ from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
 
+from ppssp.instances.calendars import end_label, start_label
+from ppssp.instances.usage import placements
+from ppssp.instances.valuation import project_spans
 from ppssp.report.terminal.layout import columns_view, plain, spaced
 from ppssp.report.terminal.results import conflict_lines
 from ppssp.report.wording import counted, figure, figures, listing, percent
 
 if TYPE_CHECKING:
+    from ppssp.instances.problem import Problem
     from ppssp.robust.estimates import Estimate
     from ppssp.robust.stress import Stress
     from ppssp.studies.explain import Explanation
@@ -36,15 +40,19 @@ def front_view(front: Front, rows: int | None) -> Group:
     return spaced([headline, Group(*columns_view(columns, rows))])
 
 
-def explanation_view(found: Explanation, rows: int | None) -> Group:
+def explanation_view(problem: Problem, found: Explanation, rows: int | None) -> Group:
     name, forced, cost = found.project, found.forced, found.cost
     if cost is None:
         words = f"{name} is in no plan" if forced.status == "infeasible" else f"No plan with {name} was found in time"
-        return spaced([Group(plain(words, "bold")), Group(*conflict_lines(forced, rows))])
+        return spaced([Group(plain(words, "bold")), Group(*conflict_lines(problem, forced, rows))])
     effect = f"costs {figure(cost)}" if cost > 0 else f"gains {figure(-cost)}" if cost < 0 else "costs nothing"
     lines = [plain(f"Forcing {name} in {effect}: {figure(found.value)} becomes {figure(forced.objective)}", "bold")]
     if forced.status != "optimal":
         lines.append(plain(f"That is not proven: the best plan with it could be worth up to {figure(forced.bound)}"))
+    if forced.plan is not None:
+        start, end = project_spans(placements(problem, forced.plan))[name]
+        dates = start_label(problem.calendar, start), end_label(problem.calendar, end, start)
+        lines.append(plain("It would run from {} to {}".format(*dates)))
     titles = {"displaced": "It displaces", "added": "Also added", "moved": "Rescheduled"}
     return Group(*lines, *(plain(f"{titles[k]}: {listing(v, rows) or 'none'}") for k, v in found.changes().items()))
 

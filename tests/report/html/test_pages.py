@@ -12,6 +12,8 @@ from ppssp.cli import main
 pytestmark = pytest.mark.slow
 
 NAME = "<script>alert(1)</script><img src=x onerror=alert(2)>"
+QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+QUIET += ["--disable-component-update", "--disable-sync"]
 # For each chart, how many bars, lines or heat maps it has drawn.
 MARKS = (
     "[...document.querySelectorAll('.plotly-graph-div')].map(c => c.querySelectorAll('.point, .js-line, .hm').length)"
@@ -24,7 +26,7 @@ def browser():
     if not chromium and not os.environ.get("CI"):
         pytest.skip("needs Chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
 def opened(browser, path):
@@ -35,6 +37,7 @@ def opened(browser, path):
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda request: request.url.startswith(("data:", path.as_uri())) or faults.append(request.url))
     page.goto(path.as_uri())
+    page.evaluate("document.querySelector('.plotly-graph-div')?.scrollIntoView()")
     page.wait_for_function(f"{MARKS}.every(count => count > 0)")
     assert faults == []
     return page
@@ -43,7 +46,7 @@ def opened(browser, path):
 @pytest.mark.parametrize(
     ("command", "charts"),
     [
-        (["solve", "--gamma-use", "0.5"], 5),
+        (["solve", "--gamma-use", "0.5"], 3),
         (["solve", "--require", f"Depot,{NAME}"], 0),
         (["front"], 1),
         (["sweep", "--gamma-benefit", "0,1", "--scenarios", "100"], 3),
@@ -72,3 +75,25 @@ def test_the_same_figures_are_available_from_python(depot):
 def test_benchmark_report_draws_its_charts(browser, depot, saved, tmp_path):
     assert main(["bench", str(saved(depot)), "--methods", "exact,exact:tight:cbc", "--out", str(tmp_path)]) == 0
     assert len(opened(browser, tmp_path / "report.html").evaluate(MARKS)) == 4
+
+
+def test_the_gantt_chart_groups_folds_sorts_and_filters(browser, tmp_path):
+    tags = [{"Unit": NAME if k % 2 else "Roads"} for k in range(70)]
+    projects = [{"name": f"P{k}", "duration": 1, "benefit": k, "tags": tags[k]} for k in range(70)]
+    projects[0] |= {"modes": [{"name": NAME, "duration": 1}]}
+    problem = ppssp.Problem(horizon=2, projects=projects, calendar={"labels": ["</script>", "Later"]})
+    plan = ppssp.Plan(projects={f"P{k}": {"work": k % 2} for k in range(70)}, modes={"P0": {"work": NAME}})
+    ppssp.write_report(problem, ppssp.Result(status="feasible", plan=plan), tmp_path / "report.html")
+    page = opened(browser, tmp_path / "report.html")
+    names = page.locator("#gantt td:first-child:visible")
+    assert sorted(names.all_inner_texts()) == [f"{NAME} (35)", "Roads (35)"]
+    page.click("#gantt button:has-text('Roads')")
+    assert names.count() == 37
+    page.emulate_media(media="print")
+    assert names.count() == 72
+    page.emulate_media(media="screen")
+    page.select_option("#gantt-group", "none")
+    page.select_option("#gantt-sort", "value")
+    assert (names.first.inner_text(), names.last.inner_text()) == ("P69", f"P0{NAME}")
+    page.fill("#gantt-filter", "roads p6")
+    assert names.all_inner_texts() == ["P68", "P66", "P64", "P62", "P60", "P6"]

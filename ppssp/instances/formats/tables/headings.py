@@ -11,6 +11,7 @@ from ppssp.instances.formats.tables.grid import Grid, is_blank
 TEXT_KEYS = {"project", "task", "resource", "budget", "material", "setting", "rule", "projects", "status"}
 TEXT_KEYS |= {"after", "required", "requires", "excludes", "together", "duration_model", "selected"}
 TEXT_KEYS |= {"links", "mode", "without", "id", "quota", "of"}
+TEXT_KEYS |= {"from", "to"}
 TIME_KEYS = {"max_span", "duration", "release", "deadline", "until", "shelf_life", "start", "end", "time"}
 DEVIATION_KEYS = {"benefit_deviation", "duration_deviation", "uses_deviation"}
 _ALIASES = {"project name": "project", "task name": "task", "predecessors": "after", "key": "setting"}

@@ -29,7 +29,7 @@ PROBLEM_TABLES = {
 LONE_TABLE = Layout(("project", "duration"), needed=2)
 
 GAMMAS = ("gamma_benefit", "gamma_use", "gamma_duration")
-_PLAN_KEYS = ("end", "mode", "material", "quantity", *GAMMAS, "duration_model", "status", "now")
+_PLAN_KEYS = ("end", "from", "to", "mode", "material", "quantity", *GAMMAS, "duration_model", "status", "now")
 SCHEDULE = Layout(("project", "task", "start", *_PLAN_KEYS), needed=3)
-SELECTION = Layout(("project", "selected", "start", "end", "value"), needed=2)
-ORDERS = Layout(("material", "time", "quantity", "serves"), needed=3)
+SELECTION = Layout(("project", "selected", "start", "end", "value", "from", "to"), needed=2)
+ORDERS = Layout(("material", "time", "quantity", "serves", "from"), needed=3)

@@ -8,7 +8,9 @@ from ppssp.instances.formats.files import FilePath
 from ppssp.instances.formats.tables.cells import name_text
 from ppssp.instances.formats.tables.headings import Column, header_position
 from ppssp.instances.formats.tables.layouts import GAMMAS, ORDERS, SCHEDULE, SELECTION
+from ppssp.instances.formats.tables.merges import spread_merged_cells
 from ppssp.instances.formats.tables.opening import open_table
+from ppssp.instances.formats.tables.plan_dates import warn_of_edited_dates, with_dates
 from ppssp.instances.formats.tables.plan_edits import compare_with_schedule
 from ppssp.instances.formats.tables.sources import read_grids
 from ppssp.instances.formats.tables.table import Row, Table, settle_decimals
@@ -17,6 +19,7 @@ from ppssp.instances.formats.tables.writing import Rows, rows_of
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import order_records, project_records, task_records
 from ppssp.instances.result import Result
+from ppssp.instances.review.dating import dated
 
 _NAMES = ("project", "task", "mode", "material")
 _LONGEST_LIST = 30_000
@@ -33,14 +36,14 @@ def plan_sheets(result: Result, problem: Problem | None) -> dict[str, Rows]:
     summary = {key: getattr(result, key) for key in ("status", "objective", "bound", "gap", "seconds")}
     summary |= result.breakdown.model_dump() if result.breakdown else {}
     lines = [*summary.items(), *(("note", each) for each in result.notes)]
-    lines += [("conflict", each.text) for each in result.conflict]
+    lines += [("conflict", dated(problem)(each.text) if problem else each.text) for each in result.conflict]
     sheets = {"summary": [["figure", "value"], *map(list, lines)]}
     if problem and result.plan:
-        sheets["projects"] = rows_of(_escaped(project_records(problem, result.plan)), ["project"])
+        sheets["projects"] = rows_of(_escaped(with_dates(project_records(problem, result.plan), problem)), ["project"])
     sheets["schedule"] = _schedule(result, problem, [])
     if result.plan and result.plan.orders:
         orders = [each | {"serves": each["serves"][:_LONGEST_LIST]} for each in order_records(result.plan)]
-        sheets["orders"] = rows_of(_escaped(orders))
+        sheets["orders"] = rows_of(_escaped(with_dates(orders, problem)))
     return sheets
 
 
@@ -51,7 +54,7 @@ def _schedule(result: Result, problem: Problem | None, more: list[dict[str, Any]
     protection = dict(zip(GAMMAS, (robust.benefit, robust.use, robust.duration), strict=True))
     shown = protection | {"duration_model": robust.duration_model} if any(protection.values()) else {}
     shown |= {"now": result.plan.now} if result.plan.now else {}
-    records = [each | shown for each in (*task_records(result.plan, problem), *more)]
+    records = [each | shown for each in with_dates([*task_records(result.plan, problem), *more], problem)]
     return rows_of(_escaped(records), SCHEDULE.keys[:3])
 
 
@@ -69,6 +72,7 @@ def read_result(path: FilePath) -> Result:
     if len(schedules) != 1:
         raise InputError("a plan needs exactly one table with the columns 'project', 'task' and 'start'")
     _drop_totals(schedules[0], "task")
+    warn_of_edited_dates(schedules[0])
     for table in orders:
         _drop_totals(table, "time")
     settle_decimals([*schedules, *orders], None)
@@ -94,7 +98,9 @@ def read_result(path: FilePath) -> Result:
             document.setdefault("modes", {}).setdefault(row.name("project"), {})[row.name("task")] = mode
     for grid in grids:
         if grid is not schedules[0].grid and header_position(grid, SELECTION) is not None:
-            compare_with_schedule(open_table(grid, SELECTION), schedules[0])
+            # It holds the user's own columns too, so those that are not used get no warning.
+            spread_merged_cells(selection := Table(grid, SELECTION))
+            compare_with_schedule(selection, schedules[0])
     return result_from(document)
 
 

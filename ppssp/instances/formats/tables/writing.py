@@ -35,7 +35,7 @@ def workbook_bytes(sheets: Mapping[str, Rows], exact: bool = False, notes: Mappi
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
         for name, rows in sheets.items():
-            _require_room(name, rows)
+            require_room(name, rows)
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
             for r, row in enumerate(rows):
@@ -61,7 +61,7 @@ def _tidy(cell: Any) -> Any:
     return int(cell) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53 else cell
 
 
-def _require_room(name: str, rows: Rows) -> None:
+def require_room(name: str, rows: Rows) -> None:
     longest = max((len(cell) for row in rows for cell in row if isinstance(cell, str)), default=0)
     if len(rows) > _MOST_ROWS or len(rows[0]) > _MOST_COLUMNS or longest > _LONGEST_TEXT:
         raise InputError(f"the sheet {name!r} is more than a workbook can hold; write CSV or JSON instead")

@@ -1,0 +1,147 @@
+"""The report on a plan, for a reader who does not know what a bound is."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ppssp.instances.checker import check
+from ppssp.instances.problem import Problem
+from ppssp.instances.records import order_records
+from ppssp.instances.result import Result
+from ppssp.instances.review import tables
+from ppssp.instances.review.comparison import Comparison, comparison_tables
+from ppssp.instances.review.dating import dated, period_name
+from ppssp.instances.review.findings import Findings
+from ppssp.instances.review.groups import title_tag
+from ppssp.instances.review.spending import money_names
+from ppssp.instances.review.tables import Cell, Table
+from ppssp.instances.tolerance import refutes
+from ppssp.report.html.cells import in_parts, rounded, shown
+from ppssp.report.html.gantt import gantt_data
+from ppssp.report.html.page import Page
+from ppssp.report.html.plan_charts import detail_charts
+from ppssp.report.html.spending_chart import spending_chart
+from ppssp.report.wording import HEADLINES, counted, percent, protection_words
+
+_MOST_ALERTS = 30
+
+
+def plan_page(title: str, problem: Problem, result: Result) -> Page:
+    reword = dated(problem)
+    alerts = [*map(reword, result.notes), *(f"In conflict: {reword(each.text)}" for each in result.conflict)]
+    if result.plan is None:
+        headlines = {"Time": f"{result.seconds:.1f} s"}
+        return Page(title, HEADLINES[result.status], headlines, detail_charts(problem, result), alerts=alerts)
+    verdict = check(problem, result.plan)
+    alerts += _broken(problem, verdict.broken)
+    if verdict.value is None:
+        return Page(title, "The plan does not fit the problem", {}, {}, alerts=alerts)
+    found = Findings(problem, result.plan, verdict)
+    body = _body(found, _standing(result) if verdict.ok else "", [])
+    return Page(title, _subtitle(found), {}, detail_charts(problem, result), alerts=alerts, body=body)
+
+
+def comparison_page(title: str, problem: Problem, comparison: Comparison) -> Page:
+    verdict, best = comparison.verdict, comparison.best
+    alerts = _broken(problem, verdict.broken)
+    if verdict.value is None:
+        return Page(title, "The plan does not fit the problem, so it has no value", {}, {}, alerts=alerts)
+    found = Findings(problem, comparison.plan, verdict)
+    words = "This plan keeps every rule." if verdict.ok else f"This plan breaks {counted(len(verdict.broken), 'rule')}."
+    if best.plan is None or best.objective is None:
+        words, beside = f"{words} There is no plan to set beside it. {HEADLINES[best.status]}.", []
+    else:
+        beside = comparison_tables(found, Findings(problem, best.plan, check(problem, best.plan)))
+        gain, kept = best.objective - verdict.value, " that keeps them all" * (not verdict.ok)
+        margin = f"{_money(abs(gain))} {'more' if gain > 0 else 'less'}"
+        differs = refutes(best.objective, verdict.value) or refutes(verdict.value, best.objective)
+        worth = f"{_money(best.objective)}, which is {margin}" if differs else "the same"
+        words += f" The best plan found{kept} is worth {worth}. {_standing(best, 'that')}"
+    charts = detail_charts(problem, Result(status="feasible", plan=comparison.plan))
+    return Page(title, _subtitle(found), {}, charts, alerts=alerts, body=_body(found, words, beside))
+
+
+def _body(found: Findings, verdict: str, beside: Sequence[Table]) -> dict[str, Any]:
+    labels = list(dict.fromkeys([*filter(None, [title_tag(found.problem)]), *found.tags[:1]]))
+    left_out = tables.left_out_table(found, labels)
+    # The cause serves a spreadsheet's filter; on a page the reason says it all.
+    del left_out.headings[-2]
+    for row in left_out.rows:
+        del row[-2]
+    before = [*(tables.group_table(found, tag) for tag in found.tags), tables.quota_table(found)]
+    before += [tables.purchase_table(found), left_out, *beside[1:]]
+    return {
+        "headlines": list(_headlines(found)),
+        "verdict": f"{verdict} {_meaning_of_value(found)}",
+        "opening": [shown(table) for table in beside[:1]],
+        "spending": [
+            (spending_chart(each), [shown(part, True) for part in in_parts(tables.spending_table(found, each))])
+            for each in found.spending
+        ],
+        "before_schedule": [shown(table) for table in before],
+        "gantt": gantt_data(found),
+        "after_schedule": [shown(table) for table in (tables.supply_table(found), _parts(found), _orders(found))],
+    }
+
+
+def _headlines(found: Findings) -> Iterator[tuple[str, str, str]]:
+    count = len(found.problem.projects)
+    yield "Projects funded", f"{len(found.tasks):,} of {count:,}", f"{count - len(found.tasks):,} left out"
+    yield "Value", _money(found.verdict.value or 0.0), "discounted to the start" * bool(found.problem.discount_rate)
+    for each in found.spending:
+        verb = "spent" if each.supply in money_names(found.problem) else "used"
+        spent, limit = math.fsum(each.spent), _money(each.whole_limit)
+        share = f"{percent(spent / each.whole_limit)} of" if each.whole_limit and not any(each.uncounted) else "against"
+        yield f"{each.supply} {verb}", _money(spent), f"{share} the limit of {limit}"
+
+
+def _subtitle(found: Findings) -> str:
+    problem = found.problem
+    span = " to ".join(dict.fromkeys(tables.span_labels(found, 0, problem.horizon)))
+    words = f"Plan for {span if problem.calendar else counted(problem.horizon, 'period')}"
+    words += f", replanned from {period_name(problem.calendar, found.plan.now)}" if found.plan.now else ""
+    return ". ".join(filter(None, [words, protection_words(found.plan.robust)]))
+
+
+def _standing(result: Result, which: str = "this") -> str:
+    """The bound, without the word."""
+    if result.bound is None or result.objective is None:
+        return "It is not known whether a better plan exists."
+    if not refutes(result.bound, result.objective):
+        return f"It is proven that no plan within the rules is worth more than {which} one."
+    room = f"{_money(result.bound - result.objective)} ({percent(result.gap)})"
+    return f"A better plan than {which} one may exist, but it is proven that none gains more than {room}."
+
+
+def _meaning_of_value(found: Findings) -> str:
+    problem = found.problem
+    period = problem.calendar.period if problem.calendar and problem.calendar.start else "period"
+    words = "Value is the benefits of the funded projects"
+    words += ", less the cost of materials" * bool(problem.materials)
+    words += ", less the worst fall in benefits that the plan allows for" * bool(found.plan.robust.benefit)
+    return words + f", discounted by {100 * problem.discount_rate:g}% a {period}" * bool(problem.discount_rate) + "."
+
+
+def _broken(problem: Problem, broken: Sequence[str]) -> list[str]:
+    alerts = [f"Broken rule: {rule}" for rule in map(dated(problem), broken[:_MOST_ALERTS])]
+    return alerts + [f"And {len(broken) - _MOST_ALERTS:,} more broken rules"] * (len(broken) > _MOST_ALERTS)
+
+
+def _parts(found: Findings) -> Table:
+    rows: list[list[Cell]] = []
+    if (parts := found.verdict.breakdown) and parts.total != parts.benefits:
+        rows = [[name.capitalize(), part if name == "benefits" else -part] for name, part in parts if part]
+        rows.append(["Value", parts.total])
+    return Table("How the value is made up", ["Part", "Amount"], rows, strong=[len(rows) - 1])
+
+
+def _orders(found: Findings) -> Table:
+    rows: list[list[Cell]] = [
+        [each["material"], period_name(found.problem.calendar, each["time"]), each["quantity"], each["serves"]]
+        for each in sorted(order_records(found.plan), key=lambda each: each["time"])
+    ]
+    return Table("Orders", ["Material", "When", "Quantity", "For"], rows)
+
+
+def _money(value: float) -> str:
+    return rounded([value])[0]
