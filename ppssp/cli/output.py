@@ -72,6 +72,14 @@ def complain(message: str) -> None:
         print(f"ppssp: {printable(message)}", file=sys.stderr)
 
 
+def complainer(problem: Problem) -> Callable[[str], None]:
+    """`complain`, with the times named by the problem's calendar."""
+    from ppssp.instances.review.dating import dated
+
+    reword = dated(problem)
+    return lambda message: complain(reword(message))
+
+
 def keep_stdout_for_json() -> None:
     """From now until the process ends, whatever else is printed goes to standard error.
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import ppssp
 from ppssp.cli import options
-from ppssp.cli.output import Exit, complain, show, show_json, stdout_reserved
+from ppssp.cli.output import Exit, complain, complainer, show, show_json, stdout_reserved
 
 if TYPE_CHECKING:
     from ppssp import Plan, Problem, Result, Verdict
@@ -71,7 +71,7 @@ def _best(arguments: Namespace, problem: Problem, plan: Plan, verdict: Verdict) 
         keywords = options.solving_keywords(arguments) | plan.robust.keywords()
         start = plan if verdict.ok and not plan.now else None
         with stdout_reserved():
-            return ppssp.solve(problem, start=start, notify=complain, **keywords)
+            return ppssp.solve(problem, start=start, notify=complainer(problem), **keywords)
     saved = read_result(arguments.best)
     if saved.plan is None:
         raise ppssp.InputError(f"the file holds no plan: its status is {saved.status!r}", file=arguments.best)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import ppssp
 from ppssp.cli import options
-from ppssp.cli.output import Exit, complain, show, show_json, stdout_reserved
+from ppssp.cli.output import Exit, complainer, show, show_json, stdout_reserved
 
 SUMMARY = "why a project was left out"
 
@@ -23,7 +23,9 @@ def run(arguments: Namespace) -> Exit:
     problem, plan = options.read_problem(arguments), ppssp.read_plan(arguments.plan)
     options.check_out(arguments)
     with stdout_reserved():
-        found = ppssp.explain(problem, plan, arguments.project, notify=complain, **options.solving_keywords(arguments))
+        found = ppssp.explain(
+            problem, plan, arguments.project, notify=complainer(problem), **options.solving_keywords(arguments)
+        )
     if arguments.json:
         show_json(found.to_dict())
     else:

@@ -20,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Exit:
     from rich.console import Console
 
+    from ppssp.instances.review.dating import dated
     from ppssp.report.terminal.progress import LiveProgress
     from ppssp.report.terminal.results import result_view
 
@@ -27,9 +28,14 @@ def run(arguments: Namespace) -> Exit:
     start = None if arguments.start is None else ppssp.read_plan(arguments.start)
     options.check_out(arguments)
     keywords = options.solving_keywords(arguments) | options.protection_keywords(arguments)
+    reword = dated(problem)
     with stdout_reserved(), LiveProgress(Console(stderr=True), arguments.time_limit) as live:
-        result = ppssp.solve(problem, start=start, progress=live.update, notify=live.announce, **keywords)
+
+        def announce(note: str) -> None:
+            live.announce(reword(note))
+
+        result = ppssp.solve(problem, start=start, progress=live.update, notify=announce, **keywords)
         for note in result.notes:
-            live.announce(note)
+            announce(note)
     deliver(arguments, problem, result, lambda: result_view(problem, result, options.row_limit(arguments)))
     return Exit.FAILED if result.plan is None else Exit.DONE

@@ -42,6 +42,7 @@ def dated(problem: Problem) -> Callable[[str], str]:
         r"cannot end before #": lambda t: f"cannot end before {end(t)}",
         r"deadline at #": lambda t: f"deadline {_at(end(t))}",
         r"the horizon at #": lambda t: f"the plan's end {_at(end(t))}",
+        r"the horizon, time #": lambda t: f"the plan's end {_at(end(t))}",
         r"before it until #": lambda t: f"before it until {start(t)}",
         r"at times # to #": lambda a, b: f"from {start(a)} to {start(min(b, problem.horizon - 1))}",
         r"at time #": lambda t: during(calendar, min(t, problem.horizon - 1)),

@@ -105,8 +105,15 @@ def _no_dates(draft: Draft, bundle: Sequence[Project]) -> str:
     ties = [name for each in bundle for name in each.after]
     ties += [link.project for each in bundle for task in each.tasks for link in task.links if link.project]
     funded = joined([name for name in dict.fromkeys(ties) if name in draft.funded])
-    kept = ["its deadlines", *[f"its ties to {funded} as scheduled"] * bool(funded)]
+    kept = ["its time limits", *[f"its ties to {funded} as scheduled"] * bool(funded)]
     kept += ["its own links"] * any(task.links or each.max_span for each in bundle for task in each.tasks)
     kept += ["the buffer between tasks"] * bool(draft.network.protection.shared_gamma)
     kept += ["the quotas"] * any(task.modes and draft.network.problem.quotas for each in bundle for task in each.tasks)
-    return f"No dates were found that keep {joined(kept, len(kept))}"
+    words = f"No dates were found that keep {joined(kept, len(kept))}"
+    ends = {name: max(each.end for each in draft.funded[name]) for name in bundle[0].after if name in draft.funded}
+    if not ends:
+        return words
+    last = max(ends, key=ends.__getitem__)
+    return (
+        f"It must wait for {last}, which ends {during(draft.network.problem.calendar, max(ends[last] - 1, 0))}. {words}"
+    )

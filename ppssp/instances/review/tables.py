@@ -83,9 +83,11 @@ def left_out_table(found: Findings, tags: Sequence[str]) -> Table:
         [each.project.name, *_tags(each.project, tags), *found.costs(each.soonest), each.value, each.kind, each.reason]
         for each in found.left_out
     ]
+    modal = any(task.modes for each in found.left_out for task in each.project.tasks)
     note = (
-        "The most valuable first, each valued at its earliest dates. A shortfall is that of the closest fit found with "
-        "the funded projects left where they are; moving or dropping some of those could make room."
+        f"The most valuable first, each at its earliest dates{' and in its quickest modes' * modal}. A shortfall is "
+        "that of the closest fit found with the funded projects left where they are; moving or dropping some of those "
+        "could make room."
     )
     return Table("Left out, and why", ["Project", *tags, *cost_headings(found), "Value", "Cause", "Reason"], rows, note)
 

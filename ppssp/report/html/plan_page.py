@@ -28,7 +28,9 @@ _MOST_ALERTS = 30
 
 def plan_page(title: str, problem: Problem, result: Result) -> Page:
     reword = dated(problem)
-    alerts = [*map(reword, result.notes), *(f"In conflict: {reword(each.text)}" for each in result.conflict)]
+    # Beside a plan, the table of what is left out tells of these.
+    notes = [note for note in result.notes if result.plan is None or "can never be selected" not in note]
+    alerts = [*map(reword, notes), *(f"In conflict: {reword(each.text)}" for each in result.conflict)]
     if result.plan is None:
         headlines = {"Time": f"{result.seconds:.1f} s"}
         return Page(title, HEADLINES[result.status], headlines, detail_charts(problem, result), alerts=alerts)

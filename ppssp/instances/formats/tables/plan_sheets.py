@@ -35,8 +35,9 @@ def flat_plan(result: Result, problem: Problem | None) -> Rows:
 def plan_sheets(result: Result, problem: Problem | None) -> dict[str, Rows]:
     summary = {key: getattr(result, key) for key in ("status", "objective", "bound", "gap", "seconds")}
     summary |= result.breakdown.model_dump() if result.breakdown else {}
-    lines = [*summary.items(), *(("note", each) for each in result.notes)]
-    lines += [("conflict", dated(problem)(each.text) if problem else each.text) for each in result.conflict]
+    reword = dated(problem) if problem else str
+    lines = [*summary.items(), *(("note", reword(each)) for each in result.notes)]
+    lines += [("conflict", reword(each.text)) for each in result.conflict]
     sheets = {"summary": [["figure", "value"], *map(list, lines)]}
     if problem and result.plan:
         sheets["projects"] = rows_of(_escaped(with_dates(project_records(problem, result.plan), problem)), ["project"])

@@ -18,9 +18,14 @@ from ppssp.instances.review.findings import Findings
 from ppssp.instances.review.groups import title_tag
 from ppssp.instances.review.tables import Cell, Share, Table
 
-_WIDEST, _LINE_HEIGHT, _LONGEST_TAG = 55, 15, 30_000
+_WIDEST, _LINE_HEIGHT, _LONGEST_TAG = 48, 15, 30_000
 _HEADER = {"bold": True, "font_color": "white", "bg_color": "#2b4a6f", "text_wrap": True}
 _FILTERED = ("projects", "left out", "schedule", "orders")
+_MEANINGS = {
+    "objective": "The plan's value.",
+    "bound": "It is proven that no plan is worth more.",
+    "gap": "How much better a plan could be, at most.",
+}
 _EXACT = ("quantity", "gamma_benefit", "gamma_use", "gamma_duration", "start", "end", "time", "now")
 
 
@@ -50,7 +55,8 @@ def _with_findings(sheets: dict[str, list[Table]], found: Findings) -> dict[str,
     totals: list[list[Cell]] = [["projects funded", len(found.tasks)], ["projects left out", len(found.left_out)]]
     for each in found.spending:
         totals += [[f"{each.supply}: used", math.fsum(each.spent)], [f"{each.supply}: limit", each.whole_limit]]
-    summary.rows += totals
+    summary.headings.append("meaning")
+    summary.rows = [[*row, _MEANINGS.get(str(row[0]))] for row in (*totals, *summary.rows)]
     _add_decisions(sheets["projects"][0], found)
     title = title_tag(problem)
     left_out = tables.left_out_table(found, list(dict.fromkeys([*filter(None, [title]), *found.tags[:1]])))
@@ -103,7 +109,9 @@ def _fill(sheet: Any, stacked: Sequence[Table], styles: _Styles) -> list[int]:
         require_room(sheet.name, [list(table.headings), *table.rows])
         if table.title:
             _put(sheet, top, 0, table.title, styles(bold=True, font_size=13))
-            _put(sheet, top + 1, 0, table.note or None, styles(italic=True, font_color="#5a6678"))
+            quiet = styles(italic=True, font_color="#5a6678", text_wrap=True)
+            sheet.merge_range(top + 1, 0, top + 1, len(widths) - 1, table.note, quiet)
+            sheet.set_row(top + 1, _LINE_HEIGHT * (1 + len(table.note) // sum(widths)))
             top += 2
         formats = [_number_format(table, k) for k in range(len(table.headings))]
         for k, heading in enumerate(table.headings):
@@ -158,7 +166,9 @@ def _number_format(table: Table, k: int) -> str:
     if not numbers:
         return ""
     largest = max(map(abs, numbers))
-    if largest < 1 or table.headings[k] in _EXACT or isinstance(numbers[0], bool):
+    if isinstance(numbers[0], bool):
+        return '"TRUE";;"FALSE"'  # or else LibreOffice shows 1
+    if largest < 1 or table.headings[k] in _EXACT:
         return "General"
     return "#,##0" if largest >= 1_000 or all(each == round(each) for each in numbers) else "#,##0.00"
 
@@ -175,6 +185,6 @@ def _chart(book: Any, table: Table, top: int) -> Any:
     line.add_series(series(limit) | {"line": {"color": "#c53030", "dash_type": "dash"}})
     chart.combine(line)
     chart.set_title({"name": ["spending", top - 2, 0], "name_font": {"size": 12}})
-    chart.set_y_axis({"min": 0})
+    chart.set_y_axis({"min": 0, "num_format": _number_format(table, 1)})
     chart.set_size({"width": 760, "height": 320})
     return chart
