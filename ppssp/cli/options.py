@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ppssp.cli.values import Amounts, amounts, assignment, non_negative, share, whole_from
+from ppssp.cli.values import Amounts, amounts, assignment, heading, horizon, non_negative, share, whole_from
 from ppssp.instances.errors import InputError, warn
 from ppssp.robust import DISTRIBUTIONS
 from ppssp.solving.options import FORMULATIONS, METHODS, SOLVERS
@@ -17,6 +17,18 @@ if TYPE_CHECKING:
     from ppssp.instances.problem import Problem
 
 _SOLVING_KEYS = ("method", "formulation", "solver", "time_limit", "gap", "threads", "seed", "iterations", "warm_start")
+_TABLE_KEYS = (
+    "horizon",
+    "discount_rate",
+    "tag",
+    "calendar",
+    "period",
+    "holidays",
+    "dates",
+    "sheet",
+    "decimal",
+    "encoding",
+)
 _DEVIATIONS = ("benefit", "use", "duration")
 _PROTECTION_KEYS = ("gamma_benefit", "gamma_use", "gamma_duration", "duration_model")
 
@@ -34,11 +46,20 @@ def add_problem(parser: ArgumentParser, several: bool = False) -> None:
     else:
         parser.add_argument("problem", metavar="PROBLEM", help=formats)
     add = parser.add_argument_group("tables", "What a CSV file or a workbook does not say.").add_argument
-    add("--horizon", type=whole_from(1), metavar="N", help="the number of periods")
+    add("--horizon", type=horizon, metavar="N", help="the number of periods, or the last one's date or label")
     add("--discount-rate", type=share, metavar="R", help="per period, such as 2%%")
-    for flag, what in (("capacity", "a resource with this capacity"), ("budget", "a budget with this limit")):
+    for flag, what in (
+        ("capacity", "a resource with this capacity; NAME@FIRST..LAST=VALUE changes it for a time"),
+        ("budget", "a budget with this limit"),
+    ):
         add(f"--{flag}", type=amounts, action="append", metavar="NAME=VALUE", help=f"the column NAME is {what}")
     add("--benefits", metavar="FILE", help="for Microsoft Project XML: a table with the columns project and benefit")
+    add("--column", type=heading, action="append", metavar="KEY=HEADING", help="such as benefit=NPV; may be repeated")
+    add("--tag", action="append", metavar="HEADING", help="group the results by this column; may be repeated")
+    add("--calendar", metavar="START", help="the first period, such as 2027, FY27, 2027-03 or 2027-01-04")
+    add("--period", metavar="UNIT", help="day, workday, week, month, quarter or year")
+    add("--holidays", action="append", metavar="DATES", help="days off among workdays: DATE,DATE or FIRST..LAST")
+    add("--dates", choices=("dmy", "mdy"), help="the order of day and month, where 03/04/2027 could mean either")
     add("--sheet", metavar="NAME", help="the sheet that lists the projects")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where 1,234 could mean either")
     add("--encoding", metavar="NAME", help="of a CSV file that is not Unicode, such as cp1250")
@@ -57,13 +78,8 @@ def read_problem(arguments: Namespace, path: str | None = None) -> Problem:
     from ppssp.instances.formats import read
     from ppssp.instances.variations import with_choices, with_deviations
 
-    table = {key: getattr(arguments, key) for key in ("horizon", "discount_rate", "sheet", "decimal", "encoding")}
     problem = read(
-        arguments.problem if path is None else path,
-        benefits=arguments.benefits,
-        capacity=_by_name("--capacity", arguments.capacity or []),
-        budget=_by_name("--budget", arguments.budget or []),
-        **table,
+        arguments.problem if path is None else path, benefits=arguments.benefits, **table_keywords(arguments)
     )
     if arguments.require or arguments.forbid:
         names = {project.name for project in problem.projects}
@@ -71,6 +87,14 @@ def read_problem(arguments: Namespace, path: str | None = None) -> Problem:
     given = {kind: getattr(arguments, f"{kind}_deviation") for kind in _DEVIATIONS}
     shares = {kind: arguments.deviation if each is None else each for kind, each in given.items()}
     return with_deviations(problem, **shares) if any(shares.values()) else problem
+
+
+def table_keywords(arguments: Namespace) -> dict[str, Any]:
+    """The table flags as keywords of `read`."""
+    if len(column := dict(arguments.column or ())) < len(arguments.column or ()):
+        raise InputError("a key is given twice", "--column")
+    amounts = {key: _by_name(f"--{key}", getattr(arguments, key) or []) for key in ("capacity", "budget")}
+    return {key: getattr(arguments, key) for key in _TABLE_KEYS} | amounts | {"column": column}
 
 
 def _by_name(flag: str, given: list[Amounts]) -> dict[str, Any]:

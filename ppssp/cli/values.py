@@ -53,6 +53,24 @@ def whole_from(least: int) -> Callable[[str], int]:
     return whole
 
 
+def horizon(text: str) -> int | str:
+    """A number of periods. Other text is a date or a label, which only the table can tell."""
+    return whole_from(1)(text) if re.fullmatch(r"[+-]?[\d.,]{0,6}", text.strip()) else text
+
+
+def heading(text: str) -> tuple[str, str]:
+    key, _, name = text.partition("=")
+    if key.strip() and name.strip():
+        return key.strip(), name.strip()
+    raise ArgumentTypeError(f"should be KEY=HEADING, such as benefit=NPV, not {text!r}")
+
+
+def _amount(text: str) -> float:
+    """Also `450k` or `1.2M`."""
+    scaled = re.fullmatch(r"\s*[$€£]?([\d.]+)\s*(k|m|bn?)\s*", text, re.IGNORECASE)
+    return non_negative(f"{scaled[1]}e{3 + 3 * 'kmb'.index(scaled[2][0].lower())}" if scaled else text)
+
+
 class Amounts(NamedTuple):
     name: str
     value: float | list[float]
@@ -72,8 +90,9 @@ def amounts(text: str) -> Amounts:
     """`NAME=12`, or `NAME=12,12,15` with one value for each period."""
     name, _, listed = text.rpartition("=")
     with suppress(ArgumentTypeError):
-        values = [non_negative(each) for each in listed.split(",")]
-        if name.strip() and not re.search(r",0\d", listed):  # 1,000 is not the list 1, 0
+        values = [_amount(each) for each in listed.split(",")]
+        # 1,000 is not the list 1, 0, nor is 1,5M the list 1, 5000000.
+        if name.strip() and not re.search(r",0\d|(^|,)\s*[1-9]\d*,\d+\s*[kmb]", listed, re.IGNORECASE):
             return Amounts(name.strip(), values if len(values) > 1 else values[0], listed.strip())
     raise ArgumentTypeError(f"should be NAME=NUMBER or NAME=NUMBER,NUMBER,... with no thousands marks, not {text!r}")
 

@@ -14,6 +14,7 @@ from ppssp.cli.commands import (
     front,
     gamma,
     generate,
+    inspecting,
     replan,
     schema,
     solve,
@@ -37,6 +38,7 @@ class Command(Protocol):
 COMMANDS: dict[str, Command] = {
     "solve": solve,
     "check": check,
+    "inspect": inspecting,
     "generate": generate,
     "explain": explain,
     "alternatives": alternatives,

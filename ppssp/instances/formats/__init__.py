@@ -11,6 +11,7 @@ from ppssp.instances.formats.documents import Study, Writable, document_of
 from ppssp.instances.formats.files import FilePath, ensure_writable, make_folder, naming, write_atomically
 from ppssp.instances.formats.msproject import reading as msproject
 from ppssp.instances.formats.tables import plan_sheets, reading
+from ppssp.instances.formats.tables.options import TableOptions
 from ppssp.instances.formats.tables.problem_sheets import problem_sheets
 from ppssp.instances.formats.tables.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from ppssp.instances.formats.tables.writing import Rows, csv_text, rows_of, workbook_bytes
@@ -38,15 +39,18 @@ def is_table(path: FilePath) -> bool:
 def read(path: FilePath, **table_options: Any) -> Problem:
     """Read and validate a problem.
 
-    Tables take `horizon`, `discount_rate`, `capacity` and `budget` (both by name), `sheet`, `decimal` and `encoding`.
+    Tables take `horizon`, `discount_rate`, `capacity` and `budget` (both by name), `column` (key to heading),
+    `tag`, `calendar`, `period`, `holidays`, `dates`, `sheet`, `decimal` and `encoding`.
     Microsoft Project XML takes the first four, and `benefits`: the path of a table of each project's benefit.
     """
     with naming(path):
         if _suffix(path) == ".xml":
+            if isinstance(table_options.get("horizon"), str):
+                raise InputError("for a Microsoft Project file, give a number of periods", "--horizon")
             return msproject.read_problem(path, table_options)
         if table_options.pop("benefits", None) is not None:
             raise InputError("--benefits applies only to a Microsoft Project XML file")
-        options = reading.TableOptions(**{key: value for key, value in table_options.items() if value is not None})
+        options = TableOptions(**{key: value for key, value in table_options.items() if value is not None})
         if is_table(path):
             return reading.read_problem(path, options)
         if given := [key for key, value in vars(options).items() if value not in (None, {})]:

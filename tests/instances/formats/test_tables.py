@@ -128,7 +128,7 @@ def test_a_code_page_is_read_and_reported(saved, name, encoding):
         (CLEAN.replace("Café", "007").replace(",007,", ",,"), "row 3, column A .*duplicate project name"),
         (CLEAN.replace("required", "Benefit"), "row 1, column D .*same as that of column C"),
         (CLEAN.replace("crew", "crews"), "--capacity crew: no column has this name; did you mean 'crews'"),
-        ("just,some\nwords,here\n", "needs a header row with 'project' and 'duration'"),
+        ("just,some\nwords,here\n", "no column is known to hold the projects' names. The headings are 'just', 'some'"),
     ],
 )
 def test_what_is_unclear_is_named_by_its_cell(saved, content, message):

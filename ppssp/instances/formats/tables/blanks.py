@@ -16,8 +16,12 @@ def report_blank_benefits(rows: Sequence[Row]) -> None:
     columns = [column for row in rows[:1] for column in row.table.columns if column.key.startswith("benefit")]
     amounts = [column for column in columns if column.key != "benefit_deviation"]
     for row in rows:
-        if all(row.raw(column) is None for column in amounts) and not row.read("required", cells.read_flag):
-            warn(f"{row.place(Column('benefit'))}: no benefit is given, so it counts as 0")
+        required = row.read("required", cells.read_flag) or row.raw(Column("fixed_start")) is not None
+        if all(row.raw(column) is None for column in amounts) and not required:
+            scope = " in every row" * (not amounts)
+            warn(f"{row.place(Column('benefit'))}: no benefit is given, so it counts as 0{scope}")
+            if not amounts:
+                break
     # LibreOffice keeps the zeros of formulas that were never calculated, and drops the sign that they were not.
     for column in (Column("benefit"), *(each for each in rows[0].table.columns if each.key == "uses")):
         if len(rows) > 1 and column.period is None and all(row.raw(column) == 0 for row in rows):

@@ -30,6 +30,7 @@ _LIST_ITEM = re.compile(rf"\s*({QUOTED})\s*(?:[,;\n]|$)|([^,;\n]+)")
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "'")
 _ERRORS = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|ERROR!)")
 _NOISE = 1e-9
+_SCALE = re.compile(r"(?<=\d) ?(?:(k|thousand)|(m|mm|mn|mio|mln|million)|(b|bn|billion))s?\b\.?", re.IGNORECASE)
 
 
 def folded(text: str) -> str:
@@ -94,6 +95,9 @@ def readings(cell: str) -> dict[str, float]:
     text = re.sub(r'^="(.*)"$', r"\1", text)
     text = "".join(each for each in re.sub(_CURRENCY, "", text) if unicodedata.category(each) != "Sc")
     text = re.sub("[\u2212\u2013\u2014]", "-", re.sub("['\u2019]", " ", text)).strip()
+    scale = _SCALE.search(text)
+    exponent = f"e{3 * (scale.lastindex or 0)}" if scale and text[scale.end() :].strip() in ("", ")", "-") else ""
+    text = _SCALE.sub("", text, 1) if exponent else text
     if text == "-":  # how the accounting format shows 0
         return dict.fromkeys(".,", 0.0)
     signed = re.fullmatch(r"\((.*)\)|-(.*)|(.*)-", text)
@@ -102,7 +106,9 @@ def readings(cell: str) -> dict[str, float]:
     for mark, other in (".,", ",."):
         if _FORMS[mark].fullmatch(text):
             with suppress(ValueError):
-                found[mark] = (-1 if signed else 1) * float(re.sub(f"[ {other}]", "", text).replace(mark, "."))
+                found[mark] = (-1 if signed else 1) * float(
+                    re.sub(f"[ {other}]", "", text).replace(mark, ".") + exponent
+                )
     return found
 
 
@@ -127,6 +133,11 @@ def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
         return bool(readings(_percent_digits(cell) or cell))
     return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def is_scaled(cell: Any) -> bool:
+    """Such as $1.2M or 450k."""
+    return isinstance(cell, str) and bool(_SCALE.search(cell)) and is_number(cell)
 
 
 def percentage(hundredths: float) -> Percentage:

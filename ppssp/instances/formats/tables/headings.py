@@ -1,27 +1,36 @@
 """What the headings of a table mean, and which row holds them."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any, NamedTuple
 
+from ppssp.instances.errors import InputError
 from ppssp.instances.formats.tables import cells
+from ppssp.instances.formats.tables.dates import read_period
 from ppssp.instances.formats.tables.grid import Grid, is_blank
 
 TEXT_KEYS = {"project", "task", "resource", "budget", "material", "setting", "rule", "projects", "status"}
 TEXT_KEYS |= {"after", "required", "requires", "excludes", "together", "duration_model", "selected"}
-TEXT_KEYS |= {"links", "mode", "without", "id", "quota", "of"}
 TEXT_KEYS |= {"from", "to"}
+TEXT_KEYS |= {"links", "mode", "without", "id", "quota", "of", "option_of"}
 TIME_KEYS = {"max_span", "duration", "release", "deadline", "until", "shelf_life", "start", "end", "time"}
+TIME_KEYS |= {"fixed_start"}
 DEVIATION_KEYS = {"benefit_deviation", "duration_deviation", "uses_deviation"}
 _ALIASES = {"project name": "project", "task name": "task", "predecessors": "after", "key": "setting"}
 _ALIASES |= {"together with": "together", "release date": "release", "mandatory": "required"}
+_ALIASES |= {"fixed start date": "fixed start", "must start on": "fixed start"}
 _ALIASES |= {"minimum": "min", "maximum": "max", "at least": "min", "at most": "max"}
 _PERIOD = re.compile(r"(.+?)[ _-]*(?:\b(?:period|year|month|quarter|week)[ _]*)?(\d{1,6})", re.IGNORECASE | re.DOTALL)
 _EXPLICIT = re.compile(r'(uses|deviation):\s*(".*")(?: (\d+))?', re.IGNORECASE)
 _UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$|\s*(?:\bin )?(%)$|\s*[*:]$")
-_ROWS_ABOVE_HEADER = 50
+ROWS_ABOVE_HEADER = 50
 YIELDING_KEYS = {"id", "links", "mode", "without"}  # to a supply of the same name
+
+
+class DoubtError(InputError):
+    """The table could be read, if flags said what its columns mean."""
 
 
 class Column(NamedTuple):
@@ -59,9 +68,13 @@ class Layout:
     needed: int = 1  # how many of the first keys a header must have
     series: tuple[str, ...] = ()
     uses: bool = False
+    named: Mapping[str, str] = field(default_factory=dict)  # a user's heading, folded, to ours
+    tags: tuple[str, ...] = ()  # folded headings
 
     def column(self, heading: str, supplies: Names) -> Column | None:
-        if heading[:4].casefold() == "tag:":
+        if ours := self.ours(heading):
+            return replace(self, named={}, tags=()).column(ours, supplies)
+        if heading[:4].casefold() == "tag:" or cells.folded(heading) in self.tags:
             return None
         if self.uses and (explicit := _EXPLICIT.fullmatch(heading)):
             key = "uses" if explicit[1].lower() == "uses" else "uses_deviation"
@@ -69,16 +82,23 @@ class Layout:
         if (key := heading.removesuffix(" (key)")) != heading and key in self.keys:
             return Column(key)
         # A unit in brackets is dropped only if the heading means nothing with it.
-        for text in dict.fromkeys([heading, _UNIT.sub("", heading)]):
+        for text in dict.fromkeys([heading, without_unit(heading)]):
             if found := self._plain(text, supplies):
-                return found
+                # The year in `capex (2027)` is no unit.
+                dated = text != heading and found.key in (*self.series, "uses") and read_period(unit_in(heading))
+                return None if dated else found
             numbered = _PERIOD.fullmatch(text)
             found = numbered and self._plain(numbered[1], supplies)
             if numbered and found and found.key in (*self.series, "uses"):
                 return found._replace(period=int(numbered[2]))
         return None
 
+    def ours(self, heading: str) -> str | None:
+        """The heading that this one was said to stand for."""
+        return self.named.get(cells.folded(heading)) or self.named.get(cells.folded(without_unit(heading)))
+
     def _plain(self, text: str, supplies: Names) -> Column | None:
+        text = self.named.get(cells.folded(text), text)
         words = cells.folded(text)
         key = _ALIASES.get(words, words).replace(" ", "_")
         if self.uses and key in YIELDING_KEYS and (supply := supplies.find(text)):
@@ -92,6 +112,10 @@ class Layout:
         return None
 
 
+def without_unit(heading: str) -> str:
+    return _UNIT.sub("", heading)
+
+
 def unit_in(heading: str) -> str:
     found = _UNIT.search(heading)
     return (found[1] or found[2] or "").strip() if found else ""
@@ -100,7 +124,7 @@ def unit_in(heading: str) -> str:
 def header_position(grid: Grid, layout: Layout) -> int | None:
     """The first row with the needed headings. A lone one is more likely a title, so a fuller row is preferred."""
     lone = None
-    for position, (_, row) in enumerate(grid.rows[:_ROWS_ABOVE_HEADER]):
+    for position, (_, row) in enumerate(grid.rows[:ROWS_ABOVE_HEADER]):
         found = set(columns_of(row, layout, Names(())))
         if found >= {Column(key) for key in layout.keys[: layout.needed]}:
             if sum(not is_blank(cell) for cell in row) > 1:
@@ -110,14 +134,22 @@ def header_position(grid: Grid, layout: Layout) -> int | None:
 
 
 def heading_text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, date):
+        return f"{cell:%Y-%m-%d}"
     return "" if is_blank(cell) else cells.read_name(cell) if isinstance(cell, str) and cell[:1] != "#" else str(cell)
 
 
 def columns_of(row: Sequence[Any], layout: Layout, supplies: Names) -> list[Column | None]:
     headings = [heading_text(cell) for cell in row]
     columns = [layout.column(heading, supplies) if heading else None for heading in headings]
+    if layout.named:  # a column that was named for a key displaces the one that has its name
+        said = {column for heading, column in zip(headings, columns, strict=True) if layout.ours(heading)}
+        columns = [c if layout.ours(h) or c not in said else None for h, c in zip(headings, columns, strict=True)]
     if Column(layout.keys[0]) not in columns:
         return [
-            Column(layout.keys[0]) if cells.folded(h) == "name" else c for h, c in zip(headings, columns, strict=True)
+            Column(layout.keys[0]) if cells.folded(h) == "name" and not c else c
+            for h, c in zip(headings, columns, strict=True)
         ]
     return columns

@@ -7,8 +7,10 @@ WINDOW = ("release", "deadline")
 PROJECT_SERIES = ("benefit_by_start", "benefit_by_end")
 RULES = ("exclusive", "together", "requires")
 SETTINGS = ("name", "horizon", "discount_rate", "format")
-_PROJECT_WORDS = ("required", "after", "requires", "excludes", "together")
-_WORK = ("duration", "duration_deviation", "links", "mode", "without")
+CALENDAR_SETTINGS = ("calendar", "period", "holidays", "labels")
+CHANGES = "capacity changes"
+_PROJECT_WORDS = ("option_of", "required", "after", "requires", "excludes", "together")
+_WORK = ("duration", "duration_deviation", "links", "mode", "without", "fixed_start")
 
 PROBLEM_TABLES = {
     "settings": Layout(("setting", "value"), needed=2),
@@ -25,8 +27,8 @@ PROBLEM_TABLES = {
     "materials": Layout(("material", "shelf_life"), series=("order_cost", "unit_cost", "holding_cost")),
     "rules": Layout(("rule", "projects"), needed=2),
     "quotas": Layout(("quota", "projects", "of", "min", "max"), needed=2),
+    CHANGES: Layout(("resource", "from", "to", "capacity"), needed=2),
 }
-LONE_TABLE = Layout(("project", "duration"), needed=2)
 
 GAMMAS = ("gamma_benefit", "gamma_use", "gamma_duration")
 _PLAN_KEYS = ("end", "from", "to", "mode", "material", "quantity", *GAMMAS, "duration_model", "status", "now")

@@ -6,17 +6,23 @@ from ppssp.instances.formats.tables.grid import Grid
 from ppssp.instances.formats.tables.headings import Layout, Names
 from ppssp.instances.formats.tables.hidden import report_hidden
 from ppssp.instances.formats.tables.merges import follow_merged_headings, spread_merged_cells
+from ppssp.instances.formats.tables.period_columns import take_period_columns
 from ppssp.instances.formats.tables.table import Table
 from ppssp.instances.formats.tables.tags import take_tags
 from ppssp.instances.formats.tables.units import apply_units, take_units
 
 
-def open_table(grid: Grid, layout: Layout, supplies: Collection[str] = (), names: Collection[str] = ()) -> Table:
+def open_table(
+    grid: Grid, layout: Layout, supplies: Collection[str] = (), names: Collection[str] = (), order: str | None = None
+) -> Table:
+    """`order` is that of day and month in its headings."""
     table = Table(grid, layout, supplies, names)
+    if layout.series:
+        take_period_columns(table, supplies, order)
     follow_merged_headings(table)
     units = take_units(table, Names(supplies))
     spread_merged_cells(table)
     apply_units(table, units)
-    table.report_unused(supplies, take_tags(table) if layout.uses and layout.keys[0] == "project" else ())
+    table.report_unused(supplies, take_tags(table))
     report_hidden(table)
     return table

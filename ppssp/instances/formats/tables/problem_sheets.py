@@ -11,8 +11,9 @@ from ppssp.instances.formats.tables.layouts import PROBLEM_TABLES, RULES, SETTIN
 from ppssp.instances.formats.tables.links import Targets
 from ppssp.instances.formats.tables.modes import ALL_MODES
 from ppssp.instances.formats.tables.tags import tag_heading
+from ppssp.instances.formats.tables.timeline import POINTS, time_text
 from ppssp.instances.formats.tables.writing import Rows
-from ppssp.instances.parts import SHORT_FORM_KEYS, SHORT_FORM_TASK
+from ppssp.instances.parts import SHORT_FORM_KEYS, SHORT_FORM_TASK, Calendar
 from ppssp.instances.problem import Problem
 
 Cells = dict[Column, Any]
@@ -26,6 +27,9 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
     settings = {
         key: name_text(each) if isinstance(each, str) else each for key in SETTINGS if (each := document.get(key))
     }
+    if calendar := problem.calendar:
+        settings |= _calendar_settings(calendar)
+        _mark_times(document, Names(calendar.labels))
     tables: dict[str, list[Cells]] = {kind: [] for kind in PROBLEM_TABLES}
     tables["settings"] = [{Column("setting"): key, Column("value"): value} for key, value in settings.items()]
     targets = Targets({project.name: [task.name for task in project.tasks] for project in problem.projects})
@@ -44,6 +48,19 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
     groups = ((kind, group) for kind in RULES for group in document.get(kind, ()))
     tables["rules"] = [{Column("rule"): kind, Column("projects"): names_text(group)} for kind, group in groups]
     return {kind: _rows(kind, rows, Names(problem.supply_names())) for kind, rows in tables.items()}
+
+
+def _calendar_settings(calendar: Calendar) -> dict[str, str]:
+    if calendar.start is None:
+        return {"labels": names_text(calendar.labels)}
+    holidays = {"holidays": "; ".join(map(str, calendar.holidays))} if calendar.holidays else {}
+    return {"calendar": str(calendar.start), "period": calendar.period} | holidays
+
+
+def _mark_times(document: dict[str, Any], labels: Names) -> None:
+    tasks = [task for project in document["projects"] for task in project["tasks"]]
+    for entry in (*document["projects"], *tasks, *document.get("budgets", ())):
+        entry |= {key: time_text(entry[key], labels) for key in entry.keys() & POINTS}
 
 
 def _task_rows(task: dict[str, Any]) -> list[Cells]:

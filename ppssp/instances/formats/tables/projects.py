@@ -2,16 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
+from functools import partial
 
 from ppssp.instances import limits
-from ppssp.instances.errors import InputError, Location, require_choice
+from ppssp.instances.errors import InputError, Location, require_choice, warn
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.headings import Column
 from ppssp.instances.formats.tables.layouts import PROJECT_NUMBERS, PROJECT_SERIES, WINDOW
 from ppssp.instances.formats.tables.links import Link, Targets
 from ppssp.instances.formats.tables.modes import MODE_KEYS, base_and_modes, grouped, shared_row
 from ppssp.instances.formats.tables.origins import Entry, Origins
+from ppssp.instances.formats.tables.pins import pin
+from ppssp.instances.formats.tables.spending import requested
 from ppssp.instances.formats.tables.table import Row
 from ppssp.instances.formats.tables.tags import tags_of
 from ppssp.instances.parts import SHORT_FORM_TASK
@@ -32,6 +34,9 @@ class Projects:
                     self.targets.add_id(text, name, task)
 
     def entries(self) -> list[Entry]:
+        for table in (row.table for row in self.rows[:1] if not self._tasks):
+            if not any(column.key == "duration" or (column.supply and column.period) for column in table.columns):
+                warn(f"{table.grid.place(table.header_row)}: no column holds a duration, so each lasts one period")
         return [self._project(row, self._groups[k], ("projects", k)) for k, row in enumerate(self.rows)]
 
     def _names(self) -> list[str]:
@@ -51,7 +56,10 @@ class Projects:
             elif benefits:
                 entry["benefit"] = benefits.pop()
             work = self._work(group, (*here, "tasks", 0), with_benefit=len(benefits) > 1)
+            if "release" in work:
+                entry["release"] = max(work.pop("release"), entry.get("release", 0))
             entry["tasks"] = [{"name": SHORT_FORM_TASK, "links": links} | work]
+            pin(entry, None, row)
             return entry
         for each in group:
             if own := [c for c in each.table.columns if c.key in MODE_KEYS and each.raw(c) is not None]:
@@ -60,6 +68,9 @@ class Projects:
             place = row.place(Column("after" if row.raw(Column("links")) is None else "links"))
             raise InputError("this project has rows of tasks, so a link with a kind or a lag belongs there", place)
         entry["tasks"] = [self._task(rows, name, (*here, "tasks", k)) for k, rows in enumerate(self._tasks[name])]
+        for task, rows in zip(list(entry["tasks"]), self._tasks[name], strict=True):
+            pin(entry, task, shared_row(rows, (*MODE_KEYS, "benefit")))
+        pin(entry, None, row)
         return entry
 
     def _task(self, rows: list[Row], project: str, here: Location) -> Entry:
@@ -67,7 +78,8 @@ class Projects:
         task: Entry = {"name": row.name("task")} | self.origins.scalars(row, WINDOW, here)
         task["after"], task["links"] = self._predecessors(row, project, here, here)
         task |= self.origins.series(row, ("benefit_by_end",), here, self.horizon)
-        return task | self._work(rows, here, with_benefit=True)
+        work = self._work(rows, here, with_benefit=True)
+        return task | work | {"release": max(work.get("release", 0), task.get("release", 0))}
 
     def _predecessors(self, row: Row, project: str, here: Location, task: Location) -> tuple[list[str], list[Link]]:
         """The plain names under `after`, and the links."""
@@ -76,10 +88,8 @@ class Projects:
         after: list[str] = []
         links: list[Link] = []
 
-        def read(cell: Any) -> list[Link]:
-            return self.targets.read(cell, project, kind == "task", lambda text, _: cells.read_number(text, "."))
-
         for key in ("after", "links"):
+            read = partial(self.targets.read, home=project, on_task=kind == "task", lag=partial(_lag, row, Column(key)))
             for link in row.read(key, read) or ():
                 if key == "after" and link.keys() == {kind}:
                     after.append(link[kind])
@@ -99,20 +109,33 @@ class Projects:
                 with row.placing(Column("without")):
                     require_choice("key", key, ("uses", "uses_deviation"))
                 mode.setdefault(key, {})
+            if (start := mode.pop("release", None)) is not None and work.setdefault("release", start) != start:
+                raise InputError("the amounts of all modes must begin in the same period", row.place())
             work.setdefault("modes", []).append(mode)
         return work
 
     def _way(self, row: Row, here: Location, keys: Sequence[str], has_modes: bool = False) -> Entry:
         way = self.origins.scalars(row, keys, here)
-        if "duration" not in way and not has_modes:
+        table = row.table
+        by_date = any(column.supply for column in table.dated)
+        implied = by_date or (Column("duration") not in table.columns and not self._tasks)
+        if "duration" not in way and not has_modes and not implied:
             raise InputError("the duration is missing", row.place(Column("duration")))
         duration = way.get("duration", 0)
         if not isinstance(duration, int) or not 0 <= duration <= limits.MAX_AMOUNT:
             cause = f"should be a whole number of periods, 0 or more, not {duration:.15g}"
             raise InputError(cause, row.place(Column("duration")))
         given: dict[tuple[str, str], dict[Column, float]] = defaultdict(dict)
-        for column, value in row.numbers(lambda column: bool(column.supply)).items():
+        for column, value in row.numbers(lambda column: bool(column.supply) and column not in table.dated).items():
             given[column.key, column.supply][column] = value
+        if by_date and duration > limits.MAX_PERIODS:
+            raise InputError(f"the limit is {limits.MAX_PERIODS:,} periods", row.place(Column("duration")))
+        if by_date:
+            way |= {key: each for key, each in requested(row, way.get("duration")).items() if each != {}}
+        elif "duration" not in way and not has_modes:
+            busy = (column.period or 1 for values in given.values() for column, value in values.items() if value)
+            way["duration"] = max(busy, default=1)
+        duration = way.get("duration", 0)
         for (key, supply), values in given.items():
             length = max(column.period or 0 for column in values) if has_modes else duration
             if length > limits.MAX_PERIODS and next(iter(values)).period:
@@ -120,3 +143,10 @@ class Projects:
             amount = self.origins.by_period(row, values, length, "the duration", (*here, key, supply), blank=0)
             way.setdefault(key, {})[supply] = amount
         return way
+
+
+def _lag(row: Row, column: Column, text: str, key: str) -> float:
+    if text.endswith("%"):
+        raise InputError(f"give the lag {text} as a length of time, not as a share")
+    periods = row.periods_in(column, text, key)
+    return cells.read_number(text, ".") if periods is None else periods

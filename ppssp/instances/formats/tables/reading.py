@@ -1,81 +1,143 @@
 """A problem from tables. Any fault is traced back to its sheet, row and column."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+import os
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
 
 from ppssp.instances import limits
-from ppssp.instances.errors import InputError, require_choice, suggestion
+from ppssp.instances.errors import InputError, suggestion
 from ppssp.instances.formats.files import FilePath
 from ppssp.instances.formats.tables import cells
+from ppssp.instances.formats.tables.advice import command_line, completed
 from ppssp.instances.formats.tables.blanks import report_blank_benefits, report_blank_uses
+from ppssp.instances.formats.tables.changes import apply_changes, changes_among
 from ppssp.instances.formats.tables.entries import project_and_task_rows
 from ppssp.instances.formats.tables.grid import Grid
-from ppssp.instances.formats.tables.headings import Column, Names
-from ppssp.instances.formats.tables.layouts import PROBLEM_TABLES, SETTINGS
+from ppssp.instances.formats.tables.headings import Column, DoubtError, Layout, Names, header_position, without_unit
+from ppssp.instances.formats.tables.layouts import CHANGES, PROBLEM_TABLES
 from ppssp.instances.formats.tables.opening import open_table
+from ppssp.instances.formats.tables.options import DECIMALS, Amounts, TableOptions
 from ppssp.instances.formats.tables.origins import Entry, Origins
+from ppssp.instances.formats.tables.period_headings import split_heading
 from ppssp.instances.formats.tables.projects import Projects
-from ppssp.instances.formats.tables.rules import read_quotas, read_rules
+from ppssp.instances.formats.tables.rules import add_options, read_quotas, read_rules
+from ppssp.instances.formats.tables.settings import Settings
 from ppssp.instances.formats.tables.shares import resolve_shares
-from ppssp.instances.formats.tables.sheet_roles import assign_roles
+from ppssp.instances.formats.tables.sheet_roles import assign_roles, guessed_header
 from ppssp.instances.formats.tables.sources import read_grids
-from ppssp.instances.formats.tables.table import Row, settle_decimals
+from ppssp.instances.formats.tables.table import Row, Table, settle_decimals
+from ppssp.instances.formats.tables.two_rows import from_header
+from ppssp.instances.formats.tables.usual_headings import Survey, likely_header, with_usual_headings
+from ppssp.instances.formats.tables.wording import some_of
 from ppssp.instances.problem import Problem
 
-Amounts = Mapping[str, float | Iterable[float]]
-_DECIMALS = {"point": ".", "comma": ","}
-
-
-@dataclass(frozen=True)
-class TableOptions:
-    """What a table does not say. The first four also override what a workbook does say."""
-
-    horizon: int | None = None
-    discount_rate: float | None = None
-    capacity: Amounts = field(default_factory=dict)
-    budget: Amounts = field(default_factory=dict)
-    sheet: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
+_MOST_HEADINGS = 30
 
 
 def read_problem(path: FilePath, options: TableOptions) -> Problem:
-    if options.decimal is not None:
-        require_choice("decimal mark", options.decimal, _DECIMALS)
-    return _Reader(assign_roles(read_grids(path, options.encoding), options.sheet), options).problem()
+    return read_tables(path, options)[0]
+
+
+def read_tables(path: FilePath, options: TableOptions) -> tuple[Problem, dict[str, Table]]:
+    """The problem, and the tables as they were understood."""
+    grids = assign_roles(read_grids(path, options.encoding), options.sheet, _layout("projects", options))
+    reader = _Reader(grids, options)
+    try:
+        return reader.problem(), reader.tables
+    except DoubtError as doubt:
+        raise InputError(f"{doubt.cause}. {_advice(os.fspath(path), reader)}", doubt.place) from None
+
+
+def _advice(path: str, reader: "_Reader") -> str:
+    survey, given = reader.survey, reader.options
+    options = completed(survey, given, has_horizon=given.horizon is not None or "settings" in reader.grids)
+    advice = f"The headings are {some_of([repr(each) for each in survey.headings if each], _MOST_HEADINGS)}"
+    if options == given:
+        return advice
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            _Reader(reader.grids, options).problem()
+        opening = "This reads the file"
+    except InputError as error:
+        opening = f"There is another fault ({error}). Once that is mended, try this"
+    guessed = (options.capacity, options.budget) != (given.capacity, given.budget)
+    room = ", with room for every project until you lower the limit" * guessed
+    return f"{advice}. {opening}{room}: {command_line(path, options)}"
+
+
+def _layout(kind: str, options: TableOptions) -> Layout:
+    named = {cells.folded(heading): key for key, heading in options.column.items()}
+    return replace(PROBLEM_TABLES[kind], named=named, tags=tuple(map(cells.folded, options.tag or ())))
 
 
 class _Reader:
     def __init__(self, grids: dict[str, Grid], options: TableOptions) -> None:
-        self.options = options
+        self.grids, self.options = grids, options
         self.origins = Origins()
         self.tables = {
-            kind: open_table(grid, PROBLEM_TABLES[kind])
+            kind: open_table(grid, PROBLEM_TABLES[kind], order=options.dates)
             for kind, grid in grids.items()
             if not PROBLEM_TABLES[kind].uses
         }
         listed = [row.name(kind[:-1]) for kind in ("resources", "budgets", "materials") for row in self._rows(kind)]
         self.listed = Names(listed)
-        self.flagged = {self.listed.find(name) or name: name for name in (*options.capacity, *options.budget)}
+        self.changes = {name: options.capacity[name] for name in changes_among(options.capacity, listed)}
+        self.capacity = {name: each for name, each in options.capacity.items() if name not in self.changes}
+        self.supplies = [*listed, *(self.listed.find(name) or name for name in (*self.capacity, *options.budget))]
+        grid, layout = grids["projects"], _layout("projects", options)
+        position = likely_header(grid, layout)
+        self.survey = Survey(
+            from_header(grid, guessed_header(grid) if position is None else position), layout, self.supplies
+        )
+
+    def _open_work(self) -> None:
+        options, headings = self.options, list(self.survey.headings)
+        if grid := self.grids.get("tasks"):
+            layout = _layout("tasks", options)
+            grid = from_header(grid, header_position(grid, layout) or 0)
+            self.tables["tasks"] = open_table(grid, layout, self.supplies, order=options.dates)
+            headings += self.tables["tasks"].headings
+        self._refuse_unknown_flags(headings)
+        layout = with_usual_headings(self.survey, lone="tasks" not in self.grids)
+        owners = {str(row.raw(Column("project"))).strip() for row in self._rows("tasks")}
+        self.tables["projects"] = open_table(self.survey.grid, layout, self.supplies, owners, options.dates)
         resources = {row.name("resource") for row in self._rows("resources")}
-        resources |= {self.listed.find(name) or name for name in options.capacity}
-        for kind in ("tasks", "projects"):
-            if kind in grids:
-                owners = {str(row.raw(Column("project"))).strip() for row in self._rows("tasks")}
-                self.tables[kind] = open_table(grids[kind], PROBLEM_TABLES[kind], [*listed, *self.flagged], owners)
-                self.tables[kind].resources = resources
+        for table in self.tables.values():
+            table.resources = resources | {self.listed.find(name) or name for name in self.capacity}
         if len(self._rows("projects")) > limits.MAX_PROJECTS + 1 or len(self._rows("tasks")) > limits.MAX_TASKS:
             raise InputError(
                 f"too many rows: the limit is {limits.MAX_PROJECTS:,} projects and {limits.MAX_TASKS:,} tasks"
             )
-        settle_decimals(list(self.tables.values()), _DECIMALS.get(options.decimal or ""))
+        settle_decimals(list(self.tables.values()), DECIMALS.get(self.options.decimal or ""))
+
+    def _refuse_unknown_flags(self, headings: list[str]) -> None:
+        labels = [found[0] for heading in headings if (found := split_heading(heading))]
+        known = set(map(cells.folded, (*headings, *map(without_unit, headings), *labels))) - {""}
+        flags = [(f"--column {key}={heading}", heading) for key, heading in self.options.column.items()]
+        for flag, heading in (*flags, *((f"--tag {heading}", heading) for heading in self.options.tag or ())):
+            if cells.folded(heading) not in known:
+                listed = f"; the headings are {some_of([repr(each) for each in headings if each], _MOST_HEADINGS)}"
+                raise InputError(f"no column has this heading{suggestion(heading, headings) or listed}", flag)
+        layouts = PROBLEM_TABLES["projects"], PROBLEM_TABLES["tasks"]
+        for key in self.options.column:
+            if not any(layout.column(key, Names(self.supplies)) for layout in layouts):
+                hint = (
+                    suggestion(key, [*layouts[0].keys, *self.supplies]) or "; does it lack its --capacity or --budget?"
+                )
+                raise InputError(f"{key!r} is no key of a table, nor a resource or a budget{hint}", f"--column {key}")
+        if len(self.survey.layout.named) < len(self.options.column):
+            raise InputError("one heading is given for two keys", "--column")
 
     def problem(self) -> Problem:
-        document = self._settings()
+        self._open_work()
+        settings = Settings(self.tables, self.options, self.origins)
+        document = settings.document()
         self.horizon = document["horizon"]
         document |= {kind: self._supplies(kind) for kind in ("resources", "budgets", "materials")}
-        self._add_flagged(document["resources"], "resources", "capacity", self.options.capacity)
+        self._add_flagged(document["resources"], "resources", "capacity", self.capacity)
         self._add_flagged(document["budgets"], "budgets", "limit", self.options.budget)
+        apply_changes(document["resources"], self._rows(CHANGES), self.changes, settings)
         # Only our own writer states the format, and its blanks and odd names are meant.
         typed = "format" not in document
         rows, tasks = project_and_task_rows(self.tables, typed)
@@ -93,28 +155,11 @@ class _Reader:
             report_blank_uses(rows, document["projects"], self.tables, budgets)
         document |= read_rules(self._rows("rules"), projects)
         document["quotas"] = read_quotas(self._rows("quotas"), projects, document)
+        add_options(projects, document)
         return self.origins.parsed(document)
 
     def _rows(self, kind: str) -> list[Row]:
         return self.tables[kind].rows if kind in self.tables else []
-
-    def _settings(self) -> Entry:
-        document: Entry = {}
-        for row in self._rows("settings"):
-            key = cells.folded(row.name("setting")).replace(" ", "_")
-            if key not in SETTINGS or key in document:
-                cause = "is given twice" if key in document else f"is unknown{suggestion(key, SETTINGS)}"
-                raise InputError(f"the setting {key!r} {cause}", row.place(Column("setting")))
-            value = row.read("value") if key in ("name", "format") else row.number_in(Column("value"), meaning=key)
-            if value is not None:
-                document[key], self.origins[key,] = value, (row, Column("value"))
-        for key in ("horizon", "discount_rate"):
-            if (value := getattr(self.options, key)) is not None:
-                document[key], self.origins[key,] = value, f"--{key.replace('_', '-')}"
-        if "horizon" not in document:
-            raise InputError("the number of periods is not given; add --horizon N, or a 'settings' sheet")
-        self.origins.parsed(document | {"projects": []})
-        return document
 
     def _supplies(self, kind: str) -> list[Entry]:
         found = []
@@ -130,7 +175,12 @@ class _Reader:
         for given, amount in amounts.items():
             flag, name = f"--{'budget' if kind == 'budgets' else 'capacity'} {given}", self.listed.find(given) or given
             if name not in columns:
-                raise InputError(f"no column has this name{suggestion(name, self.tables['projects'].headings)}", flag)
+                hint = suggestion(name, self.tables["projects"].headings)
+                if "@" in name:
+                    hint = "; only a capacity can change, and its usual value must be given too"
+                raise InputError(
+                    f"no column has this name{hint or f'; say which it is with --column {name}=HEADING'}", flag
+                )
             position = next((k for k, entry in enumerate(entries) if entry["name"] == name), len(entries))
             entries[position : position + 1] = [(entries[position] if position < len(entries) else {"name": name})]
             entries[position][key] = list(amount) if isinstance(amount, Iterable) else amount

@@ -1,10 +1,11 @@
 """The rules between projects, from their own tables and from the projects' columns."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from ppssp.instances.errors import InputError, require_choice
+from ppssp.instances.errors import InputError, require_choice, warn
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.headings import Column, Names
 from ppssp.instances.formats.tables.layouts import RULES
@@ -70,3 +71,32 @@ def _members(projects: Projects, entries: Sequence[Entry], cell: Any) -> list[st
             raise InputError(f"no project has the tag {name!r}")
         members += [each for each in tagged if each not in members]
     return members
+
+
+def add_options(projects: Projects, document: Entry) -> None:
+    """Rows that share an `option of` exclude each other. If they are all required, one of them is."""
+    groups: dict[str, list[tuple[Row, Entry]]] = defaultdict(list)
+    for row, entry in zip(projects.rows, document["projects"], strict=True):
+        if (text := row.read("option_of")) not in (None, "-"):
+            groups[cells.folded(text)].append((row, entry))
+    for group in groups.values():
+        row, names = group[0][0], [entry["name"] for _, entry in group]
+        title, place = row.read("option_of"), row.place(Column("option_of"))
+        if (namesake := projects.targets.projects.find(title)) and namesake not in names:
+            warn(f"{place}: the project {namesake!r} is not one of these options unless it has this entry too")
+        if len(group) == 1:
+            warn(f"{place}: no other row is an option of {title!r}")
+            continue
+        document["exclusive"].append(names)
+        required = [entry["name"] for _, entry in group if entry["required"]]
+        if len(required) > 1 and len(required) < len(group):
+            raise InputError(f"several options of {title!r} are required, but not all; mark all, one or none", place)
+        if len(required) == 1:
+            warn(
+                f"{place}: {required[0]!r} is required, which bars its alternatives; to require any one, mark them all"
+            )
+        elif required:
+            for _, entry in group:
+                entry["required"] = False
+            projects.origins["quotas", len(document["quotas"])] = row, Column("option_of")
+            document["quotas"].append({"name": f"one option of {title}", "projects": names, "min": 1, "max": 1})

@@ -1,13 +1,16 @@
 """Which sheet holds which table of a problem."""
 
+from dataclasses import replace
+
 from ppssp.instances.errors import InputError, suggestion, warn
 from ppssp.instances.formats.tables import cells
-from ppssp.instances.formats.tables.grid import Grid
-from ppssp.instances.formats.tables.headings import Names, header_position
-from ppssp.instances.formats.tables.layouts import LONE_TABLE, PROBLEM_TABLES
+from ppssp.instances.formats.tables.grid import Grid, is_blank
+from ppssp.instances.formats.tables.headings import ROWS_ABOVE_HEADER, Layout, Names, header_position
+from ppssp.instances.formats.tables.layouts import PROBLEM_TABLES
+from ppssp.instances.formats.tables.usual_headings import likely_header
 
 
-def assign_roles(grids: list[Grid], sheet: str | None) -> dict[str, Grid]:
+def assign_roles(grids: list[Grid], sheet: str | None, layout: Layout) -> dict[str, Grid]:
     """Which grid is which table. The projects may be on a sheet of any name, if only one looks like them."""
     found: dict[str, Grid] = {}
     for grid in grids:
@@ -21,15 +24,22 @@ def assign_roles(grids: list[Grid], sheet: str | None) -> dict[str, Grid]:
             raise InputError(f"there is no sheet {sheet!r}{suggestion(sheet, names)}")
         found["projects"] = grids[names.index(name)]
     elif "projects" not in found:
-        likely = [grid for grid in others if header_position(grid, LONE_TABLE) is not None]
+        likely = [grid for grid in others if header_position(grid, replace(layout, needed=2)) is not None]
+        likely = likely or [grid for grid in others if likely_header(grid, layout) is not None] or others
         likely = [grid for grid in likely if not grid.hidden] or likely
         if len(likely) > 1:
             raise InputError(f"{' and '.join(grid.label for grid in likely)} all list projects; pick one with --sheet")
         if not likely:
-            raise InputError("no table of projects found: it needs a header row with 'project' and 'duration'")
+            raise InputError("no table of projects found: it needs a header row with 'project'")
         found["projects"] = likely[0]
     for grid in grids:
         if all(grid is not each for each in found.values()) and cells.folded(grid.name) not in ("", "read me"):
             hint = suggestion(grid.name, PROBLEM_TABLES.keys() - found.keys())
             warn(f"{'the hidden ' * grid.hidden}{grid.label or grid.name} is not used{hint}")
     return found
+
+
+def guessed_header(grid: Grid) -> int:
+    """Where no heading is known: the first row that is nearly as full as any."""
+    counts = [sum(not is_blank(cell) for cell in row) for _, row in grid.rows[:ROWS_ABOVE_HEADER]]
+    return next(position for position, count in enumerate(counts) if 3 * count >= 2 * max(counts))

@@ -1,5 +1,6 @@
 """A grid with its header found and each column given a meaning."""
 
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from typing import Any
 
 from ppssp.instances.errors import InputError, suggestion, warn
 from ppssp.instances.formats.tables import cells
+from ppssp.instances.formats.tables.dates import When
 from ppssp.instances.formats.tables.grid import Grid, Percentage, Unreadable, UnsureZero, column_letters, is_blank
 from ppssp.instances.formats.tables.headings import (
     DEVIATION_KEYS,
@@ -18,7 +20,9 @@ from ppssp.instances.formats.tables.headings import (
     columns_of,
     header_position,
     heading_text,
+    without_unit,
 )
+from ppssp.instances.formats.tables.timeline import LENGTHS, POINTS, Timeline
 
 
 class Table:
@@ -33,6 +37,10 @@ class Table:
         self.header_row, header = grid.rows[position]
         self.headings = [heading_text(cell) for cell in header]
         self.columns: dict[Column, int] = {}
+        self.dated: dict[Column, When] = {}
+        self.timeline: Timeline | None = None
+        self.date_orders: dict[int, str | None] = {}
+        self.time_units: dict[Column, str] = {}  # of the lengths whose heading has one
         self.tags: dict[str, int] = {}
         self.resources: Collection[str] = ()
         self.percent_columns: set[Column] = set()  # their unit says that 20 is 20%
@@ -94,7 +102,13 @@ class Table:
                 hint = "; if it is a resource or a budget, give --capacity or --budget" * self.layout.uses
                 if filled and not cells.is_number(filled.content[index]):
                     hint = "; it is kept as a tag" * (index in self.tags.values())
-                warn(f"{self.place(None, index)} is not used{suggestion(heading, known) or hint}")
+                hint = suggestion(heading, known) or hint
+                if self.layout.uses and cells.folded(without_unit(heading)) in ("start", "start date", "start year"):
+                    hint = (
+                        f'; give --column "fixed start={heading}" if the work must start then, '
+                        f'or --column "release={heading}" if it may start later'
+                    )
+                warn(f"{self.place(None, index)} is not used{hint}")
 
 
 @dataclass
@@ -145,9 +159,11 @@ class Row:
 
     def number_in(self, column: Column, meaning: str = "") -> float | None:
         """The cell as the key `meaning` takes it, by default its column's. Only a deviation stays a `Percentage`."""
+        cell, key = self.raw(column), meaning or column.key
+        if cell is not None and key in POINTS | LENGTHS and (periods := self.periods_in(column, cell, key)) is not None:
+            return periods
         if (number := self.plain_number(column)) is None:
             return None
-        cell, key = self.raw(column), meaning or column.key
         if isinstance(cell, UnsureZero):
             doubt = "this formula's saved result is 0, but it may never have been calculated; recalculate and save"
             self.table.warn_once("formula", self, column, doubt)
@@ -159,6 +175,23 @@ class Row:
         if key in TIME_KEYS or key == "horizon" or (key == "duration_deviation" and not isinstance(cell, str)):
             return cells.without_noise(number)
         return number
+
+    def periods_in(self, column: Column, cell: Any, key: str) -> float | None:
+        """A date, a label or a length with a unit, as periods. None for anything else."""
+        table, timeline = self.table, self.table.timeline
+        if timeline is None or isinstance(cell, Unreadable | Percentage):
+            return None
+
+        def say(message: str) -> None:
+            table.warn_once(re.sub(r"'.*'|[\d.]+", "", message)[:20], self, column, message)
+
+        unit = table.time_units.get(column)
+        if unit and timeline.period not in (None, unit) and cells.is_number(cell) and "%" not in str(cell):
+            cell = f"{self.plain_number(column):.15g} {unit}"
+        with self.placing(column):
+            if key in LENGTHS:
+                return timeline.length(cell, key, say)
+            return timeline.point(cell, key, table.date_orders.get(table.columns[column]), say)
 
     def _percentage(self, share: Percentage, column: Column, key: str) -> float:
         if key in DEVIATION_KEYS:

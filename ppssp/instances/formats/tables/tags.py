@@ -6,7 +6,7 @@ from datetime import datetime, time
 
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.grid import Percentage, column_letters
-from ppssp.instances.formats.tables.headings import Column
+from ppssp.instances.formats.tables.headings import Column, without_unit
 from ppssp.instances.formats.tables.table import Row, Table
 
 _EXPLICIT = re.compile(r"tag: ?(.+)", re.IGNORECASE | re.DOTALL)
@@ -20,12 +20,24 @@ def tag_heading(name: str) -> str:
 def take_tags(table: Table) -> set[int]:
     """Fill `table.tags`, and return the columns that were meant as tags. Those come first."""
     used = {index for column, index in table.columns.items() if column != Column("id")}
-    names = {index: heading for index, heading in enumerate(table.headings) if heading and index not in used}
-    meant = {index: cells.read_name(found[1]) for index, name in names.items() if (found := _EXPLICIT.fullmatch(name))}
-    for index in dict.fromkeys([*meant, *names]):
-        name = meant.get(index) or " ".join(names[index].split())
+    names = {index: heading for index, heading in enumerate(table.headings) if heading}
+    flagged = (
+        index
+        for tag in table.layout.tags
+        for index, name in names.items()
+        if tag in (cells.folded(name), cells.folded(without_unit(name)))
+    )
+    meant = [*flagged, *(index for index, name in names.items() if _EXPLICIT.fullmatch(name) and index not in used)]
+    for index in dict.fromkeys([*meant, *(index for index in names if index not in used)]):
+        keep_as_tag(table, index)
+    return set(meant) & set(table.tags.values())
+
+
+def keep_as_tag(table: Table, index: int) -> None:
+    if table.layout.uses and table.layout.keys[0] == "project":
+        explicit = _EXPLICIT.fullmatch(heading := table.headings[index])
+        name = cells.read_name(explicit[1]) if explicit else " ".join(heading.split())
         table.tags[f"{name} ({column_letters(index)})" if name in table.tags else name] = index
-    return set(meant)
 
 
 def tags_of(row: Row) -> dict[str, str]:

@@ -10,6 +10,7 @@ _GUIDE = (
     "A project of one task has its duration and uses on its own row. Others list their tasks on 'tasks'.",
     "Each resource, budget and material gets a column of its name on 'projects' or 'tasks'.",
     "For values that change over time, use numbered columns: 'capacity 1', 'capacity 2', and so on.",
+    "Columns such as 'capex 2027', 'capex 2028' give the spending asked for in each year, and set the calendar.",
     "Hover over a heading for its meaning.",
 )
 _TIMING = ("release", "deadline", "after")
@@ -37,7 +38,8 @@ _SHEETS: dict[str, Rows] = {
     "quotas": [["quota", "projects", "of", "min", "max"], ["Retail share", "unit=Retail", "capex", None, 30]],
 }
 _NOTES = {
-    "setting": "horizon: the number of periods. discount rate: per period. name: any title.",
+    "setting": "horizon: the number of periods. discount rate: per period. name: any title. "
+    "Add calendar (such as 2027, FY27 or 2027-01-04) and period (such as month) to type dates anywhere.",
     "duration": "Whole periods; 0 is a milestone. Add 'duration deviation' for how far it may rise.",
     "benefit": "Received at the end and discounted. Add 'benefit deviation' for how far it may fall, or "
     "'benefit by start 1', 'benefit by start 2', ... for a value that depends on the start.",

@@ -65,7 +65,9 @@ def _code_page(content: bytes) -> str:
 def _delimiter(text: str) -> str:
     """The one that splits off a known heading; failing that, the one that gives the most even rows."""
     lines = [line for line in text[:200_000].splitlines() if line.strip()][:200]
-    known = re.compile(r"(project|name|task|duration|setting|key|value|rule|resource|budget|material|start)s?\b[^,;|]*")
+    known = re.compile(
+        r"(project|name|title|id|npv|cost|task|duration|setting|key|value|rule|resource|budget|material|start)s?\b[^,;|]*"
+    )
 
     def merit(delimiter: str) -> tuple[int, int]:
         cells = [[cell.strip(' "').casefold() for cell in line.split(delimiter)] for line in lines]

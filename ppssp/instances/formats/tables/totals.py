@@ -8,6 +8,7 @@ from enum import Enum, auto
 from ppssp.instances.errors import InputError, warn
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.headings import Column
+from ppssp.instances.formats.tables.lengths import split_length
 from ppssp.instances.formats.tables.sums import Block, Figures, Fit, fit
 from ppssp.instances.formats.tables.table import Row
 
@@ -19,7 +20,7 @@ _ONLY_A_TOTAL = re.compile(
     re.DOTALL,
 )
 _PERHAPS_A_TOTAL = re.compile(rf"\b({_TOTAL}|all|overall)\b")
-_RELATIONS = ("after", "links", "requires", "excludes", "together")
+_RELATIONS = ("after", "links", "requires", "excludes", "together", "option_of")
 _LONGEST_SEARCH = 100  # rows or sections to try as the start of a sum
 
 
@@ -81,8 +82,9 @@ def _line(row: Row, amounts: Sequence[Column], vouched: bool) -> _Line:
     label = next(filter(is_named_total, labels), labels[0] if labels else "")
     named_total = is_named_total(label)
     hints = named_total or bool(_PERHAPS_A_TOTAL.search(cells.folded(label)))
-    duration = _number(row, Column("duration"))
-    incomplete = name is None or duration is None
+    length = split_length(row.raw(Column("duration")))
+    duration = length[0] if length else _number(row, Column("duration"))
+    incomplete = name is None or (duration is None and Column("duration") in table.columns and not table.dated)
     filled = [column for column in amounts if row.raw(column) is not None]
     summed = [
         (row.number, table.columns[column]) in table.grid.summaries
@@ -168,6 +170,11 @@ def _verdict(line: _Line, fits: Sequence[Fit], typed: bool, has_totals: bool, la
     if line.hints_at_total:
         return _verdict_by_name(line, fits, typed, has_totals)
     sums = [each for each in fits if each.adds_up and each.rows > 1]
+    if line.figures.duration is None:
+        # Round amounts add up by chance, and a row's own total makes a second column that agrees.
+        if not any(each.closed and each.rows > 2 for each in sums):
+            return _Verdict.ENTRY
+        return _Verdict.TOTAL if last and any(each.columns > 2 for each in sums) else _Verdict.DOUBTFUL
     if any(each.columns > 1 and each.rows > 2 and each.closed for each in sums):
         return _Verdict.TOTAL if typed else _Verdict.DOUBTFUL
     if typed and any(each.columns > 1 or (last and each.rows > 2) for each in sums):

@@ -1,4 +1,4 @@
-"""Units, in a heading's brackets or in a row under the header. Only % changes how a number is read."""
+"""Units, in a heading's brackets or in a row under the header. A % and a unit of time change how a number is read."""
 
 import re
 from collections import defaultdict
@@ -9,7 +9,9 @@ from ppssp.instances.errors import InputError, warn
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.grid import Percentage
 from ppssp.instances.formats.tables.headings import DEVIATION_KEYS, TEXT_KEYS, TIME_KEYS, Column, Names, unit_in
+from ppssp.instances.formats.tables.lengths import unit_named
 from ppssp.instances.formats.tables.table import Row, Table
+from ppssp.instances.formats.tables.timeline import LENGTHS
 from ppssp.instances.formats.tables.wording import some_of
 
 _ROW_LABEL = re.compile(r"[(\[].*[)\]]|units?( of measure)?:?|uom|name|text|id|einheit(en)?|unités?|unidad(es)?|\W*")
@@ -39,7 +41,7 @@ def take_units(table: Table, supplies: Names) -> dict[Column, str]:
         table.rows = [each for each in table.rows if each.content != row.content]
         given = {column: unit for column, unit in given.items() if unit.strip("-")}
         listed = some_of([f"{table.headings[numeric[column]]} in {unit}" for column, unit in given.items()])
-        advice = f": {listed}; none is converted, so give the limits and the horizon in the same units"
+        advice = f": {listed}; no amount is converted, so give the limits in the same units"
         warn(f"{row.place()} is read as a row of units{advice * bool(given)}")
         units |= given
     return units
@@ -50,14 +52,25 @@ def apply_units(table: Table, units: dict[Column, str]) -> None:
     for column in table.columns:
         if column.key in DEVIATION_KEYS:
             _question_bare_fractions(table, column)
+    table.time_units = {c: name for c, unit in units.items() if c.key in LENGTHS and (name := unit_named(unit))}
     families: dict[str, dict[str, Column]] = defaultdict(dict)
     for column, unit in units.items():
         timed = column.key in TIME_KEYS or column.key == "duration_deviation"
         if column not in table.percent_columns and (size := _size(cells.folded(unit), timed)):
             families["" if timed else column.supply or column.key.partition("_")[0]].setdefault(size, column)
+            if size in _SCALES:
+                _refuse_scaled_twice(table, column, unit)
     for first, second, *_ in (list(sizes.values()) for sizes in families.values() if len(sizes) > 1):
         other = f"{table.headings[table.columns[first]]!r} is in {units[first]}"
         warn(f"{table.place(None, table.columns[second])} is in {units[second]}, but {other}; neither is converted")
+
+
+def _refuse_scaled_twice(table: Table, column: Column, unit: str) -> None:
+    for row in table.rows:
+        if cells.is_scaled(cell := row.raw(column)):
+            raise InputError(
+                f"the column is in {unit}, so write {cell.strip()!r} as a plain number of those", row.place(column)
+            )
 
 
 def _holds_units(row: Row, numeric: dict[Column, int]) -> bool:

@@ -5,6 +5,6 @@ from collections.abc import Sequence
 _MOST_LISTED = 10
 
 
-def some_of(items: Sequence[str]) -> str:
-    rest = len(items) - _MOST_LISTED
-    return ", ".join(items[:_MOST_LISTED]) + f" and {rest:,} more" * (rest > 0)
+def some_of(items: Sequence[str], most: int = _MOST_LISTED) -> str:
+    rest = len(items) - most
+    return ", ".join(items[:most]) + f" and {rest:,} more" * (rest > 0)

@@ -1,0 +1,34 @@
+"""Show how a file was read, what it asks for against each limit, and which projects can never be selected."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+
+from ppssp.cli import options
+from ppssp.cli.output import Exit, show, show_json
+
+SUMMARY = "how a file was read, without solving"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_problem(parser)
+    options.add_output(parser)
+
+
+def run(arguments: Namespace) -> Exit:
+    from ppssp.instances.calendars import period_label
+    from ppssp.instances.formats import is_table
+    from ppssp.instances.formats.tables.meanings import column_meanings
+    from ppssp.instances.formats.tables.options import TableOptions
+    from ppssp.instances.inspection import inspect_problem
+    from ppssp.report.terminal.inspection import inspection_view
+
+    problem, columns = options.read_problem(arguments), []
+    if is_table(arguments.problem):
+        columns = column_meanings(arguments.problem, TableOptions(**options.table_keywords(arguments)))
+    found = inspect_problem(problem)
+    if arguments.json:
+        periods = [period_label(problem.calendar, period) for period in range(problem.horizon)]
+        show_json({"projects": len(problem.projects), "periods": periods, "columns": columns} | asdict(found))
+    else:
+        show(inspection_view(problem, found, columns, options.row_limit(arguments)))
+    return Exit.DONE

@@ -1,0 +1,43 @@
+"""What each column of a problem's tables was taken for."""
+
+import warnings
+
+from ppssp.instances.formats.files import FilePath, naming
+from ppssp.instances.formats.tables.grid import column_letters
+from ppssp.instances.formats.tables.headings import Column
+from ppssp.instances.formats.tables.options import TableOptions
+from ppssp.instances.formats.tables.reading import read_tables
+from ppssp.instances.formats.tables.table import Table
+
+
+def column_meanings(path: FilePath, options: TableOptions) -> list[dict[str, str]]:
+    """A record for each heading. Columns by period that stand together share one."""
+    with naming(path), warnings.catch_warnings(action="ignore"):
+        tables = read_tables(path, options)[1]
+    return [{"table": kind} | each for kind, table in tables.items() for each in _meanings(table)]
+
+
+def _meanings(table: Table) -> list[dict[str, str]]:
+    columns = {index: column for column, index in table.columns.items()}
+    runs: list[tuple[str, list[int]]] = []
+    for index in (index for index, heading in enumerate(table.headings) if heading):
+        column = columns.get(index)
+        meaning = _meaning(column, table) if column else "a tag" if index in table.tags.values() else "not used"
+        if column and column.period and runs and runs[-1][0] == meaning:
+            runs[-1][1][1:] = [index]
+        else:
+            runs.append((meaning, [index]))
+    return [
+        {
+            "column": "-".join(map(column_letters, ends)),
+            "heading": " to ".join(table.headings[index] for index in ends),
+            "meaning": meaning,
+        }
+        for meaning, ends in runs
+    ]
+
+
+def _meaning(column: Column, table: Table) -> str:
+    what = {"uses": f"use of {column.supply}", "uses_deviation": f"deviation of {column.supply}"}
+    when = ", by calendar period" if column in table.dated else ", by period" * bool(column.period)
+    return what.get(column.key, column.key.replace("_", " ")) + when

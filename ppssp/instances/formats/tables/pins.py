@@ -1,0 +1,34 @@
+"""A `fixed start`, stated in the problem's own terms."""
+
+from ppssp.instances.errors import InputError
+from ppssp.instances.formats.tables.headings import Column
+from ppssp.instances.formats.tables.origins import Entry
+from ppssp.instances.formats.tables.table import Row
+
+_MILESTONE = "fixed start"
+
+
+def pin(project: Entry, task: Entry | None, row: Row) -> None:
+    """Pin the task, or the project by its first task that waits for no other, if the row says so."""
+    if (time := row.number_in(Column("fixed_start"))) is None:
+        return
+    if not isinstance(time, int) or time < 0:
+        raise InputError(f"should be a whole number, 0 or more, not {time:.15g}", row.place(Column("fixed_start")))
+    if time < (row.number_in(Column("release")) or 0):
+        raise InputError("this lies before the release", row.place(Column("fixed_start")))
+    tasks, owner = project["tasks"], task or project
+    if row.table.dated and owner.get("release", time) != time and row.raw(Column("release")) is None:
+        moved = "this differs from the first period with an amount, so the amounts move with it"
+        row.table.warn_once("moved", row, Column("fixed_start"), moved)
+    project["required"], owner["release"] = True, time
+    if task is None:
+        unbound = (each for each in tasks if not each.get("after") and not any("task" in k for k in each["links"]))
+        task = next(unbound, tasks[0])
+    if "modes" in task or task.get("duration_deviation"):
+        # Its end is not known, so a deadline cannot hold its start.
+        name = f"{_MILESTONE} of {task['name']}"
+        tasks.append({"name": name, "duration": 0, "release": time, "deadline": time, "links": []})
+        task["links"].append({"task": name, "kind": "SS", "max_lag": 0})
+    else:
+        holder = owner if len(tasks) == 1 else task
+        holder["deadline"] = min(time + task["duration"], holder.get("deadline", time + task["duration"]))
