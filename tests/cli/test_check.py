@@ -70,3 +70,11 @@ def test_a_saved_best_must_keep_the_rules(check, depot_plan, saved):
     status, _, err = check(depot_plan, "--best", saved({"projects": {"Road": {"pave": 9}}}, "best.json"))
     assert status == 2
     assert "best.json: the plan breaks a rule" in err
+
+
+def test_a_plan_made_by_hand_may_give_years_and_dates(cli, saved, depot):
+    depot["calendar"] = {"start": "2027-01-01", "period": "year"}
+    plan = saved("project,task,start\nRoad,pave,0\nDepot,dig,2028\nDepot,build,2029-03-01\n", "plan.csv")
+    status, out, err = cli("check", saved(depot), plan)
+    assert (status, err) == (0, "")
+    assert "Value 16" in out

@@ -28,7 +28,8 @@ def run(arguments: Namespace) -> Exit:
     from ppssp.instances.formats import read_result
     from ppssp.report.terminal.results import best_view, verdict_view
 
-    problem, saved = options.read_problem(arguments), read_result(arguments.plan)
+    problem = options.read_problem(arguments)
+    saved = read_result(arguments.plan, problem)
     options.check_out(arguments)
     robust = options.protection_over(saved.robust, arguments)
     if saved.plan is None:
@@ -72,7 +73,7 @@ def _best(arguments: Namespace, problem: Problem, plan: Plan, verdict: Verdict) 
         start = plan if verdict.ok and not plan.now else None
         with stdout_reserved():
             return ppssp.solve(problem, start=start, notify=complainer(problem), **keywords)
-    saved = read_result(arguments.best)
+    saved = read_result(arguments.best, problem)
     if saved.plan is None:
         raise ppssp.InputError(f"the file holds no plan: its status is {saved.status!r}", file=arguments.best)
     if saved.robust != plan.robust:

@@ -20,7 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Exit:
     from ppssp.report.terminal.studies import explanation_view
 
-    problem, plan = options.read_problem(arguments), ppssp.read_plan(arguments.plan)
+    problem = options.read_problem(arguments)
+    plan = ppssp.read_plan(arguments.plan, problem)
     options.check_out(arguments)
     with stdout_reserved():
         found = ppssp.explain(

@@ -25,7 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Exit:
     from ppssp.report.terminal.choices import replan_view
 
-    problem, plan = options.read_problem(arguments), ppssp.read_plan(arguments.plan)
+    problem = options.read_problem(arguments)
+    plan = ppssp.read_plan(arguments.plan, problem)
     options.check_out(arguments)
     keywords = options.solving_keywords(arguments) | options.protection_keywords(arguments)
     try:

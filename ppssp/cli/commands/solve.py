@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> Exit:
     from ppssp.report.terminal.results import result_view
 
     problem = options.read_problem(arguments)
-    start = None if arguments.start is None else ppssp.read_plan(arguments.start)
+    start = None if arguments.start is None else ppssp.read_plan(arguments.start, problem)
     options.check_out(arguments)
     keywords = options.solving_keywords(arguments) | options.protection_keywords(arguments)
     reword = dated(problem)

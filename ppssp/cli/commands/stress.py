@@ -22,7 +22,8 @@ def run(arguments: Namespace) -> Exit:
     from ppssp.instances.variations import uncertain_items
     from ppssp.report.terminal.studies import stress_view
 
-    problem, plan = options.read_problem(arguments), ppssp.read_plan(arguments.plan)
+    problem = options.read_problem(arguments)
+    plan = ppssp.read_plan(arguments.plan, problem)
     options.check_out(arguments)
     if not any(uncertain_items(problem).values()):
         complain("every scenario is the same: the problem has no deviations (see --deviation)")

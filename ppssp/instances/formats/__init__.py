@@ -58,15 +58,15 @@ def read(path: FilePath, **table_options: Any) -> Problem:
         return _READERS.get(_suffix(path), json_file.read_problem)(path)
 
 
-def read_result(path: FilePath) -> Result:
+def read_result(path: FilePath, problem: Problem | None = None) -> Result:
     """Read a plan file with all that it records. `plan` is None if its status says that none was found."""
     with naming(path):
-        return (plan_sheets.read_result if is_table(path) else json_file.read_result)(path)
+        return plan_sheets.read_result(path, problem) if is_table(path) else json_file.read_result(path)
 
 
-def read_plan(path: FilePath) -> Plan:
-    """Read the plan in a plan file."""
-    result = read_result(path)
+def read_plan(path: FilePath, problem: Problem | None = None) -> Plan:
+    """Read the plan in a plan file. With its `problem`, a table may give starts as dates or labels."""
+    result = read_result(path, problem)
     if result.plan is None:
         raise InputError(f"the file holds no plan: its status is {result.status!r}").in_file(path)
     return result.plan

@@ -10,7 +10,7 @@ from ppssp.instances.formats.tables.headings import Column, header_position
 from ppssp.instances.formats.tables.layouts import GAMMAS, ORDERS, SCHEDULE, SELECTION
 from ppssp.instances.formats.tables.merges import spread_merged_cells
 from ppssp.instances.formats.tables.opening import open_table
-from ppssp.instances.formats.tables.plan_dates import warn_of_edited_dates, with_dates
+from ppssp.instances.formats.tables.plan_dates import read_dates, warn_of_edited_dates, with_dates
 from ppssp.instances.formats.tables.plan_edits import compare_with_schedule
 from ppssp.instances.formats.tables.sources import read_grids
 from ppssp.instances.formats.tables.table import Row, Table, settle_decimals
@@ -65,7 +65,7 @@ def _escaped(records: list[dict[str, Any]]) -> list[dict[str, Any]]:
     ]
 
 
-def read_result(path: FilePath) -> Result:
+def read_result(path: FilePath, problem: Problem | None = None) -> Result:
     """The plan alone: its stated objective is not read, so that a schedule edited by hand can be checked."""
     grids = read_grids(path)
     schedules = [open_table(grid, SCHEDULE) for grid in grids if header_position(grid, SCHEDULE) is not None]
@@ -73,9 +73,11 @@ def read_result(path: FilePath) -> Result:
     if len(schedules) != 1:
         raise InputError("a plan needs exactly one table with the columns 'project', 'task' and 'start'")
     _drop_totals(schedules[0], "task")
+    read_dates(schedules[0], "start", problem)
     warn_of_edited_dates(schedules[0])
     for table in orders:
         _drop_totals(table, "time")
+        read_dates(table, "time", problem)
     settle_decimals([*schedules, *orders], None)
     document: dict[str, Any] = {"projects": {}, "orders": [_order(row, "time") for each in orders for row in each.rows]}
     for row in schedules[0].rows:
