@@ -46,7 +46,12 @@ class Search:
         self._length = float(_FIRST_ROUND * max(jobs, 10))
         self._longest = float(_LONGEST_RUN * max(jobs, 10))
         self._kinds = [_Kind("times", 1.0)]
-        if len(landscape.data.uses) and leads_one_way(network) and not any(quota.min for quota, _ in network.quotas):
+        if (
+            len(landscape.data.uses)
+            and not landscape.layered
+            and leads_one_way(network)
+            and not any(quota.min for quota, _ in network.quotas)
+        ):
             self._kinds.append(_Kind("sorted list", 1 + jobs / 12))
             if 1 < len(network.possible) < jobs:
                 self._kinds.append(_Kind("project list", 1 + jobs / 12))

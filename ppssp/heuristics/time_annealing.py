@@ -9,6 +9,7 @@ import math
 from numpy.random import Generator
 
 from ppssp.heuristics.placing import lift_project, place, place_project
+from ppssp.heuristics.sliding import slide
 from ppssp.kernels.arrays import INT, REAL, Array, Data, State, record
 from ppssp.kernels.jit import inline, inner, kernel
 from ppssp.kernels.loads import strain
@@ -16,7 +17,9 @@ from ppssp.kernels.pushing import lift, push
 from ppssp.kernels.schedule import commit, evaluate, keep_if_best, propose, remode, undo
 from ppssp.kernels.selection import below, drop, other_mode, random_project, select
 
-RETIME, NUDGE, ALIGN, EXCHANGE, REPACK, SHIFT_GROUP, SHIFT_PROJECT, REMODE, REPLAN, ADD, DROP, REPLACE = range(12)
+RETIME, NUDGE, ALIGN, EXCHANGE, REPACK, SHIFT_GROUP, SHIFT_PROJECT, REMODE, SLIDE, REPLAN, ADD, DROP, REPLACE = range(
+    13
+)
 
 CONTROL = record(
     heat=REAL,  # the temperature
@@ -162,6 +165,8 @@ def _reselect(data: Data, state: State, rng: Generator, leaving: int, kind: int,
 
 @inner
 def _move(data: Data, state: State, rng: Generator, kind: int, heat: float) -> bool:
+    if kind == SLIDE:
+        return slide(data, state, rng)
     project = -1 if kind == ADD else random_project(data, state, rng, 1)
     if kind >= REPLAN or project < 0:
         return _reselect(data, state, rng, project, kind, heat)

@@ -11,6 +11,7 @@ from ppssp.instances.ordering import orders_at, tariffs
 from ppssp.instances.plan import Plan
 from ppssp.instances.resolution import resolution_of
 from ppssp.kernels.arrays import Array, Data, State, new_state
+from ppssp.kernels.links import leads_one_way
 from ppssp.kernels.packing import pack
 from ppssp.kernels.scales import supply_scales
 from ppssp.kernels.schedule import load, order_times
@@ -58,6 +59,14 @@ class Landscape:
         ordered = order_times(data, state)
         times = {tariff.name: np.flatnonzero(row).tolist() for tariff, row in zip(self.tariffs, ordered, strict=True)}
         return self.network.plan(starts, orders_at(self.tariffs, starts, times))
+
+    @cached_property
+    def layered(self) -> bool:
+        """One-task projects with several prerequisites each, like the blocks of a mine."""
+        network = self.network
+        if len(network.jobs) > len(network.candidates) or network.modes:
+            return False
+        return sum(len(each.needs) for each in network.possible) > 2 * len(network.possible) and leads_one_way(network)
 
     @cached_property
     def buffers(self) -> range:

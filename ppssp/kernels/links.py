@@ -1,6 +1,5 @@
 """Every precedence as a link in both its jobs' ranges: `after` within and between projects, lags and spans."""
 
-import networkx as nx
 import numpy as np
 
 from ppssp.instances.network import Network
@@ -29,7 +28,13 @@ def leads_one_way(network: Network) -> bool:
     """Whether every job can be started after all that it is linked from, as a list's decoder does."""
     if any(network.jobs[arc.after].project != arc.project for arc in network.arcs):
         return False
-    return not network.arcs or nx.is_directed_acyclic_graph(nx.DiGraph(_precedences(network)[:, :2].tolist()))
+    if not network.arcs:
+        return True
+    from scipy import sparse  # slow to import, and most problems have no arcs
+
+    before, after = _precedences(network)[:, :2].T
+    graph = sparse.csr_array((np.ones(len(before)), (before, after)), shape=(len(network.jobs),) * 2)
+    return bool(sparse.csgraph.connected_components(graph, connection="strong")[0] == len(network.jobs))
 
 
 def _precedences(network: Network) -> Array:

@@ -3,7 +3,9 @@
 from ppssp.solving.functions.function import Function
 from ppssp.solving.options import Options
 from ppssp.solving.workers.base import Worker
+from ppssp.solving.workers.closure import Closure
 from ppssp.solving.workers.first_plan import FirstPlan
+from ppssp.solving.workers.learning import Learning
 from ppssp.solving.workers.milp import Milp, SmallMilps
 from ppssp.solving.workers.outsider import DecodingOutsider, Outsider
 from ppssp.solving.workers.prices import Prices
@@ -16,9 +18,9 @@ def workers_of(options: Options) -> list[type[Worker]]:
     """With `iterations`, they run in this order."""
     if isinstance(options.warm_start, Function):
         return [DecodingOutsider if options.warm_start.decodes else Outsider, Milp]
-    search: list[type[Worker]] = [FirstPlan, Prices, *[Annealing] * options.threads]
+    search: list[type[Worker]] = [FirstPlan, Closure, Prices, *[Annealing] * options.threads]
     if options.together:
-        return [*search, Tree, Milp, SmallMilps]
+        return [*search, Tree, Learning, Milp, SmallMilps]
     heuristic: list[type[Worker]] = (
         search if options.heuristic == "search" else [Published] if options.heuristic else []
     )

@@ -25,6 +25,7 @@ def solve(matrix: Matrix, request: Request, listener: Listener | None = None) ->
     run = _Run(matrix, request, listener or Listener())
     run.model.setParam("limits/time", max(request.seconds - (time.monotonic() - began), 0.0))
     run.model.optimizeNogil()
+    run.listener = Listener()  # SCIP raises events while it is freed, which may be in the middle of a later solve
     if (status := run.model.getStatus()) in ("infeasible", "inforunbd"):
         return Outcome(bound=-math.inf)
     return Outcome(run.best() if run.model.getNSols() else None, run.bound() if status in _TRUSTED else math.inf)

@@ -10,6 +10,7 @@ from ppssp.instances.network import Network
 from ppssp.instances.parts import Material, Project, Task
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
+from ppssp.instances.resolution import resolution_of
 from ppssp.kernels.landscape import Landscape
 from ppssp.solving.options import ALGORITHMS
 
@@ -55,6 +56,21 @@ def _tree() -> None:
         prover.advance(-math.inf)
 
 
+def _learning() -> None:
+    from ppssp.bounds.learning.learner import Learner
+
+    network = Network(_landscape().network.problem.model_copy(update={"materials": ()}))
+    Learner(network, resolution_of(network), lambda starts, value: None, -math.inf, 0).advance(-math.inf, None)
+
+
+def _closure() -> None:
+    from ppssp.bounds.closure.partitions import Partitions
+    from ppssp.heuristics.rounding import rounded
+
+    Partitions(_landscape().network).improve()
+    rounded(_landscape(), np.ones(1), np.zeros(1))
+
+
 def _stress() -> None:
     from ppssp.robust.stress import stress
 
@@ -73,6 +89,8 @@ EXERCISES: dict[str, Callable[[], None]] = {
     "prices": _prices,
     "search": _search,
     "tree": _tree,
+    "learning": _learning,
+    "closure": _closure,
     "stress": _stress,
     **{name: partial(_published, name) for name in ALGORITHMS},
 }

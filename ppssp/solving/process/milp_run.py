@@ -33,7 +33,8 @@ _NEIGHBOURHOOD_SECONDS = 1.5
 
 class MilpRun:
     def __init__(self, assignment: Assignment, send: Callable[[object], None]) -> None:
-        self.assignment, self.options, self.send = assignment, assignment.options, send
+        self.assignment, self.options, self._send = assignment, assignment.options, send
+        self.speaking = True  # off between its turns, when a late callback would reach another problem's solve
         self._stopped = False
         self._going = threading.Event()
         self._going.set()
@@ -50,6 +51,10 @@ class MilpRun:
     @property
     def remaining(self) -> float:
         return 0.0 if self._stopped else max(self.assignment.deadline - time.monotonic(), 0.0)
+
+    def send(self, message: object) -> None:
+        if self.speaking:
+            self._send(message)
 
     def receive(self, found: Found) -> None:
         self._offered = found

@@ -21,14 +21,15 @@ def serve() -> None:
     gc.freeze()
     while True:
         run, work = runs.get()
+        run.speaking = True
         try:
-            refinable = work()
+            done = Done(refinable=work())
         except InputError as error:
-            run.send(Done(str(error), refused=True))
+            done = Done(str(error), refused=True)
         except Exception as error:  # noqa: BLE001 - reported to the solve, which goes on without us
-            run.send(Done(f"{type(error).__name__}: {error}"))
-        else:
-            run.send(Done(refinable=refinable))
+            done = Done(f"{type(error).__name__}: {error}")
+        run.send(done)
+        run.speaking = False
 
 
 def _listen(

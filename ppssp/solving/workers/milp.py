@@ -4,14 +4,17 @@ import threading
 import time
 
 from ppssp.instances.errors import InputError
+from ppssp.models.size import estimated_nonzeros
 from ppssp.solving.machine.capacity import model_shortfall
 from ppssp.solving.process.messages import Assignment, Bound, Done, Found, Pause, Paused, Refine, WarmStart
 from ppssp.solving.process.remote import Remote
 from ppssp.solving.workers.base import Team, Worker
 from ppssp.solving.workers.first_plan import FirstPlan
+from ppssp.solving.workers.learning import learning_leads
 
 _POLL = 0.05  # seconds
 _LONGEST_GRACE = 1.0  # seconds past the limit, for a solver's last plan and bound
+_MOST_NONZEROS, _NONZEROS_PER_SECOND = 1_000_000, 25_000  # beyond that, building leaves too little of the limit
 _WHOLE_THREAD = 20.0  # a share that no other worker takes a thread from
 
 
@@ -73,6 +76,13 @@ class Milp(Worker):
         shortfall = model_shortfall(self.board.network, self.options.formulation)
         if shortfall and not self.options.together:
             raise InputError(f"{shortfall}; the methods auto and search need no model")
+        if (
+            self.options.together
+            and not shortfall
+            and estimated_nonzeros(self.board.network, self.options.formulation)
+            > _MOST_NONZEROS + _NONZEROS_PER_SECOND * self.options.time_limit
+        ):
+            return False
         if shortfall:
             self.board.note(f"{shortfall}; going on with the search and its own bound")
         else:
@@ -93,6 +103,8 @@ class Milp(Worker):
 
     @property
     def share(self) -> float:
+        if learning_leads(self.team):  # it could not be paused in its root LP, and would keep the thread
+            return 0.0
         return _WHOLE_THREAD if self.options.threads > 1 else 2.0
 
     @property

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ppssp.solving.workers.base import Stepper
+from ppssp.solving.workers.closure import Closure
 from ppssp.solving.workers.first_plan import FirstPlan
 
 _OPENING = 0.08  # of the time limit, in which the prices come before the search
@@ -13,6 +14,10 @@ _STARTS_PER_BATCH = 1_000_000
 class Prices(Stepper):
     name = "prices"
     kernels = ("first plan", "prices")
+
+    def applies(self) -> bool:
+        """Where closures give the same LP's bound, they do so much sooner."""
+        return not any(isinstance(worker, Closure) for worker in self.team.workers)
 
     @property
     def ready(self) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from ppssp.solving.workers.base import Stepper, Team
+from ppssp.solving.workers.closure import Closure
 from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.prices import Prices
 
@@ -26,7 +27,7 @@ class Annealing(Stepper):
     @property
     def ready(self) -> bool:
         counted = self.options.iterations is not None
-        return super().ready and self.team.is_through(FirstPlan.name, *[Prices.name] * counted)
+        return super().ready and self.team.is_through(FirstPlan.name, *[Prices.name, Closure.name] * counted)
 
     @property
     def share(self) -> float:

@@ -5,6 +5,7 @@ from functools import partial
 
 from ppssp.solving.workers.base import Stepper
 from ppssp.solving.workers.first_plan import FirstPlan
+from ppssp.solving.workers.learning import learning_leads
 
 
 class Tree(Stepper):
@@ -21,6 +22,8 @@ class Tree(Stepper):
     @property
     def share(self) -> float:
         """The odds of a proof fall quickly with size."""
+        if learning_leads(self.team):
+            return 0.15
         size = len(self.board.network.possible_jobs) + len(self.board.network.possible)
         return 2.0 if size <= 75 else 0.5 if size <= 95 else 0.15
 

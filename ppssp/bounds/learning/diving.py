@@ -1,0 +1,88 @@
+"""The search itself: decide, propagate, and learn from each failure."""
+
+import numpy as np
+
+from ppssp.bounds.learning.analysis import learn
+from ppssp.bounds.learning.propagation import Rules, propagate
+from ppssp.bounds.learning.trail import DECISION, SMALL, Trail, back_to, high, holds, literal, make_true, most_active
+from ppssp.kernels.arrays import Array, record
+from ppssp.kernels.jit import inline, kernel
+
+PAUSED, SOLVED, EXHAUSTED = range(3)
+TASK = record(
+    selected=SMALL,  # its project's variable
+    start=SMALL,  # a variable
+    mode_from=SMALL,  # the variables of its modes, every second one
+    mode_to=SMALL,
+)
+
+
+@inline
+def _is_open(trail: Trail, statement: int) -> bool:
+    return not (holds(trail, statement) or holds(trail, statement ^ 1))
+
+
+@inline
+def _next_task_choice(trail: Trail, tasks: Array) -> int:
+    """For the unsettled task that can start soonest: its selection, its mode, or that start. -1 if all are settled."""
+    variables, choice, soonest = trail.variables, -1, 1 << 62
+    for task in tasks:
+        start = variables[task.start].low
+        urgency = (start << 20) + min(high(trail, task.start), variables[task.start].hint)
+        if urgency >= soonest or not high(trail, task.selected):
+            continue
+        own = literal(trail, task.start, start + 1) ^ 1 if start < high(trail, task.start) else -1
+        for mode in range(task.mode_to - 2, task.mode_from - 2, -2):
+            if variables[mode].low < high(trail, mode):
+                own = literal(trail, mode, 1)
+                if variables[mode].hint:
+                    break
+        if not variables[task.selected].low:
+            own = literal(trail, task.selected, 1) ^ (not variables[task.selected].hint)
+        if own >= 0:
+            choice, soonest = own, urgency
+    return choice
+
+
+@kernel
+def dive(
+    trail: Trail, rules: Rules, tasks: Array, facts: Array, wishes: Array, failures: int, active: bool, values: Array
+) -> int:
+    """Add `facts` for good, then search for up to this many failures, and end with no decision made.
+
+    `wishes` are decided first, as far as they can still hold. Then, if `active`, come the literals of recent failures.
+    A solution is written to `values`.
+    """
+    control = trail.controls[0]
+    found, earlier = np.empty(3 * len(trail.variables) + 8, np.int32), np.empty(len(trail.events), np.int32)
+    for fact in facts:
+        if not holds(trail, fact) and not make_true(trail, fact, DECISION, 0):
+            return EXHAUSTED
+    last, wished, outcome = control.failures + failures, 0, PAUSED
+    while True:
+        if not propagate(trail, rules):
+            if not learn(trail, rules, found, earlier):
+                return EXHAUSTED
+            wished = 0
+            continue
+        full = control.awake or control.stored > 0.9 * len(trail.clauses)
+        if control.failures >= last or full:
+            break
+        while wished < len(wishes) and not _is_open(trail, wishes[wished]):
+            wished += 1
+        choice = wishes[wished] if wished < len(wishes) else -1
+        while choice < 0 and active and control.heaped:
+            statement = 2 * most_active(trail)
+            if _is_open(trail, statement):
+                entry = trail.literals[statement]
+                choice = statement ^ (trail.variables[entry.variable].hint < entry.value)
+        choice = _next_task_choice(trail, tasks) if choice < 0 else choice
+        if choice < 0:
+            for variable in range(len(values)):
+                values[variable] = trail.variables[variable].low
+            outcome = SOLVED
+            break
+        control.level += 1
+        make_true(trail, choice, DECISION, 0)
+    back_to(trail, 0)
+    return outcome
