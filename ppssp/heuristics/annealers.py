@@ -1,7 +1,6 @@
 """One annealing run of either kind: its start, its mix of moves and its cooling."""
 
 import math
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,7 +76,7 @@ class TimeAnnealer:
                 by_time.SHIFT_GROUP: 10 * has.movable * has.materials,
                 by_time.SHIFT_PROJECT: 2 * has.movable * has.networks * has.several_projects,
                 by_time.REMODE: 25 * has.modes,
-                by_time.SLIDE: int(os.environ.get("SL", 3000)) * landscape.layered,
+                by_time.SLIDE: 3000 * landscape.layered,
                 by_time.REPLAN: 3 * has.movable * has.networks * has.several_projects,
                 by_time.ADD: (2 if has.networks else 10) * has.optional,
                 by_time.DROP: (1 if has.networks else 8) * has.optional,
