@@ -123,9 +123,11 @@ def tag_names(projects: Iterable[Project]) -> list[str]:
 def grouping_tag(projects: Iterable[Project]) -> str | None:
     """The first tag that sorts the projects into a few groups, as a department does and a title does not."""
     listed = list(projects)
-    for name in tag_names(listed):
+    for position, name in enumerate(tag_names(listed)):
         values = [project.tags[name] for project in listed if name in project.tags]
         worded = any(character.isalpha() for value in values for character in value)
-        if worded and len(set(values)) <= min(len(values) - 1, max(_MOST_GROUPS, len(values) // 5)):
+        # The first may have been named by `--tag`, as a ward's number would be.
+        numbered = position == 0 and len(set(values)) <= min(_MOST_GROUPS, len(values) // 3)
+        if (worded or numbered) and len(set(values)) <= min(len(values) - 1, max(_MOST_GROUPS, len(values) // 5)):
             return name
     return None

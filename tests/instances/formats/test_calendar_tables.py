@@ -1,3 +1,4 @@
+import random
 from datetime import date, datetime
 
 import pytest
@@ -34,6 +35,7 @@ def numbered(saved):
         ("2027|2028|2029", "2029", {"start": "2027-01-01", "period": "year"}),
         ("capex 2027|Capex_2028|2029 capex (k$)", "31.12.2029", {"start": "2027-01-01", "period": "year"}),
         ("capex FY27|capex FY 28|capex (FY2029)", "2029", {"labels": ["FY27", "FY28", "FY29"]}),
+        ("FY27 Budget|FY28 Plan|FY29", "FY29", {"labels": ["FY27", "FY28", "FY29"]}),
         ("2027/28|2028-29|2029/2030", "FY30", {"labels": ["2027/28", "2028/29", "2029/30"]}),
         ("Q4 2027|2028 Q1|2028-Q2", "May 2028", {"start": "2027-10-01", "period": "quarter"}),
         ("FY27 Q4|Q1 FY28|FY28 Q2", "fy28 q2", {"labels": ["FY27 Q4", "FY28 Q1", "FY28 Q2"]}),
@@ -150,3 +152,33 @@ def test_a_calendar_survives(tmp_path, form, calendar):
     problem = ppssp.Problem(horizon=3, calendar=calendar, projects=projects)
     ppssp.write(problem, tmp_path / form)
     assert ppssp.read(tmp_path / form) == problem
+
+
+@pytest.mark.parametrize("upper", ["capex,,,opex,,", ",capex,,,opex,", ",,capex,,,opex"])
+def test_a_label_may_stand_anywhere_over_its_years(saved, upper):
+    content = f"project,benefit,{upper}\n,,2027,2028,2029,2027,2028,2029\nDam,9,1,2,3,4,5,6\n"
+    problem, _ = read(saved(content, "p.csv"), capacity={"capex": 9, "opex": 9})
+    assert problem.projects[0].tasks[0].uses == {"capex": (1, 2, 3), "opex": (4, 5, 6)}
+
+
+def test_a_mutated_table_gives_a_problem_or_an_error_that_names_it(saved):
+    junk = ["", "-1", "1e30", "2027", "FY99", "Q1 2027", "0001-01-01", "9999-12-31", "3 wks", "1.5 y", "5%", "#REF!"]
+    junk += ["fixed start", "option of", "mode", "after", "Dam SS+1d", "ID", "Total", "capex 2028", "duration", "*"]
+    tables = [DATES.replace('"Jan 5, 2028"', "2028"), YEARS.format(2027, 2028, 2029, end=2029)]
+    flags = [
+        {},
+        CAPEX,
+        CAPEX | {"calendar": "2026-07-01", "period": "year", "horizon": 4},
+        CAPEX | {"calendar": "FY27"},
+    ]
+    outcomes = set()
+    for seed in range(200):
+        rng = random.Random(seed)
+        rows = [line.split(",") for line in rng.choice(tables).splitlines()]
+        for _ in range(rng.randint(1, 4)):
+            rng.choice(rows)[rng.randrange(6)] = rng.choice(junk)
+        try:
+            outcomes.add(type(read(saved("\n".join(map(",".join, rows)), "p.csv"), **rng.choice(flags))[0]))
+        except ppssp.InputError as error:
+            outcomes.add(error.file.endswith("p.csv"))
+    assert outcomes == {ppssp.Problem, True}

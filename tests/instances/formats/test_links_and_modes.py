@@ -60,6 +60,7 @@ def test_rows_become_modes_windows_and_quotas(saved):
         ("fast", 1, {"crew": 2}),
     ]
     assert (pour.after, pour.deadline, depot.max_span, depot.tags) == (("dig",), 8, 7, {"unit": "West"})
+    assert kiosk.tags == depot.tags
     assert kiosk.tasks[0].links == (Link(project="Road", kind="SS", lag=1),)
     assert problem.quotas == (ppssp.Quota(name="one in the west", projects=("Depot", "Kiosk"), max=1),)
 
@@ -105,7 +106,7 @@ def test_a_repeated_task_has_modes_and_a_warning(saved):
 
 
 def test_modes_of_a_project_may_differ_in_benefit(saved):
-    path = saved("project,mode,duration,benefit\nA,slow,3,5\nA,fast,1,4\nB,slow,3,7\n,fast,1,\n", "p.csv")
+    path = saved("project,mode,duration,benefit\nA,slow,3,5\na,fast,1,4\nB,slow,3,7\n,fast,1,\n", "p.csv")
     first, second = ppssp.read(path, horizon=3).projects
     assert (first.benefit, [mode.benefit for mode in first.tasks[0].modes]) == (0, [5, 4])
     assert (second.benefit, [mode.benefit for mode in second.tasks[0].modes]) == (7, [None, None])
@@ -116,3 +117,9 @@ def test_a_plan_keeps_its_modes(saved, tmp_path, name):
     plan = ppssp.Plan(projects={"Depot": {"dig": 0, "pour": 2}}, modes={"Depot": {"pour": "fast"}})
     ppssp.write(plan, tmp_path / name, site(saved))
     assert ppssp.read_plan(tmp_path / name) == plan
+
+
+def test_a_mode_of_transport_and_web_links_are_only_tags(saved):
+    path = saved("project,duration,benefit,Mode,Links\nA,1,5,rail,https://example.org/a\nB,1,4,road,\n", "p.csv")
+    first = ppssp.read(path, horizon=3).projects[0]
+    assert (first.tasks[0].modes, first.tags) == ((), {"Mode": "rail", "Links": "https://example.org/a"})

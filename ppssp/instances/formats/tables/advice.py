@@ -16,6 +16,7 @@ from ppssp.instances.formats.tables.dates import date_readings, read_period
 from ppssp.instances.formats.tables.headings import Column
 from ppssp.instances.formats.tables.lengths import in_periods, split_length
 from ppssp.instances.formats.tables.options import TableOptions
+from ppssp.instances.formats.tables.period_columns import STAGE
 from ppssp.instances.formats.tables.period_headings import split_heading
 from ppssp.instances.formats.tables.timeline import POINTS
 from ppssp.instances.formats.tables.usual_headings import Survey
@@ -40,6 +41,8 @@ def completed(survey: Survey, options: TableOptions, has_horizon: bool) -> Table
     for index, (heading, meaning) in enumerate(zip(headings, survey.columns, strict=True)):
         if (meaning is None or meaning.period) and (found := split_heading(heading)) and survey.holds_numbers(index):
             groups[found[0]].append(index)
+    if len(stages := [label for label in groups if STAGE.fullmatch(cells.folded(label))]) > 1:
+        groups[""] = [index for label in stages for index in groups.pop(label)]
     groups = {label: group for label, group in groups.items() if len(group) > 1 or not label}
     capacity, budget = dict(options.capacity), dict(options.budget)
     free = [each for each in survey.supplies if each not in {c.supply for c in survey.columns if c}]

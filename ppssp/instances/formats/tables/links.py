@@ -32,11 +32,11 @@ class Targets:
         self._ids: dict[tuple[bool, str], set[tuple[str, str | None]]] = {}
 
     def add_id(self, text: str, project: str, task: str | None) -> None:
-        self._ids.setdefault((task is not None, cells.folded(text)), set()).add((project, task))
+        self._ids.setdefault((task is not None, _id(text)), set()).add((project, task))
 
     def with_id(self, text: str, home: str | None) -> Link | None:
         """Tasks may be numbered through the sheet, or afresh in each project."""
-        rows = self._ids.get((home is not None, cells.folded(text)), set())
+        rows = self._ids.get((home is not None, _id(text)), set())
         rows = {row for row in rows if row[0] == home} or rows
         if len(rows) > 1:
             raise InputError(f"several rows have the ID {text!r}")
@@ -106,3 +106,8 @@ class Targets:
                 return plain
         quoted = (json.dumps(link[key]).replace("_x", "_\\u0078") if key in link else "" for key in ("project", "task"))
         return "/".join(quoted) + timing
+
+
+def _id(text: str) -> str:
+    """Some exports write 4 as 4.0."""
+    return re.sub(r"^(\d+)\.0$", r"\1", cells.folded(text))

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from ppssp.instances.errors import InputError, warn
+from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.headings import Column
 from ppssp.instances.formats.tables.table import Row
 
@@ -10,14 +11,17 @@ ALL_MODES = "*"  # the row that holds the task's own values, which a mode's repl
 MODE_KEYS = ("mode", "without", "duration", "duration_deviation", "uses", "uses_deviation")
 
 
-def grouped(rows: Sequence[Row], key: str) -> list[list[Row]]:
+def grouped(rows: Sequence[Row], key: str, typed: bool) -> list[list[Row]]:
     """The rows by their name under `key`. A mode without that name continues the row above."""
     groups: dict[object, list[Row]] = {}
+    spellings: dict[str, str] = {}
     name = None
     for row in rows:
         named_mode = row.raw(Column("mode")) is not None
         if not (name and named_mode and row.raw(Column(key)) is None):
             name = row.name(key)
+            if typed and named_mode:
+                name = spellings.setdefault(cells.folded(name), name)
         # A project that is listed twice, with no word of modes, is a mistake that validation names.
         apart = key == "project" and not named_mode and name in groups
         apart = apart and all(each.raw(Column("mode")) is None for each in groups[name])

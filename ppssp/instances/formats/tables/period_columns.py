@@ -14,6 +14,7 @@ from ppssp.instances.formats.tables.tags import keep_as_tag
 from ppssp.instances.formats.tables.timeline import Timeline
 
 _BARE_NUMBERED = re.compile(r"(?:year|yr|y|period|month|quarter|week) ?([1-9]\d{0,2})")
+STAGE = re.compile(r"(budget(ed)?|request(ed)?|plan(ned)?|proposed|adopted|approved|projected|forecast|estimated?)?")
 _UNPLACED = 10**7  # until the calendar is known, a dated column's period is this plus its position
 
 
@@ -26,6 +27,7 @@ def take_period_columns(table: Table, supplies: Collection[str], order: str | No
             groups[found[0]][index] = found[1]
     owners = {label: _owner(table, label, group, Names(supplies)) for label, group in groups.items()}
     if table.layout.uses:
+        _join_stages(groups, owners)
         _adopt(table, groups, owners, supplies)
     for label, group in groups.items():
         if (owner := owners[label]) is None:
@@ -63,6 +65,16 @@ def _owner(table: Table, label: str, group: Collection[int], supplies: Names) ->
         return Column(layout.series[0])
     column = layout.column(label, supplies) if label else None
     return column if column and column.period is None and column.key in (*layout.series, "uses") else None
+
+
+def _join_stages(groups: dict[str, dict[int, str]], owners: dict[str, Column | None]) -> None:
+    """`2027 Budget`, `2028 Plan` and `2029` are one run of years."""
+    labels = [label for label in groups if not owners[label] and STAGE.fullmatch(cells.folded(label))]
+    joined = dict(sorted(each for label in labels for each in groups[label].items()))
+    if len(labels) > 1 and len(set(joined.values())) == len(joined):
+        for label in labels:
+            del groups[label], owners[label]
+        groups[""], owners[""] = groups.get("", {}) | joined, owners.get("")
 
 
 def _adopt(

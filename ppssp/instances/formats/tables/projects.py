@@ -20,11 +20,13 @@ from ppssp.instances.parts import SHORT_FORM_TASK
 
 
 class Projects:
-    def __init__(self, rows: Sequence[Row], tasks: Mapping[str, list[Row]], origins: Origins, horizon: int) -> None:
+    def __init__(
+        self, rows: Sequence[Row], tasks: Mapping[str, list[Row]], origins: Origins, horizon: int, typed: bool
+    ) -> None:
         self.origins, self.horizon = origins, horizon
-        self._groups = grouped(rows, "project")
+        self._groups = grouped(rows, "project", typed)
         self.rows = [shared_row(group, (*MODE_KEYS, "benefit")) for group in self._groups]
-        self._tasks = {project: grouped(listed, "task") for project, listed in tasks.items()}
+        self._tasks = {project: grouped(listed, "task", typed) for project, listed in tasks.items()}
         names = {project: [group[0].name("task") for group in groups] for project, groups in self._tasks.items()}
         self.targets = Targets({name: names.get(name, [SHORT_FORM_TASK]) for name in self._names()})
         for name, row in zip(self._names(), self.rows, strict=True):

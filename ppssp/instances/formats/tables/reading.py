@@ -27,6 +27,7 @@ from ppssp.instances.formats.tables.shares import resolve_shares
 from ppssp.instances.formats.tables.sheet_roles import assign_roles, guessed_header
 from ppssp.instances.formats.tables.sources import read_grids
 from ppssp.instances.formats.tables.table import Row, Table, settle_decimals
+from ppssp.instances.formats.tables.tags import unify_spellings
 from ppssp.instances.formats.tables.two_rows import from_header
 from ppssp.instances.formats.tables.usual_headings import Survey, likely_header, with_usual_headings
 from ppssp.instances.formats.tables.wording import some_of
@@ -141,7 +142,7 @@ class _Reader:
         # Only our own writer states the format, and its blanks and odd names are meant.
         typed = "format" not in document
         rows, tasks = project_and_task_rows(self.tables, typed)
-        projects = Projects(rows, tasks, self.origins, self.horizon)
+        projects = Projects(rows, tasks, self.origins, self.horizon, typed)
         rows = projects.rows
         budgets = {each["name"] for each in document["budgets"]}
         document["projects"] = projects.entries()
@@ -152,6 +153,7 @@ class _Reader:
                 raise InputError("there is no project under the header", self.tables["projects"].grid.place())
             report_blank_benefits(rows)
         if typed:
+            unify_spellings(document["projects"])
             report_blank_uses(rows, document["projects"], self.tables, budgets)
         document |= read_rules(self._rows("rules"), projects)
         document["quotas"] = read_quotas(self._rows("quotas"), projects, document)

@@ -78,7 +78,7 @@ def add_options(projects: Projects, document: Entry) -> None:
     groups: dict[str, list[tuple[Row, Entry]]] = defaultdict(list)
     for row, entry in zip(projects.rows, document["projects"], strict=True):
         if (text := row.read("option_of")) not in (None, "-"):
-            groups[cells.folded(text)].append((row, entry))
+            groups[cells.folded(text).rstrip(".")].append((row, entry))
     for group in groups.values():
         row, names = group[0][0], [entry["name"] for _, entry in group]
         title, place = row.read("option_of"), row.place(Column("option_of"))

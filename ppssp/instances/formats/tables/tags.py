@@ -2,7 +2,9 @@
 
 import json
 import re
+from collections.abc import Iterable
 from datetime import datetime, time
+from typing import Any
 
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.grid import Percentage, column_letters
@@ -42,6 +44,13 @@ def keep_as_tag(table: Table, index: int) -> None:
 
 def tags_of(row: Row) -> dict[str, str]:
     return {name: _shown(cell) for name, index in row.table.tags.items() if (cell := row.at(index)) is not None}
+
+
+def unify_spellings(projects: Iterable[dict[str, Any]]) -> None:
+    """'Roads' and 'ROADS' are one group, under the spelling that comes first."""
+    first: dict[tuple[str, str], str] = {}
+    for tags in (project["tags"] for project in projects):
+        tags |= {name: first.setdefault((name, cells.folded(text)), text) for name, text in tags.items()}
 
 
 def _shown(cell: object) -> str:

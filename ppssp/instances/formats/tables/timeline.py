@@ -106,7 +106,10 @@ class Timeline:
                 raise InputError(
                     f"{year} lies in two of the calendar's years; write {year}/{(year + 1) % 100:02} or a date"
                 )
-        return range(calendars.release_on(dated, when.first), calendars.deadline_on(dated, when.last))
+        try:
+            return range(calendars.release_on(dated, when.first), calendars.deadline_on(dated, when.last))
+        except (OverflowError, ValueError):
+            raise InputError(f"{when.first} is too far from the calendar's start") from None
 
     def point(self, cell: Any, key: str, order: str | None = None, say: Say = warn) -> int | None:
         """A release allows a start in the period that is named, and a deadline an end at its close."""

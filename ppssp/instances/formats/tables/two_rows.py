@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import accumulate, groupby, pairwise
 
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.grid import Grid
@@ -45,7 +45,11 @@ def _joined(upper: list[str], lower: list[str], *, main_is_upper: bool) -> list[
     joins = 0
     for is_inner, run in groupby(range(len(lower)), inner.__getitem__):
         indices = list(run)
-        for index, label in zip(indices, _spread([upper[k] for k in indices]), strict=True) if is_inner else ():
+        for index, label in (
+            zip(indices, _spread([upper[k] for k in indices], [lower[k] for k in indices]), strict=True)
+            if is_inner
+            else ()
+        ):
             if label and under_periods != _is_period(label):
                 return None
             headings[index], joins = f"{label} {lower[index]}".strip(), joins + bool(label)
@@ -56,10 +60,18 @@ def _is_period(text: str) -> bool:
     return (found := split_heading(text)) is not None and not found[0]
 
 
-def _spread(labels: Sequence[str]) -> list[str]:
-    """Each label holds until the next. A lone one may stand anywhere over its columns."""
-    given = list(filter(None, labels))
-    spread = [given[0] if len(given) == 1 else ""]
-    for label in labels:
-        spread.append(label or spread[-1])
-    return spread[1:]
+def _spread(labels: Sequence[str], below: Sequence[str]) -> list[str]:
+    """Each label holds until the next. Otherwise it stands at the end of its columns, or anywhere over a cycle."""
+    if labels[0]:
+        return list(accumulate(labels, _newest))
+    starts = [k for k, text in enumerate(below) if text == below[0]]
+    cycles = [labels[start:stop] for start, stop in pairwise([*starts, len(below)])]
+    if labels[-1] and sum(map(bool, labels)) > 1:
+        return _spread(labels[::-1], below[::-1])[::-1]
+    if all(sum(map(bool, cycle)) == 1 for cycle in cycles):
+        return [max(cycle) for cycle in cycles for _ in cycle]
+    return list(accumulate(labels, _newest))
+
+
+def _newest(last: str, label: str) -> str:
+    return label or last

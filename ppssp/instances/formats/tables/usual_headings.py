@@ -1,7 +1,8 @@
 """A planner's own headings: finding their row, and what `Title`, `NPV` or `Cost` is taken for."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -25,7 +26,8 @@ from ppssp.instances.formats.tables.totals import is_named_total
 _USUAL = {
     "project": r"(project )?(name|title)|projects|initiative|scheme|proposal|investment|(task|activity)( name)?",
     "id": r"(\w+ )?(id|no\.?|nr\.?|number|code|ref\.?|reference|#)",
-    "benefit": r"(expected |net |total |business |weighted )?(npv|score|value|benefits?|profit)|net present value",
+    "benefit": r"(expected |net |total |business |weighted |priority )?(npv|score|value|benefits?|profit)"
+    r"|net present value",
     "duration": r"duration in \w+|length|days|weeks|months|quarters|years",
     "after": r"predecessor(\(s\))?|depends on|dependencies",
     "release": r"earliest start( date)?|not before|start no earlier than",
@@ -89,6 +91,12 @@ class Survey:
         names = [str(cell).strip() for cell in self.cells_in(index, totals=False)]
         return "mode" in self.keys or len(set(names)) == len(names) > 0
 
+    def lists_twice(self, name: int, mode: int) -> bool:
+        """Whether a row with a mode repeats a name, or continues one."""
+        rows = (row for row in self._rows if mode < len(row) and not is_blank(row[mode]))
+        listed = Counter(cells.folded(str(cell)) for cell in self.cells_in(name))
+        return any(name >= len(row) or listed[cells.folded(str(row[name]))] != 1 for row in rows)
+
     def amounts(self) -> list[int]:
         """The columns of numbers that could be the benefit."""
         others = {*self.unclaimed("id"), *self.unclaimed("cost")}
@@ -128,7 +136,19 @@ def with_usual_headings(survey: Survey, lone: bool) -> Layout:
         listed = ", ".join(f"{headings[index]!r} for {key!r}" for index, key in sorted(taken.items()))
         warn(f"{place}: took {listed}; --column KEY=HEADING says otherwise")
     named = {cells.folded(headings[index]): key for index, key in taken.items()}
-    return replace(survey.layout, named={**survey.layout.named, **named})
+    tags = (*survey.layout.tags, *(cells.folded(headings[index]) for index in _namesakes(survey, name)))
+    return replace(survey.layout, named={**survey.layout.named, **named}, tags=tags)
+
+
+def _namesakes(survey: Survey, name: int) -> Iterator[int]:
+    """Columns that only share a key's heading: a mode of transport, or links to web pages."""
+    for index, column in enumerate(survey.columns):
+        if column == Column("mode") and not survey.lists_twice(name, index):
+            yield index
+        if column == Column("links") and any(
+            re.match(r"https?://|www\.", str(each)) for each in survey.cells_in(index)
+        ):
+            yield index
 
 
 def _benefit(survey: Survey, taken: Collection[int], place: str) -> dict[int, str]:
