@@ -2,15 +2,21 @@
 
 import math
 
+from ppssp.bounds.work import closing_project, least_end
 from ppssp.instances.network import Network
 from ppssp.instances.ordering import tariffs
 
 
 def simple_bound(network: Network) -> float:
-    """Every project at its best, with no competition for supplies and no fixed ordering cost."""
+    """Every project at its best, with no fixed ordering cost, and no competition for supplies but in a makespan."""
     if network.infeasible:
         return -math.inf
     best = {each.index: network.value_range(each)[1] for each in network.possible}
+    if (closing := closing_project(network)) and (late := least_end(network) - closing.end_window.start) > 0:
+        values = network.end_values(closing)
+        if late >= len(values):
+            return -math.inf
+        best[closing.index] -= float(values.max() - values[late:].max())
     for tariff in tariffs(network):
         cheapest = tariff.least_unit_costs()
         for job, amount in (demand for demand in tariff.demands if not demand[0].mode):

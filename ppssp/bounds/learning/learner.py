@@ -7,8 +7,8 @@ import numpy as np
 
 from ppssp.bounds.learning.clauses import rewatch
 from ppssp.bounds.learning.diving import EXHAUSTED, SOLVED, dive
-from ppssp.bounds.learning.scope import closing_project
 from ppssp.bounds.learning.statement import Statement
+from ppssp.bounds.work import closing_project
 from ppssp.instances.network import Network
 from ppssp.instances.resolution import Resolution
 from ppssp.kernels.arrays import Array

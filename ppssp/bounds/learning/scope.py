@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ppssp.instances.jobs import Candidate
 from ppssp.instances.network import Network
 from ppssp.instances.resolution import Resolution
 
@@ -32,11 +31,3 @@ def applies(network: Network, resolution: Resolution) -> bool:
     return reach <= _MOST_STEPS * resolution.step and (
         bool(resolution.step) or not any(way.task.benefit for way in ways)
     )
-
-
-def closing_project(network: Network) -> Candidate | None:
-    """The required project that ends last in every plan, if its end has a price, as in a makespan."""
-    last = network.possible[-1] if network.possible else None
-    if last is None or not last.forced or not np.ptp(network.end_values(last)):
-        return None
-    return last if set(last.after) == {each.index for each in network.possible[:-1]} else None

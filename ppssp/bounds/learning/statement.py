@@ -7,7 +7,7 @@ import numpy as np
 
 from ppssp.bounds.learning.building import Builder, Table, Time
 from ppssp.bounds.learning.diving import TASK
-from ppssp.bounds.learning.scope import closing_project
+from ppssp.bounds.work import closing_project
 from ppssp.instances.jobs import Job, entries
 from ppssp.instances.network import Network
 from ppssp.instances.tolerance import allowed

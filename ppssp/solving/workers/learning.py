@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ppssp.bounds.learning import scope
+from ppssp.bounds.work import closing_project
 from ppssp.solving.workers.base import Stepper, Team
 from ppssp.solving.workers.first_plan import FirstPlan
 
@@ -16,7 +17,7 @@ def learning_leads(team: Team) -> bool:
 def _is_makespan(team: Team) -> bool:
     network = team.board.network
     earning = any(way.task.benefit for way in network.modes) or not all(each.forced for each in network.possible)
-    return not earning and (scope.closing_project(network) is not None or not team.board.resolution.size)
+    return not earning and (closing_project(network) is not None or not team.board.resolution.size)
 
 
 class Learning(Stepper):
