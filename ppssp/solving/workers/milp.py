@@ -5,6 +5,7 @@ import time
 
 from ppssp.instances.errors import InputError
 from ppssp.models.size import estimated_nonzeros
+from ppssp.solving.installed import import_fault
 from ppssp.solving.machine.capacity import model_shortfall
 from ppssp.solving.process.messages import Assignment, Bound, Done, Found, Pause, Paused, Refine, WarmStart
 from ppssp.solving.process.remote import Remote
@@ -76,18 +77,18 @@ class Milp(Worker):
         shortfall = model_shortfall(self.board.network, self.options.formulation)
         if shortfall and not self.options.together:
             raise InputError(f"{shortfall}; the methods auto and search need no model")
-        if (
-            self.options.together
-            and not shortfall
-            and estimated_nonzeros(self.board.network, self.options.formulation)
-            > _MOST_NONZEROS + _NONZEROS_PER_SECOND * self.options.time_limit
-        ):
-            return False
-        if shortfall:
+        if shortfall := shortfall or self._too_slow():
             self.board.note(f"{shortfall}; going on with the search and its own bound")
         else:
             self.line = _Line(self.team)
         return not shortfall
+
+    def _too_slow(self) -> str:
+        options = self.options
+        nonzeros = estimated_nonzeros(self.board.network, options.formulation) if options.together else 0
+        if nonzeros <= _MOST_NONZEROS + _NONZEROS_PER_SECOND * options.time_limit or import_fault("numba"):
+            return ""
+        return f"the {options.formulation} model would have about {nonzeros:,} nonzeros, too many for the time limit"
 
     @property
     def ready(self) -> bool:
@@ -116,16 +117,8 @@ class Milp(Worker):
         board, line = self.board, self.line
         if not self._begun:
             self._begun, deadline = True, time.monotonic() + board.remaining
-            line.begin(
-                Assignment(
-                    board.network.problem,
-                    board.network.protection,
-                    self.options,
-                    deadline,
-                    self._searching,
-                    board.plan is not None,
-                )
-            )
+            network, warm = board.network, board.plan is not None
+            line.begin(Assignment(network.problem, network.protection, self.options, deadline, self._searching, warm))
             board.follow_plans(lambda plan, value: line.remote.send(Found(plan, value)))
         line.run(seconds)
         if line.done and line.done.refused and not self.options.together:
