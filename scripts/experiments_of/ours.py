@@ -24,7 +24,10 @@ _NEVER_STOPPING: dict[str, dict[str, Method]] = {
     "kumar": {"GA": algorithm("kumar-ga", iterations=0), "TS": algorithm("kumar-ts", iterations=0)},
     "naderi": naderi.METHODS,  # an ICA that has converged could only idle
     "martinez": {"NSGA-II": algorithm("martinez-nsga2")},
-    "shadrokh": {each: algorithm("shadrokh-ga", quantities=each, stall_iterations=0) for each in ("genes", "derived")},
+    "shadrokh": {
+        "printed": algorithm("shadrokh-ga", stall_iterations=0),
+        "derived": algorithm("shadrokh-ga", quantities="derived", restarts=10**6),
+    },
 }
 _SEARCH_SECONDS = 3
 _PROOF_SECONDS = 30

@@ -12,11 +12,11 @@ from experiments_of.models import against_the_model
 
 _SETS = {"j10": (20, (4, 6, 8)), "j20": (40, (4, 6, 8)), "j30": (20, (8, 10))}  # problems, and materials in turn
 _REFERENCE_SECONDS = 600
-_PATIENCE = 10_000  # generations: what the derived reading waits by default
+_PATIENCE = 10_000  # generations
 _READINGS: dict[str, dict[str, float | str]] = {
     "printed": {},
     "printed, patient": {"stall_iterations": _PATIENCE, "iterations": _PATIENCE},
-    "derived, impatient": {"quantities": "derived", "stall_iterations": 10},
+    "derived, untuned": {"quantities": "derived", "population": 200, "mutation_share": 0.1, "restarts": 0},
     "derived": {"quantities": "derived"},
 }
 

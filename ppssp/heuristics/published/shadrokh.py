@@ -13,7 +13,8 @@ from ppssp.heuristics.published.shadrokh_costs import ROUNDING, derive_quantitie
 from ppssp.instances.plan import Order, Plan
 from ppssp.kernels.arrays import Array
 
-_DERIVED_STALL = 10_000  # generations; the paper's 10 end that reading while it still improves
+# Tuned for that reading: with the paper's values it stops while it still improves, or stays in its first valley.
+_DERIVED_DEFAULTS = {"population": 50, "mutation_share": 1, "stall_iterations": 1000, "restarts": 9}
 
 
 class ShadrokhGenetic(Algorithm):
@@ -30,6 +31,7 @@ class ShadrokhGenetic(Algorithm):
         "shortage_penalty": Parameter(1e5, 0, 1e100),
         "stall_iterations": step_limit(10),
         "stall_tolerance": Parameter(0.001),
+        "restarts": Parameter(0, whole=True),
         "target_cost": Parameter(0),
         "iterations": step_limit(0),
     }
@@ -37,15 +39,19 @@ class ShadrokhGenetic(Algorithm):
     @classmethod
     def settle(cls, parameters: Mapping[str, float | str]) -> dict[str, float | str]:
         if parameters.get("quantities") == "derived":
-            parameters = {"stall_iterations": _DERIVED_STALL, **parameters}
+            parameters = {**_DERIVED_DEFAULTS, **parameters}
         return super().settle(parameters)
 
     @property
     def finished(self) -> bool:
-        stall, target = self._whole("stall_iterations"), self._real("target_cost")
+        target = self._real("target_cost")
         reached = target > 0 and -self.best_value <= target * (1 + ROUNDING)
-        stalled = stall > 0 and (self._stalled >= stall or not self.network.jobs)
-        return super().finished or reached or stalled
+        return super().finished or reached or (self._has_stalled and not (self._restarts and self.network.jobs))
+
+    @property
+    def _has_stalled(self) -> bool:
+        stall = self._whole("stall_iterations")
+        return stall > 0 and (self._stalled >= stall or not self.network.jobs)
 
     def best_plan(self) -> Plan | None:
         if self._best is None:
@@ -62,21 +68,30 @@ class ShadrokhGenetic(Algorithm):
         return self.network.plan(starts, tuple(orders))
 
     def _begin(self) -> None:
-        self.supplies = supplies = supplies_of(self.landscape)
+        self.supplies = supplies_of(self.landscape)
         self._derived = self.parameters["quantities"] == "derived"
-        self._size, self._stalled = self._whole("population"), 0
+        self._size, self._restarts = self._whole("population"), self._whole("restarts")
         self._children = round(self._size * self._real("children_share"))
+        self._best: tuple[Array, Array] | None = None
+        self._populate()
+
+    def _populate(self) -> None:
+        supplies, self._stalled = self.supplies, 0
         rows = self._size + self._children + math.ceil(self._children * self._real("mutation_share") - ROUNDING)
         earliest = np.minimum(self.landscape.data.jobs["earliest"], supplies.last_starts)
         latest = np.maximum(self.landscape.data.jobs["latest"], earliest)
         self.starts = self.rng.integers(earliest, latest + 1, size=(rows, len(earliest)))
         draws, most = self.rng.random((rows, *supplies.fixed.shape)), supplies.totals[:, None]
-        self.quantities = draws.round() if self._derived else np.minimum(1 + np.floor(draws * np.ceil(most)), most)
+        self.quantities = np.minimum(1 + np.floor(draws * np.ceil(most)), most)
+        if self._derived:
+            self.quantities[:] = 0.0
         self.fitness, self.ranking = np.zeros(rows), np.arange(rows)
-        self._best: tuple[Array, Array] | None = None
         self._evaluate(self.ranking[: self._size])
 
     def _advance(self) -> None:
+        if self._has_stalled and self._restarts:
+            self._restarts -= 1
+            self._populate()
         before = self.fitness[self.ranking[: self._size]]
         parents = self.ranking[roulette(self.rng, before.max() - before, self._children + self._children % 2)]
         progress = min(self.steps / self._real("drift_iterations"), 1.0)

@@ -183,3 +183,14 @@ def test_derived_orders_serve_a_milestone_at_the_horizon_if_they_keep(life, time
     problem = Problem(horizon=2, materials=materials, projects=[{"name": "p", "required": True, "tasks": tasks}])
     plan = advance(begin("shadrokh-ga", problem, quantities="derived"), 3).best_plan()
     assert (plan and [order.time for order in plan.orders]) == times
+
+
+def test_a_restart_draws_a_new_population_and_keeps_the_best_plan():
+    problem = problem_for("shadrokh-ga")
+    once, again = (begin("shadrokh-ga", problem, restarts=restarts) for restarts in (0, 2))
+    for algorithm in (once, again):
+        while not algorithm.finished:
+            algorithm.step()
+    assert again.evaluations == 3 * 200 + 88 * again.steps
+    assert again.best_value >= once.best_value
+    assert_checked(problem, again)

@@ -14,7 +14,7 @@ def test_a_word_travels_from_the_flag_to_the_saved_run(tmp_path, capsys):
     flags = ["solve", str(path), "--method", "shadrokh-ga", "--iterations", "2", "--json"]
     assert main([*flags, "--param", "quantities=derived"]) == 0
     run = json.loads(capsys.readouterr().out)["run"]
-    assert (run["parameters"]["quantities"], run["evaluations"]) == ("derived", 200 + 2 * 88)
+    assert (run["parameters"]["quantities"], run["evaluations"]) == ("derived", 50 + 2 * 40)
     assert main([*flags, "--param", "population=many"]) == 2
     assert "not 'many'" in capsys.readouterr().err
 
