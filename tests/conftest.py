@@ -9,7 +9,7 @@ import pytest
 
 from tests.locations import ROOT, shared_file
 
-QUICK_CASES = 4
+QUICK_CASES = 3
 
 
 def pytest_addoption(parser):

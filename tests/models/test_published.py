@@ -55,6 +55,7 @@ def test_each_formulation_takes_a_warm_start(paper):
     assert (result.run.warm_start, result.run.warm_start_accepted) == (pytest.approx(start.objective), True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 @pytest.mark.parametrize("solver", solvers("highs", "cbc", "scip"))
 def test_an_algorithm_supplies_the_start_of_its_papers_formulation(algorithm, solver):

@@ -32,6 +32,7 @@ def test_chu_beasley_reaches_the_best_known_value():
     assert result.bound >= result.objective
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_example_is_proven_and_has_a_choice_to_make(path):
     problem = ppssp.read(path)

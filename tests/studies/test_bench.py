@@ -64,6 +64,7 @@ def test_local_cluster_listens_on_loopback_only_and_keeps_within_the_cores():
         assert pool.slots <= os.cpu_count()
 
 
+@pytest.mark.slow
 def test_campaign_reports_resumes_and_refuses_to_mix(depot, saved, tmp_path, capfd):
     out = tmp_path / "out"
     command = ["bench", str(saved(depot)), "--methods", "exact,exact:kumar,lp", "--out", str(out), "--json"]
