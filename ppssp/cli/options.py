@@ -162,8 +162,9 @@ def add_protection(parser: ArgumentParser, default: str = "none", gamma: Callabl
     add("--gamma-duration", type=gamma, metavar="G", help="tasks overrun by their duration_deviation")
     add(
         "--duration-model",
-        choices=("task", "shared"),
-        help="task (default) stretches each task; shared keeps one buffer on every link between tasks",
+        choices=("task", "shared", "path"),
+        help="task (default) stretches each task; path lets any G tasks overrun while the others wait only as long "
+        "as they must; shared keeps one buffer on every link between tasks",
     )
 
 

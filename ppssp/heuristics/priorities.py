@@ -14,6 +14,7 @@ from ppssp.instances.parsing import parse_protection
 from ppssp.instances.parts import Project, Task
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
+from ppssp.instances.sequencing.scope import refuse_path
 from ppssp.kernels.arrays import Array
 from ppssp.kernels.decoding import construct
 from ppssp.kernels.jit import HUGE
@@ -36,6 +37,7 @@ class Decoder:
         if not hasattr(construct, "py_func"):  # what numba has compiled has one
             raise InputError("the Decoder needs numba, which is not available")
         self._network = network = Network(problem, parse_protection(**gammas))
+        refuse_path("the Decoder", network.protection)
         self._landscape = Landscape(network).private()
         self._state = self._landscape.new_state()
         self._buffers = sorted({self._landscape.buffers[0], self._landscape.buffers[-1]})

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from graphlib import CycleError
 from itertools import groupby
 
 from ppssp.instances.errors import InputError, suggestion
+from ppssp.instances.fields import at
 from ppssp.instances.parts import Project
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
+from ppssp.instances.sequencing.order import TaskOrder
+from ppssp.instances.sequencing.scope import require_path_scope
 from ppssp.instances.tolerance import STATED
 from ppssp.instances.usage import Placement, broken_quotas, loads, placements, stocks
 from ppssp.instances.valuation import Breakdown, Spans, breakdown_of, project_spans
@@ -31,16 +35,24 @@ def check(problem: Problem, plan: Plan, stated_objective: float | None = None) -
     """Value the plan under its own protection and list the rules it breaks."""
     if plan is None:
         raise InputError("there is no plan to check")
+    require_path_scope(problem, plan.robust)
     if misfits := tuple(_misfits(problem, plan)):
         return Verdict(None, misfits)
-    placed = placements(problem, plan)
+    try:
+        order = TaskOrder(problem, plan) if plan.robust.by_path else None
+    except CycleError:
+        return Verdict(None, ("the sequence, with the problem's own precedences, has a cycle",))
+    planned = order.placed if order else placements(problem, plan)
+    placed = order.at_worst() if order else planned
     spans = project_spans(placed)
-    broken = [*_windows(problem, spans), *_precedences(plan, placed), *_dependencies(problem, plan, spans)]
-    broken += [*_task_windows(placed), *_links(problem, plan, placed), *_quotas(problem, placed)]
+    ends = "can end as late as" if order and plan.robust.duration else "ends at"
+    broken = [*_windows(problem, spans, ends), *(_sequence_faults(order) if order else _precedences(plan, placed))]
+    broken += _dependencies(problem, plan, project_spans(planned) if order else spans)
+    broken += [*_task_windows(placed, ends), *_links(problem, plan, placed), *_quotas(problem, placed)]
     if any(first < 0 or last > problem.horizon for first, last in spans.values()):
         return Verdict(None, tuple(broken))
     stock = stocks(problem, plan, placed)
-    broken += _overloads(problem, plan, placed)
+    broken += _overloads(problem, plan, planned)
     broken += [f"no fresh {name} at time {t}" for name, each in stock.items() for t in each.shortages]
     breakdown = breakdown_of(problem, plan, placed, spans, stock)
     value = breakdown.total
@@ -60,6 +72,9 @@ def _misfits(problem: Problem, plan: Plan) -> Iterator[str]:
         yield from (f"{name}: unknown task {task!r}" for task in starts if task not in tasks)
         yield from (f"{name}: task {task!r} has no start" for task in tasks if task not in starts)
         yield from _mode_misfits(projects[name], plan.modes.get(name, {}))
+    for name, task in dict.fromkeys(key for pair in plan.sequence for key in pair) if plan.robust.by_path else ():
+        if task not in plan.projects.get(name, ()):
+            yield f"the sequence names {name}/{task}, which is not a selected task"
     materials = {material.name for material in problem.materials}
     for order in plan.orders:
         if order.material not in materials:
@@ -79,12 +94,22 @@ def _mode_misfits(project: Project, chosen: dict[str, str]) -> Iterator[str]:
             yield f"{project.name}/{task} {fault}; choose from {', '.join(names)}"
 
 
-def _task_windows(placed: list[Placement]) -> Iterator[str]:
+def _sequence_faults(order: TaskOrder) -> Iterator[str]:
+    for (project, task, start, _), ready in zip(order.placed, order.ready[:, 0].tolist(), strict=True):
+        if start != ready:
+            yield f"{project.name}/{task.name} starts at {start}, but its order starts it at {ready}"
+    for resource, together in order.clashes():
+        names = ", ".join("/".join(order.keys[k]) for k in together)
+        figures = f"{sum(together.values()):.13g} against {at(resource.capacity, 0):.13g}"
+        yield f"{resource.name} is over capacity if tasks that the sequence leaves unordered meet: {figures} ({names})"
+
+
+def _task_windows(placed: list[Placement], ends: str) -> Iterator[str]:
     for project, task, start, end in placed:
         if 0 <= start < task.release:
             yield f"{project.name}/{task.name} starts at {start}, before its release at {task.release}"
         if task.deadline is not None and end > task.deadline:
-            yield f"{project.name}/{task.name} ends at {end}, after its deadline at {task.deadline}"
+            yield f"{project.name}/{task.name} {ends} {end}, after its deadline at {task.deadline}"
 
 
 def _links(problem: Problem, plan: Plan, placed: list[Placement]) -> Iterator[str]:
@@ -111,7 +136,7 @@ def _quotas(problem: Problem, placed: list[Placement]) -> Iterator[str]:
         yield f"the quota {quota.name} is at {total:.13g} {f'of {quota.of}' if quota.of else 'projects'}, not {wanted}"
 
 
-def _windows(problem: Problem, spans: Spans) -> Iterator[str]:
+def _windows(problem: Problem, spans: Spans, ends: str) -> Iterator[str]:
     for project in problem.projects:
         if project.name in spans and is_forbidden(project):
             yield f"{project.name} is forbidden"
@@ -121,7 +146,7 @@ def _windows(problem: Problem, spans: Spans) -> Iterator[str]:
                 yield f"{project.name} starts at {first}, before its release at {project.release}"
             if last > limit:
                 kind = "its deadline" if limit == project.deadline else "the horizon"
-                yield f"{project.name} ends at {last}, after {kind} at {limit}"
+                yield f"{project.name} {ends} {last}, after {kind} at {limit}"
             if project.max_span is not None and last - first > project.max_span:
                 yield f"{project.name} spans {last - first} periods, more than its max_span of {project.max_span}"
 
@@ -163,6 +188,8 @@ def _dependencies(problem: Problem, plan: Plan, spans: Spans) -> Iterator[str]:
 def _overloads(problem: Problem, plan: Plan, placed: list[Placement]) -> Iterator[str]:
     budgets = {budget.name for budget in problem.budgets}
     for name, load in loads(problem, placed, plan.robust.use).items():
+        if plan.robust.by_path and name not in budgets:  # the order answers for the resources
+            continue
         overruns = [t for t in load.overruns() if name in budgets or t >= (plan.now or 0)]
         for _, run in groupby(enumerate(overruns), key=lambda pair: pair[1] - pair[0]):
             times = [t for _, t in run]

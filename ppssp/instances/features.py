@@ -37,6 +37,7 @@ class Feature(StrEnum):
     PROTECTED_BENEFIT = "a gamma for benefits"
     PROTECTED_USE = "a gamma for use"
     SHARED_BUFFER = "the shared duration model"
+    PATH = "the path duration model"
 
 
 def features(problem: Problem, protection: Protection) -> dict[Feature, str]:
@@ -50,6 +51,7 @@ def features(problem: Problem, protection: Protection) -> dict[Feature, str]:
         Feature.PROTECTED_BENEFIT: protection.benefit,
         Feature.PROTECTED_USE: protection.use,
         Feature.SHARED_BUFFER: protection.shared_gamma,
+        Feature.PATH: protection.by_path,
     }
     found = {feature: "" for feature, present in overall.items() if present}
     kinds = {each.name: Feature.RESOURCES for each in problem.resources}

@@ -175,7 +175,8 @@ class Network:
         for job in modal:
             project = self.candidates[job.project].project
             free = job.index not in held_late and ending_sooner_never_costs(project, job, self.problem.discount_rate)
-            drop_dominated(job, free, minimums)
+            if not self.protection.by_path:  # there a mode also moves the ends of other projects
+                drop_dominated(job, free, minimums)
             for way in job.modes:
                 way.earliest, way.latest = job.earliest, job.latest
         for each in self.candidates:

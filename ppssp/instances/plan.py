@@ -10,7 +10,8 @@ from ppssp.instances.fields import Amount, Count, Name, Number, Part, Whole
 from ppssp.instances.parts import Project, Task
 from ppssp.instances.tolerance import ROUNDING
 
-DurationModel = Literal["task", "shared"]
+DurationModel = Literal["task", "shared", "path"]
+TaskKey = tuple[Name, Name]  # a project and one of its tasks
 _STRETCH_SLACK = 1e-9  # a product such as 0.1 * 30 must not round up to 4
 
 
@@ -20,6 +21,11 @@ def worst_case(deviations: Iterable[float], gamma: float) -> float:
         return 0.0
     ranked = sorted(deviations, reverse=True)[: math.ceil(gamma)]
     return sum(deviation * min(1.0, gamma - rank) for rank, deviation in enumerate(ranked))
+
+
+def overrun_of(task: Task) -> int:
+    """The whole periods by which it can overrun."""
+    return math.ceil(task.duration_deviation - _STRETCH_SLACK)
 
 
 class Protection(Part):
@@ -35,12 +41,17 @@ class Protection(Part):
         """The Γ of the buffer between tasks; 0 unless the model is `shared`."""
         return self.duration if self.duration_model == "shared" else 0.0
 
+    @property
+    def by_path(self) -> bool:
+        """Whether a plan is an order, and not a timetable. That holds at a Γ of 0 too."""
+        return self.duration_model == "path"
+
     def keywords(self) -> dict[str, Any]:
         """As the keywords of `solve`."""
         return {key if key == "duration_model" else f"gamma_{key}": value for key, value in self}
 
     def duration_of(self, task: Task) -> int:
-        if self.duration_model == "shared" or not self.duration:
+        if self.duration_model != "task" or not self.duration:
             return task.duration
         return task.duration + math.ceil(min(self.duration, 1) * task.duration_deviation - _STRETCH_SLACK)
 
@@ -62,6 +73,7 @@ class Plan(Part):
     """`projects` maps each selected project to its tasks' starts, and `modes` to the modes of those that have any.
 
     In a replanned plan, capacities before `now`, and precedence between tasks that started before it, are history.
+    Under the `path` model, `sequence` adds finish-to-start pairs, and the starts are those if nothing overruns.
     """
 
     projects: dict[Name, dict[Name, Whole]] = Field(default_factory=dict)
@@ -69,6 +81,7 @@ class Plan(Part):
     robust: Protection = Field(default_factory=Protection)
     modes: dict[Name, dict[Name, Name]] = Field(default_factory=dict, exclude_if=lambda modes: not modes)
     now: Count | None = Field(default=None, exclude_if=lambda now: now is None)
+    sequence: tuple[tuple[TaskKey, TaskKey], ...] = Field(default=(), exclude_if=lambda pairs: not pairs)
 
     def has_started(self, project: str, task: str) -> bool:
         return bool(self.now) and self.projects.get(project, {}).get(task, math.inf) < (self.now or 0)

@@ -1,10 +1,14 @@
 """A plan as flat records, which go straight into a DataFrame or a sheet."""
 
+from graphlib import CycleError
 from typing import Any
 
+from ppssp.instances.checker import check
+from ppssp.instances.errors import InputError
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
-from ppssp.instances.usage import placements
+from ppssp.instances.sequencing.order import valued_placements
+from ppssp.instances.usage import Placement, placements
 from ppssp.instances.valuation import project_benefits, project_spans
 
 
@@ -16,6 +20,9 @@ def task_records(plan: Plan, problem: Problem | None = None) -> list[dict[str, A
     else:
         placed = placements(problem, plan)
         records = [{"project": p.name, "task": t.name, "start": s, "end": e} for p, t, s, e in placed]
+        if plan.robust.by_path:
+            worst = _valued(problem, plan)
+            records = [record | {"worst_end": each.end} for record, each in zip(records, worst, strict=True)]
     if plan.modes:
         return [each | {"mode": plan.modes.get(each["project"], {}).get(each["task"])} for each in records]
     return records
@@ -23,15 +30,27 @@ def task_records(plan: Plan, problem: Problem | None = None) -> list[dict[str, A
 
 def project_records(problem: Problem, plan: Plan) -> list[dict[str, Any]]:
     """Every project, selected or not, with the present value of its benefits."""
-    placed = placements(problem, plan)
-    spans, values = project_spans(placed), project_benefits(problem, placed)
+    valued = _valued(problem, plan)
+    spans, worst = project_spans(placements(problem, plan)), project_spans(valued)
+    values = project_benefits(problem, valued)
     records = []
     for name in (project.name for project in problem.projects):
         start, end = spans.get(name, (None, None))
         records.append(
             {"project": name, "selected": name in spans, "start": start, "end": end, "value": values.get(name)}
+            | ({"worst_end": worst[name][1] if name in worst else None} if plan.robust.by_path else {})
         )
     return records
+
+
+def _valued(problem: Problem, plan: Plan) -> list[Placement]:
+    """An order with a cycle, or with a task that is not selected, has no worst ends."""
+    try:
+        return valued_placements(problem, plan)
+    except (CycleError, KeyError):
+        if not plan.robust.by_path:
+            raise
+        raise InputError(f"the plan has no worst ends: {check(problem, plan).broken[0]}") from None
 
 
 def order_records(plan: Plan) -> list[dict[str, Any]]:

@@ -12,6 +12,7 @@ from ppssp.instances.plan import Plan, worst_case
 from ppssp.instances.tolerance import exceeds
 from ppssp.instances.usage import broken_quotas, loads, placements
 from ppssp.models.formulation import Expression, Formulation
+from ppssp.models.path import PathModel
 
 
 class _Draw(NamedTuple):
@@ -36,8 +37,10 @@ def cover_cuts(formulation: Formulation, plan: Plan) -> Iterator[tuple[Expressio
             formulation.starts_within(way, 0, network.horizon) for way in ways if (starts[way.index] >= 0) == too_much
         ]
         yield (pyo.quicksum(chosen), len(chosen) - 1) if too_much else (-pyo.quicksum(chosen), -1)
+    if isinstance(formulation, PathModel):
+        yield from formulation.handovers.cuts(plan)
     for name, load in loads(network.problem, placed, gamma).items():
-        if not (overruns := load.overruns()):
+        if not (overruns := load.overruns()) or (network.protection.by_path and name not in network.checkpoints):
             continue
         users = [job for job in network.possible_ways if name in job.task.uses or name in job.task.uses_deviation]
         time = overruns[0]

@@ -4,6 +4,7 @@ import numpy as np
 
 from ppssp.instances.jobs import Job, resource_profile
 from ppssp.instances.network import Network
+from ppssp.instances.sequencing.outline import Outline
 
 _MAX_PULSE_NONZEROS = 2_000_000
 
@@ -29,7 +30,18 @@ def pulsed_projects(network: Network) -> set[int]:
 
 
 def estimated_nonzeros(network: Network, formulation: str = "tight") -> int:
+    if network.protection.by_path:
+        return _path_nonzeros(Outline(network))
     return _tight_nonzeros(network) if formulation == "tight" else _published_nonzeros(network, formulation)
+
+
+def _path_nonzeros(outline: Outline) -> int:
+    network = outline.network
+    users = [sum(any(way in each.uses for way in job.ways) for job in outline.jobs) for each in outline.demands]
+    pairs = min(sum(count**2 for count in users), len(outline.jobs) ** 2)
+    earning = len(network.possible) + sum(bool(w.task.benefit or w.task.benefit_by_end) for w in network.possible_ways)
+    ordering = (pairs + 4 * len(outline.jobs)) * (3 * outline.levels + 3)
+    return ordering + 4 * sum(count**2 for count in users) + 3 * earning * network.horizon
 
 
 def _published_nonzeros(network: Network, formulation: str) -> int:

@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from ppssp.instances.fields import at
 from ppssp.instances.jobs import Job
 from ppssp.models.formulation import Expression, Formulation
+from ppssp.models.path import PathModel
 from ppssp.models.published.emami import Emami
 from ppssp.models.tight import Tight
 from ppssp.models.tight.timing import Timing
@@ -23,6 +24,8 @@ def protect(formulation: Formulation) -> None:
     model, protection = formulation.model, formulation.network.protection
     if isinstance(formulation, Tight) and protection.benefit:
         _protect_benefits(model, formulation.timing, protection.benefit)
+    if isinstance(formulation, PathModel) and protection.benefit:
+        model.objective.expr -= worst_case_of(model, ("benefit",), formulation.worth.losses, protection.benefit)
     if isinstance(formulation, Tight) and protection.use:
         _protect_capacities(model, formulation.timing, protection.use)
         _protect_budgets(model, formulation.timing, protection.use)

@@ -47,6 +47,8 @@ class Scripter:
         self._numbers: list[float] = []
         jobs = {key: job for job in self.network.jobs if (key := self.network.key(job)) in self.placed}
         self._predecessors = {key: self._live(key, self._after(job)) for key, job in jobs.items()}
+        for first, second in plan.sequence if plan.robust.by_path else ():
+            self._predecessors[second].append((first, _AFTER))
         projects = {project.name: project for project in self.selected}
         self._links = {
             key: self._live(key, ((project.other_end(link, projects), link) for link in task.links))
@@ -119,6 +121,7 @@ class Scripter:
     def _tasks(self, order: list[Key]) -> tuple[Table, Table, Table]:
         tasks, uses, links = Table(TASK), Table(USE), Table(LINK)
         position = {key: k for k, key in enumerate(order)}
+        resources = {each.name for each in self.problem.resources}
         number = {project.name: k for k, project in enumerate(self.selected)}
         for key in order:
             (project, task, start, _), firsts = self.placed[key], {"before_from": len(links), "use_from": len(uses)}
@@ -126,7 +129,11 @@ class Scripter:
                 from_end, to_end = (int(event == "F") for event in link.kind)
                 most = _NO_LIMIT if link.max_lag is None else link.max_lag
                 links.add(other=position[other], from_end=from_end, to_end=to_end, lag=link.lag, max_lag=most)
+            if self.plan.robust.by_path:  # it waits for its order, and not for a date
+                start = max(project.release, task.release)
             for name in {**task.uses, **task.uses_deviation}:
+                if self.plan.robust.by_path and not task.duration and name in resources:
+                    continue
                 amount = task.uses.get(name) or 0.0
                 amounts = amount if isinstance(amount, tuple) else (amount,)
                 uses.add(

@@ -96,7 +96,8 @@ def stress(
     check_settings(scenarios, distribution, seed, tail)
     if plan is None:
         raise InputError("there is no plan to stress")
-    nominal = check(problem, plan.model_copy(update={"robust": Protection()}))
+    unprotected = Protection(duration_model="path") if plan.robust.by_path else Protection()
+    nominal = check(problem, plan.model_copy(update={"robust": unprotected}))
     # A maximum lag, or a link to its end, may hold only while a protected task takes its longer time.
     if nominal.value is None or not (nominal.ok or check(problem, plan).ok):
         raise InputError(f"the plan breaks a rule even if nothing deviates: {nominal.broken[0]}")

@@ -81,6 +81,8 @@ class Board:
 
     def offer(self, plan: Plan, source: str) -> Verdict:
         plan = plan if plan.now is None else plan.model_copy(update={"now": None})  # a solve excuses no history
+        if plan.sequence and not plan.robust.by_path:
+            plan = plan.model_copy(update={"sequence": ()})
         verdict = check(self.network.problem, plan)
         with self._lock:
             if self._closed or not verdict.ok or verdict.value is None:
@@ -130,6 +132,8 @@ class Board:
 
     def tidy(self) -> None:
         """Once closed, exchange the plan for the tidiest of its value. A user's own plan stays as it is."""
+        if self.network.protection.by_path:  # an order starts everything as soon as it can
+            return
         # Tidying would move past orders too.
         if self.plan is not None and self._source != "start" and not has_stock(self.network.problem):
             plan = tidied(self.network, self.resolution, self.plan, self.value)

@@ -11,6 +11,7 @@ from ppssp.instances.parsing import parse_protection
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.models.formulation import Formulation
+from ppssp.models.path import PathModel
 from ppssp.models.published import PUBLISHED
 from ppssp.models.tight import Tight
 from ppssp.robust.counterparts import protect
@@ -21,7 +22,8 @@ from ppssp.solving.scope import require_formulation_scope
 
 def formulate(network: Network, name: str) -> Formulation:
     with PauseGC():
-        built = Tight(network) if name == "tight" else PUBLISHED[name](network)
+        ours = PathModel if network.protection.by_path else Tight
+        built = ours(network) if name == "tight" else PUBLISHED[name](network)
         protect(built)
         return built
 
@@ -44,8 +46,9 @@ def build_model(
     built = formulate(network, formulation)
     if isinstance(built, Tight):
         built.add_start_expressions()
-        if network.candidates and not network.possible:  # a solver fails on a model that mentions no variable
-            built.model.none_possible = pyo.Constraint(expr=pyo.quicksum(built.model.selected.values()) <= 0)
+    if formulation == "tight" and network.candidates and not network.possible:
+        # A solver fails on a model that mentions no variable.
+        built.model.none_possible = pyo.Constraint(expr=pyo.quicksum(built.model.selected.values()) <= 0)
     built.model.formulation = built
     return built.model
 

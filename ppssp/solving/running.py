@@ -8,6 +8,7 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
+from ppssp.bounds.path.critical import critical_bound
 from ppssp.bounds.simple import simple_bound
 from ppssp.instances.errors import InputError
 from ppssp.instances.network import Network
@@ -15,6 +16,7 @@ from ppssp.instances.obstacles import FORBIDDEN
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Improvement, Result, Run
+from ppssp.instances.sequencing.outline import Outline
 from ppssp.instances.usage import with_users
 from ppssp.instances.variations import uncertain_items
 from ppssp.models.solvers import SOLVERS
@@ -82,9 +84,11 @@ def _never_selected(network: Network) -> Iterator[str]:
 def run(board: Board, options: Options, start: Plan | None, workers: Iterable[type[Worker]] | None = None) -> Result:
     """`workers` replaces the method's own list."""
     board.tighten(simple_bound(board.network), "networks")
+    if (protection := board.network.protection).by_path:
+        board.tighten(critical_bound(Outline(board.network)), "critical path")
     team = Team(board, options, _offer_first_plans(board, options, start))
     try:
-        for kind in (workers_of(options) if workers is None else workers) if board.remaining else ():
+        for kind in (workers_of(options, protection) if workers is None else workers) if board.remaining else ():
             if (worker := kind(team)).applies():
                 team.workers.append(worker)
         if board.remaining:
@@ -138,9 +142,11 @@ def _offer_first_plans(board: Board, options: Options, start: Plan | None) -> Pl
     return start
 
 
-def load_heuristic(options: Options, notify: Callable[[str], None] | None = None, wait: bool = False) -> None:
+def load_heuristic(
+    options: Options, protection: Protection, notify: Callable[[str], None] | None = None, wait: bool = False
+) -> None:
     """Get the compiled code before a study's clock starts. `auto` waits for a compilation only if told to."""
-    if not (groups := _groups(options, workers_of(options))):
+    if not (groups := _groups(options, workers_of(options, protection))):
         return
     if fault := import_fault("numba"):
         if notify:
@@ -171,7 +177,7 @@ def _result(team: Team) -> Result:
     board, options = team.board, team.options
     packages = ["numba"] * bool(options.heuristic) + ["pyomo", SOLVERS[options.solver].package] * options.uses_milp
     notes = list(board.notes)
-    if team.loaded is LOADED and any("search" in worker.kernels for worker in team.workers) and "search" not in LOADED:
+    if team.loaded is LOADED and any(w.name == "search" and not LOADED.issuperset(w.kernels) for w in team.workers):
         notes.append(_NOT_COMPILED)
     late = board.status in ("feasible", "unknown") and board.elapsed >= 0.9 * options.time_limit
     if late and not (board.plan and board.plan.projects):

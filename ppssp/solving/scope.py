@@ -3,12 +3,18 @@
 from ppssp.instances.errors import InputError
 from ppssp.instances.network import Network
 from ppssp.instances.scopes import require_scope
+from ppssp.instances.sequencing.scope import refuse_path, require_path_scope
+from ppssp.solving.functions.function import Function
 from ppssp.solving.installed import require_packages
 from ppssp.solving.options import ALGORITHMS, Options
 
 
 def require_scopes(network: Network, options: Options) -> None:
     require_packages(options)
+    if not options.uses_milp:
+        require_path_scope(network.problem, network.protection)
+    if isinstance(options.warm_start, Function) and options.warm_start.decodes:
+        refuse_path("the Decoder", network.protection)
     if options.uses_milp:
         require_formulation_scope(network, options.formulation)
     if options.heuristic in ALGORITHMS:
@@ -16,6 +22,7 @@ def require_scopes(network: Network, options: Options) -> None:
 
 
 def require_formulation_scope(network: Network, formulation: str) -> None:
+    require_path_scope(network.problem, network.protection)
     if formulation != "tight":
         require_scope(formulation, f"the {formulation} formulation", network.problem, network.protection)
     # Emami's closing milestone is only held after the last tasks, so it must not gain by waiting.

@@ -13,6 +13,7 @@ from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import task_records
 from ppssp.instances.result import Requirement, Result
+from ppssp.instances.sequencing.order import without_project
 from ppssp.instances.stock import restocked
 from ppssp.instances.tolerance import ROUNDING
 from ppssp.instances.usage import placements
@@ -111,7 +112,7 @@ def alternatives(
     """The best plans of the `count` best selections, within one `time_limit`. Other keywords are those of `solve`."""
     require_number("the count", count, 1, MAX_COUNT, whole=True)
     problem, protection, settings = split_keywords("alternatives", problem, keywords, Protection())
-    load_heuristic(Options(**settings), notify)
+    load_heuristic(Options(**settings), protection, notify)
     began = time.monotonic()
     deadline, listed = began + settings["time_limit"], list[_Branch]()
 
@@ -164,7 +165,11 @@ def _without_one(problem: Problem, plan: Plan, names: tuple[str, ...]) -> Plan |
     earned = project_benefits(problem, placements(problem, plan))
     for name in sorted(names, key=earned.__getitem__)[:_REMOVALS_TRIED]:
         less = {key: {k: each for k, each in getattr(plan, key).items() if k != name} for key in ("projects", "modes")}
-        if (smaller := restocked(problem, plan.model_copy(update=less))) and check(problem, smaller).ok:
+        if plan.robust.by_path:
+            smaller: Plan | None = without_project(problem, plan, name)
+        else:
+            smaller = restocked(problem, plan.model_copy(update=less))
+        if smaller and check(problem, smaller).ok:
             return smaller
     return None
 

@@ -16,8 +16,8 @@ from ppssp.instances.parsing import parse_protection
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import task_records
+from ppssp.instances.sequencing.order import valued_placements
 from ppssp.instances.tolerance import exceeds
-from ppssp.instances.usage import placements
 from ppssp.solving.options import FRONT_METHODS, Options
 from ppssp.solving.running import load_heuristic, prepare, run
 
@@ -87,7 +87,7 @@ def front(
         problem, parse_protection(**gammas), None, notify, method=method, time_limit=time_limit, **settings
     )
     network = board.network
-    load_heuristic(options, notify)
+    load_heuristic(options, network.protection, notify)
     began = time.monotonic()
     if method == "martinez-nsga2":
         plans, proven = _evolve(network, options, began + time_limit), False
@@ -113,7 +113,7 @@ def _point(problem: Problem, plan: Plan) -> Point:
 
 
 def _end(problem: Problem, plan: Plan) -> int:
-    return max((placement.end for placement in placements(problem, plan)), default=0)
+    return max((placement.end for placement in valued_placements(problem, plan)), default=0)
 
 
 def _tighten_end(network: Network, deadline: float, keywords: Mapping[str, Any]) -> tuple[list[Plan], bool]:

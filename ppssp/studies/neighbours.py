@@ -65,6 +65,9 @@ class Neighbours:
             return False
         if level.duration_model == "shared":
             return looser.duration <= level.duration
+        if level.by_path:
+            sooner_is_free = self._ending_sooner_never_costs[looser.benefit > 0]
+            return looser.duration == level.duration or (looser.duration < level.duration and sooner_is_free)
         tasks = self._ways
         if all(looser.duration_of(task) == level.duration_of(task) for task in tasks):
             return True

@@ -129,7 +129,7 @@ def sweep(
     if scheduler or workers:
         keywords["threads"] = keywords.get("threads") or 1
     _, options = prepare(problem, levels[-1], time_limit=time_limit, notify=notify, **keywords)
-    load_heuristic(options, notify)
+    load_heuristic(options, levels[-1], notify)
     began, unprotected = time.monotonic(), parse_protection(duration_model=duration_model)
     known = Neighbours(problem)
     with cluster(scheduler, options.threads, workers) if scheduler or workers else nullcontext() as pool:

@@ -11,6 +11,7 @@ from ppssp.instances.review.groups import grouping_tags
 from ppssp.instances.review.headroom import Purchase, purchases
 from ppssp.instances.review.reasons import Omission, can_place, omissions
 from ppssp.instances.review.spending import Spending, cost_names, cost_of, spending_of
+from ppssp.instances.sequencing.order import valued_placements
 from ppssp.instances.usage import Placement, loads, placements
 from ppssp.instances.valuation import project_benefits, project_spans
 
@@ -21,7 +22,8 @@ class Findings:
     def __init__(self, problem: Problem, plan: Plan, verdict: Verdict) -> None:
         self.problem, self.plan, self.verdict = problem, plan, verdict
         self.placed = placements(problem, plan)
-        self.spans, self.values = project_spans(self.placed), project_benefits(problem, self.placed)
+        self.spans = project_spans(self.placed)
+        self.values = project_benefits(problem, valued_placements(problem, plan))
         self.tags, self.cost_names = grouping_tags(problem), cost_names(problem)
         self.loads = loads(problem, self.placed, plan.robust.use)
         self.tasks: dict[str, list[Placement]] = {}

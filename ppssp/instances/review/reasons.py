@@ -42,7 +42,7 @@ def omissions(draft: Draft) -> list[Omission]:
 
 def can_place(draft: Draft) -> bool:
     """Whether the plan's dates alone decide what fits beside it."""
-    return draft.network.protection.duration_model in ("task", "shared") or not draft.network.protection.duration
+    return not draft.network.protection.by_path
 
 
 def _soonest(draft: Draft, candidate: Candidate) -> list[Placement]:

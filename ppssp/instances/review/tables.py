@@ -8,6 +8,7 @@ from ppssp.instances.calendars import end_label, start_label
 from ppssp.instances.parts import Project
 from ppssp.instances.review.findings import Findings
 from ppssp.instances.review.groups import grouped, quota_uses, title_tag
+from ppssp.instances.review.overruns import worst_ends
 from ppssp.instances.review.phrases import joined
 from ppssp.instances.review.spending import Spending, money_names
 from ppssp.instances.tolerance import ROUNDING
@@ -76,6 +77,15 @@ def quota_table(found: Findings) -> Table:
     uses = quota_uses(found.problem, found.placed)
     rows: list[list[Cell]] = [[u.quota.name, u.unit, u.quota.min, u.total, u.quota.max, u.state] for u in uses]
     return Table("Quotas", ["Quota", "Counts", "At least", "In the plan", "At most", "State"], rows)
+
+
+def overrun_table(found: Findings) -> Table:
+    rows: list[list[Cell]] = [[*each] for each in worst_ends(found.problem, found.plan)]
+    note = (
+        f"No project ends later than this while at most {found.plan.robust.duration:g} of the tasks overrun, and each "
+        "is valued at its worst end. The last column gives overruns, in periods, that bring it there."
+    )
+    return Table("Ends if tasks overrun", ["Project", "Planned end", "Worst end", "Caused by"], rows, note)
 
 
 def left_out_table(found: Findings, tags: Sequence[str]) -> Table:

@@ -70,7 +70,11 @@ def _body(found: Findings, verdict: str, beside: Sequence[Table]) -> dict[str, A
     del left_out.headings[-2]
     for row in left_out.rows:
         del row[-2]
-    before = [*(tables.group_table(found, tag) for tag in found.tags), tables.quota_table(found)]
+    before = [
+        *(tables.group_table(found, tag) for tag in found.tags),
+        tables.quota_table(found),
+        tables.overrun_table(found),
+    ]
     before += [tables.purchase_table(found), left_out, *beside[1:]]
     return {
         "headlines": list(_headlines(found)),
@@ -119,6 +123,7 @@ def _meaning_of_value(found: Findings) -> str:
     problem = found.problem
     period = problem.calendar.period if problem.calendar and problem.calendar.start else "period"
     words = "Value is the benefits of the funded projects"
+    words += " at their worst ends" * bool(found.plan.robust.by_path and found.plan.robust.duration)
     words += ", less the cost of materials" * bool(problem.materials)
     words += ", less the worst fall in benefits that the plan allows for" * bool(found.plan.robust.benefit)
     return words + f", discounted by {100 * problem.discount_rate:g}% a {period}" * bool(problem.discount_rate) + "."

@@ -13,7 +13,9 @@ from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.instances.review.dating import dated
 from ppssp.instances.review.groups import grouped, grouping_tags, quota_uses
+from ppssp.instances.review.overruns import worst_ends
 from ppssp.instances.review.spending import money_names, spending_of
+from ppssp.instances.sequencing.order import valued_placements
 from ppssp.instances.usage import loads, placements
 from ppssp.instances.valuation import Breakdown, project_benefits, project_spans
 from ppssp.report.terminal.layout import columns_view, new_table, omitted, plain, spaced
@@ -29,6 +31,7 @@ def result_view(problem: Problem, result: Result, rows: int | None = ROWS) -> Gr
     if (plan := result.plan) is not None:
         sections += [
             Group(*_selected(problem, plan, rows)),
+            Group(*_overruns(problem, plan, rows)),
             *_spending(problem, plan),
             *_groups(problem, plan, rows),
             Group(*_quotas(problem, plan, rows)),
@@ -96,7 +99,7 @@ def _selected(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Render
     if not plan.projects:
         return
     placed = placements(problem, plan)
-    spans, values = project_spans(placed), project_benefits(problem, placed)
+    spans, values = project_spans(placed), project_benefits(problem, valued_placements(problem, plan))
     names = sorted(spans, key=spans.__getitem__)[:rows]
     with_tasks = any(len(plan.projects[name]) > 1 or name in plan.modes for name in names)
     table = new_table("Project", ("Start", "End", "Value"), "Task starts" if with_tasks else None)
@@ -111,6 +114,15 @@ def _selected(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Render
         table.add_row(*map(plain, cells))
     yield table
     yield from omitted(len(spans), rows)
+
+
+def _overruns(problem: Problem, plan: Plan, rows: int | None) -> Iterator[RenderableType]:
+    if found := worst_ends(problem, plan):
+        table = new_table("If tasks overrun", ("Planned end", "Worst end"), "Caused by")
+        for each in found[:rows]:
+            table.add_row(*map(plain, each))
+        yield table
+        yield from omitted(len(found), rows)
 
 
 def _spending(problem: Problem, plan: Plan) -> Iterator[Group]:
@@ -131,7 +143,7 @@ def _spending(problem: Problem, plan: Plan) -> Iterator[Group]:
 
 def _groups(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Group]:
     for tag in grouping_tags(problem):
-        groups, values = grouped(problem, tag), project_benefits(problem, placements(problem, plan))
+        groups, values = grouped(problem, tag), project_benefits(problem, valued_placements(problem, plan))
         columns = {
             f"By {tag}": list(groups),
             "Selected": [f"{sum(name in values for name in names):,} of {len(names):,}" for names in groups.values()],

@@ -11,6 +11,7 @@ from ppssp.instances.parts import Material, Project, Task
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.resolution import resolution_of
+from ppssp.instances.sequencing.outline import Outline
 from ppssp.kernels.landscape import Landscape
 from ppssp.solving.options import ALGORITHMS
 
@@ -71,6 +72,12 @@ def _closure() -> None:
     rounded(_landscape(), np.ones(1), np.zeros(1))
 
 
+def _path_search() -> None:
+    from ppssp.heuristics.path.search import OrderSearch
+
+    OrderSearch(Outline(_landscape().network), np.random.SeedSequence(0)).descend()
+
+
 def _stress() -> None:
     from ppssp.robust.stress import stress
 
@@ -91,6 +98,7 @@ EXERCISES: dict[str, Callable[[], None]] = {
     "tree": _tree,
     "learning": _learning,
     "closure": _closure,
+    "path search": _path_search,
     "stress": _stress,
     **{name: partial(_published, name) for name in ALGORITHMS},
 }

@@ -5,13 +5,14 @@ from bisect import bisect_left
 from typing import Any
 
 from ppssp.instances.limits import MAX_PERIODS
-from ppssp.instances.plan import Protection
+from ppssp.instances.plan import Protection, overrun_of
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Requirement
 from ppssp.solving.conflicts.requirements import capacity_in, essential, keeping, requirements
 from ppssp.solving.options import Options
 from ppssp.solving.running import prepare, run
 
+_NO_LIMIT = 1e30
 _SHARE_PER_TRIAL = 0.15  # of the time left
 
 
@@ -29,7 +30,7 @@ class ConflictSearch:
     def find(self) -> tuple[Requirement, ...]:
         found = self._needed([], requirements(self._problem), False)
         for position, each in enumerate(found):
-            if each.periods:
+            if each.periods and not self._protection.by_path:  # which takes constant capacities only
                 found[position] = self._narrowed(each, found[:position] + found[position + 1 :])
         return (*found, *self._circumstances(found))
 
@@ -37,6 +38,10 @@ class ConflictSearch:
         if (left := self._deadline - time.monotonic()) <= 0:
             return False
         problem = keeping(self._problem, kept, more_periods)
+        if self._protection.by_path:  # which takes no `until`, so a budget that is left out gets no limit instead
+            lifted = {"until": None, "limit": _NO_LIMIT}
+            budgets = tuple(each.model_copy(update=lifted) if each.until == 0 else each for each in problem.budgets)
+            problem = problem.model_copy(update={"budgets": budgets})
         seconds = min(left, max(_SHARE_PER_TRIAL * left, 1.5))
         result = run(*prepare(problem, protection or self._protection, time_limit=seconds, **self._settings), None)
         if result.run and result.run.interrupted:
@@ -69,6 +74,7 @@ class ConflictSearch:
         problem, more = keeping(self._problem, found), []
         tasks = [way for project in problem.projects for task in project.tasks for way in task.in_each_mode()]
         work = sum(self._protection.duration_of(task) + self._protection.buffer(tasks) for task in tasks)
+        work += sum(map(overrun_of, tasks)) * self._protection.by_path
         work += sum(task.release + sum(abs(link.lag) for link in task.links) for task in tasks)
         extension = work + max((project.release for project in problem.projects), default=0) + 1
         if not self._clash(found, min(extension, MAX_PERIODS)):

@@ -12,6 +12,7 @@ from pyomo.common.gc_manager import PauseGC
 from ppssp.instances.jobs import Floats
 from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
+from ppssp.instances.sequencing.order import TaskOrder
 from ppssp.instances.tolerance import NOISE
 from ppssp.instances.usage import overdraws
 from ppssp.models.compiled import Compiled
@@ -182,7 +183,8 @@ class MilpRun:
         if value <= self._best + NOISE * abs(value):
             return
         plan = self.compiled.plan(x)
-        if overdraws(self.assignment.problem, plan):
+        problem = self.assignment.problem
+        if overdraws(problem, plan) or (plan.robust.by_path and any(TaskOrder(problem, plan).clashes())):
             self._rejected += [plan] * (value != self._best_rejected)
             self._best_rejected = max(self._best_rejected, value)
         else:

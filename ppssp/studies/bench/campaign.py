@@ -95,7 +95,7 @@ def bench(
             if scheduler is None and any(isinstance(each.outsider, Function) for each in missing):
                 _compile_decoder(notify)
             for options in {each.heuristic: each for each in solving if scheduler is None}.values():
-                load_heuristic(options, notify, wait=True)  # once, rather than in every run at the same time
+                load_heuristic(options, robust, notify, wait=True)  # once, rather than in every run at the same time
             with cluster(scheduler, threads, workers) as pool:
                 for done, (order, row) in enumerate(pool.run(run_isolated, missing), len(jobs) - len(missing) + 1):
                     store.save(row, fingerprints[order.job])

@@ -10,6 +10,7 @@ import threading
 import time
 
 from ppssp.instances.errors import InputError
+from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
 from ppssp.solving.functions.function import Function
 from ppssp.solving.installed import require_packages
@@ -42,7 +43,7 @@ def main() -> None:
         say(run_outsider(outsider, job, settings, problem, start).model_dump_json())
         return
     with contextlib.suppress(InputError):  # the run meets the same refusal, and records it
-        _get_ready(method_options(job.method, outsider))
+        _get_ready(method_options(job.method, outsider), settings.robust)
     if outsider:
         preload(outsider, problem, settings.robust)
     start()
@@ -59,7 +60,7 @@ def _leave_with_parent(pipe: int) -> None:
     os._exit(1)
 
 
-def _get_ready(options: Options) -> None:
+def _get_ready(options: Options, protection: Protection) -> None:
     """Imports and compiled code load before the clock starts, so that methods are compared and not start-up."""
     require_packages(options)
     if options.uses_milp:
@@ -67,7 +68,7 @@ def _get_ready(options: Options) -> None:
             target=lp_bound, args=(Problem(horizon=1, projects=()),), kwargs={"solver": options.solver}
         )
         loading.start()
-    load_heuristic(options, wait=True)
+    load_heuristic(options, protection, wait=True)
     if options.uses_milp:
         loading.join()
 

@@ -12,6 +12,7 @@ from ppssp.instances.limits import MAX_AMOUNT
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Requirement, Result
+from ppssp.instances.sequencing.scope import refuse_path
 from ppssp.instances.stock import restocked
 from ppssp.instances.tolerance import ROUNDING, exceeds
 from ppssp.instances.usage import with_users
@@ -46,6 +47,7 @@ def replan(
         raise InputError(f"a Plan is needed, such as result.plan or ppssp.read_plan(path), not {type(plan).__name__}")
     require_number("the change cost", change_cost, 0, MAX_AMOUNT)
     problem, protection, settings = split_keywords("replan", problem, keywords, plan.robust)
+    refuse_path("replan", protection)
     history = History(problem, plan.model_copy(update={"robust": protection}), period_of(problem, now))
     if history.shortages:
         text = "the past orders leave no fresh {} for what started at time {}"
@@ -56,7 +58,7 @@ def replan(
         if notify and _is_for_users(note):
             notify(note)
 
-    load_heuristic(Options(**settings), notify)
+    load_heuristic(Options(**settings), protection, notify)
     began, staying = time.monotonic(), Staying(history, change_cost)
     found = _best(history, staying, settings, tell)
     fields: dict[str, Any] = dict(found) | {

@@ -13,7 +13,7 @@ from ppssp.instances.formats.tables.grid import Grid, is_blank
 
 TEXT_KEYS = {"project", "task", "resource", "budget", "material", "setting", "rule", "projects", "status"}
 TEXT_KEYS |= {"after", "required", "requires", "excludes", "together", "duration_model", "selected"}
-TEXT_KEYS |= {"from", "to"}
+TEXT_KEYS |= {"from", "to", "waits_for"}
 TEXT_KEYS |= {"links", "mode", "without", "id", "quota", "of", "option_of"}
 TIME_KEYS = {"max_span", "duration", "release", "deadline", "until", "shelf_life", "start", "end", "time"}
 TIME_KEYS |= {"fixed_start"}

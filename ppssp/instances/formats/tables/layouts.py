@@ -32,6 +32,6 @@ PROBLEM_TABLES = {
 
 GAMMAS = ("gamma_benefit", "gamma_use", "gamma_duration")
 _PLAN_KEYS = ("end", "from", "to", "mode", "material", "quantity", *GAMMAS, "duration_model", "status", "now")
-SCHEDULE = Layout(("project", "task", "start", *_PLAN_KEYS), needed=3)
-SELECTION = Layout(("project", "selected", "start", "end", "value", "from", "to"), needed=2)
+SCHEDULE = Layout(("project", "task", "start", *_PLAN_KEYS, "worst_end", "waits_for"), needed=3)
+SELECTION = Layout(("project", "selected", "start", "end", "value", "from", "to", "worst_end"), needed=2)
 ORDERS = Layout(("material", "time", "quantity", "serves", "from"), needed=3)

@@ -12,6 +12,7 @@ from ppssp.instances.formats.tables.merges import spread_merged_cells
 from ppssp.instances.formats.tables.opening import open_table
 from ppssp.instances.formats.tables.plan_dates import read_dates, warn_of_edited_dates, with_dates
 from ppssp.instances.formats.tables.plan_edits import compare_with_schedule
+from ppssp.instances.formats.tables.plan_sequence import WAITS_FOR, sequence_in, with_sequence
 from ppssp.instances.formats.tables.sources import read_grids
 from ppssp.instances.formats.tables.table import Row, Table, settle_decimals
 from ppssp.instances.formats.tables.totals import is_named_total
@@ -21,7 +22,7 @@ from ppssp.instances.records import order_records, project_records, task_records
 from ppssp.instances.result import Result
 from ppssp.instances.review.dating import dated
 
-_NAMES = ("project", "task", "mode", "material")
+_NAMES = ("project", "task", "mode", "material", WAITS_FOR)
 _LONGEST_LIST = 30_000
 
 
@@ -53,9 +54,10 @@ def _schedule(result: Result, problem: Problem | None, more: list[dict[str, Any]
         return rows_of([{"status": result.status}], SCHEDULE.keys[:3])
     robust = result.plan.robust
     protection = dict(zip(GAMMAS, (robust.benefit, robust.use, robust.duration), strict=True))
-    shown = protection | {"duration_model": robust.duration_model} if any(protection.values()) else {}
+    shown = protection | {"duration_model": robust.duration_model} if any(protection.values()) or robust.by_path else {}
     shown |= {"now": result.plan.now} if result.plan.now else {}
-    records = [each | shown for each in with_dates([*task_records(result.plan, problem), *more], problem)]
+    tasks = with_sequence(task_records(result.plan, problem), result.plan)
+    records = [each | shown for each in with_dates([*tasks, *more], problem)]
     return rows_of(_escaped(records), SCHEDULE.keys[:3])
 
 
@@ -84,7 +86,7 @@ def read_result(path: FilePath, problem: Problem | None = None) -> Result:
         if row.read("status") in ("infeasible", "unknown"):
             return result_from({"status": row.read("status")})
         robust: dict[str, Any] = {key.removeprefix("gamma_"): row.number_in(Column(key)) or 0 for key in GAMMAS}
-        if any(robust.values()):
+        if any(robust.values()) or row.read("duration_model") == "path":
             robust |= {"duration_model": row.read("duration_model") or "task"}
             if document.setdefault("robust", robust) != robust:
                 raise InputError("the protection differs from that of the rows above", row.place())
@@ -97,6 +99,7 @@ def read_result(path: FilePath, problem: Problem | None = None) -> Result:
         if row.name("task") in starts:
             raise InputError("this task is listed twice", row.place(Column("task")))
         starts[row.name("task")] = _needed(row, "start", whole=True)
+        document.setdefault("sequence", []).extend(sequence_in(row))
         if (mode := row.read("mode")) is not None:
             document.setdefault("modes", {}).setdefault(row.name("project"), {})[row.name("task")] = mode
     for grid in grids:

@@ -26,7 +26,7 @@ _MEANINGS = {
     "bound": "It is proven that no plan is worth more.",
     "gap": "How much better a plan could be, at most.",
 }
-_EXACT = ("quantity", "gamma_benefit", "gamma_use", "gamma_duration", "start", "end", "time", "now")
+_EXACT = ("quantity", "gamma_benefit", "gamma_use", "gamma_duration", "start", "end", "worst_end", "time", "now")
 
 
 def result_workbook(result: Result, problem: Problem | None) -> bytes:
@@ -66,6 +66,7 @@ def _with_findings(sheets: dict[str, list[Table]], found: Findings) -> dict[str,
         "spending": [tables.spending_table(found, each) for each in found.spending],
         "groups": [tables.group_table(found, tag) for tag in found.tags],
         "projects": sheets["projects"],
+        "overruns": [tables.overrun_table(found)],
         "left out": [left_out],
         "more supply": [tables.purchase_table(found)],
         "limits": [tables.quota_table(found), tables.supply_table(found)],

@@ -1,0 +1,1 @@
+"""Bounds under the `path` duration model."""

@@ -1,0 +1,1 @@
+"""The search under the `path` duration model: a list of tasks, decoded into an order."""

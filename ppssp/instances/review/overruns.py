@@ -1,0 +1,30 @@
+"""Under the `path` model: how late each funded project can end, and which overruns bring that about."""
+
+from typing import NamedTuple
+
+from ppssp.instances.calendars import end_label
+from ppssp.instances.plan import Plan, overrun_of
+from ppssp.instances.problem import Problem
+from ppssp.instances.sequencing.order import TaskOrder
+from ppssp.instances.valuation import project_spans
+
+
+class WorstEnd(NamedTuple):
+    project: str
+    planned: str
+    worst: str
+    overruns: str
+
+
+def worst_ends(problem: Problem, plan: Plan) -> list[WorstEnd]:
+    """By planned start. There are none under another model, or if nothing may overrun."""
+    if not (plan.robust.by_path and plan.robust.duration):
+        return []
+    order, found = TaskOrder(problem, plan), []
+    last = {order.keys[k][0]: k for k in order.ends[:, -1].argsort(kind="stable").tolist()}
+    for name, (start, end) in sorted(project_spans(order.placed).items(), key=lambda pair: pair[1]):
+        behind = order.overruns_behind(last[name])
+        causes = (f"{'/'.join(order.keys[k])} +{overrun_of(order.placed[k].task)}" for k in behind)
+        planned, worst = (end_label(problem.calendar, time, start) for time in (end, int(order.ends[last[name], -1])))
+        found.append(WorstEnd(name, planned, worst, ", ".join(causes) or "none"))
+    return found

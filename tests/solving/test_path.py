@@ -1,0 +1,110 @@
+"""The `path` duration model against enumeration over all orders."""
+
+import math
+from functools import cache
+
+import pytest
+
+import ppssp
+from ppssp.bounds.path.critical import critical_bound
+from ppssp.bounds.path.scope import can_state
+from ppssp.bounds.simple import simple_bound
+from ppssp.instances.network import Network
+from ppssp.instances.sequencing.outline import Outline
+from ppssp.solving.running import prepare, run
+from ppssp.solving.workers.path_bounds import OrderProof, ScenarioPrices, ScenarioProof
+from tests.orders import best_over_orders, tiny_ordered
+from tests.tiny import solve_keywords
+
+
+@cache
+def case(seed, choices=True):
+    document, robust = tiny_ordered(seed, choices)
+    return ppssp.Problem(**document), robust, best_over_orders(document, robust)
+
+
+def assert_optimum(result, best):
+    assert not [note for note in result.notes if "refutes" in note or "checker" in note or "stopped early" in note]
+    assert result.status == ("infeasible" if best == -math.inf else "optimal")
+    assert result.objective == (None if best == -math.inf else pytest.approx(best, rel=2e-6))
+
+
+@pytest.mark.parametrize("method", ["exact", "auto"])
+def test_the_optimum_is_that_of_enumeration(seeded, method):
+    problem, robust, best = case(seeded)
+    assert_optimum(ppssp.solve(problem, method=method, threads=1, **solve_keywords(robust)), best)
+
+
+def test_the_search_alone_makes_plans_that_the_outside_checker_passes(seeded, outside_checker):
+    problem, robust, best = case(seeded)
+    result = ppssp.solve(problem, method="search", iterations=3000, threads=1, **solve_keywords(robust))
+    assert not [note for note in result.notes if "refutes" in note or "checker" in note]
+    assert (result.plan is None) == (best == -math.inf)
+    if result.plan:
+        value, broken = outside_checker(tiny_ordered(seeded)[0], result.to_dict())
+        assert (value, broken) == (pytest.approx(result.objective), [])
+        assert value <= best + 1e-9
+
+
+def test_the_models_plans_pass_the_outside_checker(seeded, outside_checker):
+    problem, robust, best = case(seeded)
+    result = ppssp.solve(problem, method="exact", **solve_keywords(robust))
+    found = result.plan and outside_checker(tiny_ordered(seeded)[0], result.to_dict())
+    assert found == (None if best == -math.inf else (pytest.approx(best, rel=2e-6), []))
+
+
+def alone(problem, robust, worker):
+    """With no plan from elsewhere, which could hide a bound that is too low by refuting it."""
+    board, options = prepare(problem, ppssp.Protection(**robust), method="exact", threads=1)
+    return run(board, options, None, [worker]), board
+
+
+@pytest.mark.parametrize("choices", [True, False])
+def test_each_bound_holds_alone(seeded, choices):
+    problem, robust, best = case(seeded, choices)
+    network = Network(problem, ppssp.Protection(**robust))
+    bounds = [simple_bound(network), critical_bound(Outline(network))]
+    bounds += [alone(problem, robust, worker)[1].bound for worker in (ScenarioPrices, ScenarioProof)]
+    assert min(bounds) >= best - 1e-9
+
+
+def test_the_learning_search_alone_proves_the_optimum(seeded):
+    problem, robust, best = case(seeded, choices=False)
+    result, board = alone(problem, robust, OrderProof)
+    assert best == -math.inf or can_state(Outline(board.network), board.resolution) or not board.resolution.step
+    if best > -math.inf and board.resolution.step:
+        assert_optimum(result, best)
+    assert board.bound >= best
+
+
+@pytest.mark.parametrize("gamma", [0, 99])
+def test_no_overruns_and_all_overruns_are_the_task_models_ends(seeded, gamma):
+    document, _ = tiny_ordered(seeded)
+    for way in (way for p in document["projects"] for task in p["tasks"] for way in task.get("modes", [task])):
+        way["duration_deviation"] *= bool(way["duration"])  # a padded milestone would come to hold resources
+    padded, ordered = (
+        ppssp.solve(ppssp.Problem(**document), gamma_duration=gamma, duration_model=model, threads=1)
+        for model in ("task", "path")
+    )
+    assert_optimum(ordered, padded.objective if padded.plan else -math.inf)
+
+
+def test_the_model_starts_from_a_given_plan(seeded):
+    problem, robust, best = case(seeded)
+    start = ppssp.solve(problem, method="search", iterations=0, threads=1, **solve_keywords(robust)).plan
+    result = ppssp.solve(problem, method="exact", start=start, **solve_keywords(robust))
+    assert_optimum(result, best)
+    assert result.run.warm_start_accepted is not False
+
+
+@pytest.mark.parametrize("method", ["exact", "search"])
+@pytest.mark.parametrize(("excess", "value"), [(0, 27), (1, 26)])
+def test_uses_a_hair_over_the_capacity_must_be_ordered(method, excess, value):
+    uses = 1_000_000_007, 1_234_567_891, 765_432_102 + excess
+    projects = [
+        {"name": f"P{k}", "duration": 1, "uses": {"crew": use}, "benefit_by_end": [9, 8]} for k, use in enumerate(uses)
+    ]
+    problem = ppssp.Problem(horizon=2, resources=[{"name": "crew", "capacity": 3e9}], projects=projects)
+    result = ppssp.solve(problem, method=method, duration_model="path", iterations=2000)
+    assert result.objective == value
+    assert result.status == "optimal" or method == "search"
