@@ -13,6 +13,7 @@ from ppssp.instances.network import Network
 from ppssp.instances.sequencing.outline import Outline
 from ppssp.solving.running import prepare, run
 from ppssp.solving.workers.path_bounds import OrderProof, ScenarioPrices, ScenarioProof
+from tests.locations import shared_file
 from tests.orders import best_over_orders, tiny_ordered
 from tests.tiny import solve_keywords
 
@@ -108,3 +109,41 @@ def test_uses_a_hair_over_the_capacity_must_be_ordered(method, excess, value):
     result = ppssp.solve(problem, method=method, duration_model="path", iterations=2000)
     assert result.objective == value
     assert result.status == "optimal" or method == "search"
+
+
+@pytest.mark.parametrize("method", ["exact", "auto"])
+def test_bounds_hold_where_a_loss_outweighs_its_benefit(seeded, method):
+    """Ending later then pays, and the model, whose tasks may wait, only bounds the problem."""
+    document, robust = tiny_ordered(seeded)
+    for project in document["projects"]:
+        project |= {"benefit": 1, "benefit_deviation": 9}
+        for way in (way for task in project["tasks"] for way in task.get("modes", [task])):
+            way["benefit"] = abs(way["benefit"])
+    document, robust = document | {"discount_rate": 0.2}, robust | {"benefit": 1}
+    result = ppssp.solve(ppssp.Problem(**document), method=method, iterations=500, threads=1, **solve_keywords(robust))
+    if (best := best_over_orders(document, robust)) > -math.inf:
+        assert result.objective - 1e-9 <= best <= result.bound + 1e-5
+    assert (result.status == "infeasible") == (best == -math.inf)
+
+
+@pytest.mark.parametrize("method", ["exact", "auto"])
+def test_an_endless_overrun_only_rules_out_its_project(method):
+    tasks = [{"name": "a", "duration": 1, "duration_deviation": 1e14}, {"name": "b", "duration": 1, "after": ["a"]}]
+    projects = [{"name": "P", "benefit": 9, "tasks": tasks}, {"name": "Q", "benefit": 2, "duration": 1}]
+    problem = ppssp.Problem(horizon=4, projects=projects)
+    assert_optimum(ppssp.solve(problem, method=method, gamma_duration=1, duration_model="path"), 2)
+
+
+@pytest.mark.slow
+def test_a_large_portfolio_gets_a_plan_and_a_bound():
+    problem = ppssp.with_deviations(ppssp.generate("multitask", projects=30, tasks=5, seed=1), duration=0.5)
+    result = ppssp.solve(problem, gamma_duration=2, duration_model="path", time_limit=3, threads=1)
+    assert not [note for note in result.notes if "refutes" in note or "checker" in note]
+    assert 0 < result.objective <= result.bound
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "gamma", "makespan"), [("j301_2", 3, 62), ("j3010_2", 5, 78), ("j3033_2", 7, 89)])
+def test_published_optima_are_proven(name, gamma, makespan):
+    problem = ppssp.with_deviations(ppssp.read(shared_file(f"public/makespans/j30-robust/{name}.sm")), duration=0.5)
+    assert_optimum(ppssp.solve(problem, gamma_duration=gamma, duration_model="path", threads=1), -makespan)

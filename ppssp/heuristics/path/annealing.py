@@ -78,6 +78,16 @@ def _try_move(data: Data, state: State, room: Room, rng: np.random.Generator, se
 
 
 @kernel
+def drop_late(data: Data, state: State, room: Room) -> None:
+    decode(data, state, room)
+    while state.scores[0].late >= 0:
+        set_keys(state, room)
+        drop_project(data, state, room, state.scores[0].late)
+        relist(data, state, room)
+        decode(data, state, room)
+
+
+@kernel
 def anneal(
     data: Data,
     state: State,

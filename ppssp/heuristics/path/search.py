@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from ppssp.heuristics.allowance import Allowance
-from ppssp.heuristics.path.annealing import anneal
+from ppssp.heuristics.path.annealing import anneal, drop_late
 from ppssp.heuristics.path.packing import new_room, new_state, pack
 from ppssp.heuristics.path.records import State
 from ppssp.instances.plan import Plan
@@ -16,6 +16,7 @@ from ppssp.instances.sequencing.outline import Outline
 from ppssp.kernels.jit import HUGE
 
 _FIRST_MOVES, _MOST_MOVES = 40, 150  # in a round, for each task and for each pair of tasks
+_MOST_TASKS_REHEATED = 150  # beyond that, a hot start has no time to cool
 _COST_PER_TASK = 0.2  # of a move, in microseconds
 
 
@@ -48,16 +49,18 @@ class OrderSearch:
         return self._outline.plan((every[k] for k in ways), ((jobs[a], jobs[b]) for a, b in pairs if a < len(jobs)))
 
     def adopt(self, plan: Plan) -> None:
-        """Go on from a valid plan, as nearly as a list can state it."""
+        """Go on from an order or a timetable, as nearly as a list can state it, less the projects that end late."""
         network, state = self._outline.network, self._state
         order, starts = TaskOrder(network.problem, plan), network.starts(plan)
+        times = order.ready.sum(axis=1).tolist() if plan.robust.by_path else [each.start for each in order.placed]
         position = {network.key(job): k for k, job in enumerate(self._outline.jobs)}
-        listed = [position[order.keys[k]] for k in sorted(order.sorted, key=lambda k: int(order.ready[k].sum()))]
+        listed = [position[order.keys[k]] for k in sorted(order.sorted, key=times.__getitem__)]
         state.order[: len(listed)], state.scores["count"] = listed, len(listed)
         state.selected[:] = [each.project.name in plan.projects for each in network.possible]
         for task in listed:
             job = self._outline.jobs[task]
             state.way[task] = self._data.tasks["way_from"][task] + job.ways.index(network.way_of(job, starts))
+        drop_late(self._data, state, self._room)
         self._run(state, 0, 0.0)
 
     def descend(self) -> None:
@@ -70,12 +73,12 @@ class OrderSearch:
         for round_ in count():
             if allowance.spent:
                 return
-            cold = min(0.15 * self._slope or HUGE, 0.01 * self._size or HUGE, self._unit)
+            cold = min(0.15 * self._slope or HUGE, min(0.01, 1 / tasks) * self._size or HUGE, self._unit)
             hot = max(1.2 * self._slope, 0.2 * self._size * self._rng.random(), 2 * cold)
-            if round_ % 2 and self.value > -np.inf:
+            if (round_ % 2 or tasks > _MOST_TASKS_REHEATED) and self.value > -np.inf:
                 for source, target in zip(self._best, self._state, strict=True):
                     target[:] = source
-                hot = cold * (hot / cold) ** self._rng.uniform(0.3, 0.8)
+                hot = cold * (hot / cold) ** self._rng.uniform(0.1, 0.8)
             for batch, progress in allowance.portion(moves * cost, 0.6, cost):
                 self._run(self._state, batch, hot * (cold / hot) ** progress)
                 factor = 1.3 if self._state.scores["faults"][0] else 0.9

@@ -45,9 +45,10 @@ class Times:
     def _add_job(self, job: Job) -> None:
         model, selected = self.model, self.selected(job)
         duration = pyo.quicksum(way.duration * self.chosen(way) for way in job.ways)
-        longest = pyo.quicksum((way.duration + overrun_of(way.task)) * self.chosen(way) for way in job.ways)
+        never = self.network.horizon + 1  # any longer time is no more impossible, and would upset a solver
+        longest = pyo.quicksum(min(way.duration + overrun_of(way.task), never) * self.chosen(way) for way in job.ways)
         for g in self.levels:
-            model.waits.add(self.ready(job, g) >= int(self.outline.soonest[job][0][g]) * selected)
+            model.waits.add(self.ready(job, g) >= min(int(self.outline.soonest[job][0][g]), never) * selected)
             model.lasts.add(self.end(job, g) >= self.ready(job, g) + duration)
             if g:
                 model.lasts.add(self.end(job, g) >= self.ready(job, g - 1) + longest)

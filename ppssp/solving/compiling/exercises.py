@@ -75,7 +75,7 @@ def _closure() -> None:
 def _path_search() -> None:
     from ppssp.heuristics.path.search import OrderSearch
 
-    OrderSearch(Outline(_landscape().network), np.random.SeedSequence(0)).descend()
+    OrderSearch(Outline(_landscape().network), np.random.SeedSequence(0)).adopt(Plan())
 
 
 def _stress() -> None:
@@ -92,13 +92,13 @@ def _published(name: str) -> None:
 
 # In the order in which they are compiled: what matters most comes first.
 EXERCISES: dict[str, Callable[[], None]] = {
+    "path search": _path_search,  # wanted under that model only, and then before the rest
     "first plan": _first_plan,
     "prices": _prices,
     "search": _search,
     "tree": _tree,
     "learning": _learning,
     "closure": _closure,
-    "path search": _path_search,
     "stress": _stress,
     **{name: partial(_published, name) for name in ALGORITHMS},
 }

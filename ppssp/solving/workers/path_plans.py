@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from ppssp.heuristics.path.search import OrderSearch
 
 ORDER_SEARCH = "path search"  # its group of kernels
+_MOST_JOBS_FROM_SCRATCH = 100
 _CHECKING_SHARE = 0.05  # of the time; checking a large plan takes far longer than finding a better one
 
 
@@ -50,7 +53,7 @@ class OrderAnnealing(Stepper):
     """There is one for each thread. The first has a share of its own, and the others take the threads left over."""
 
     name = "search"
-    kernels = (ORDER_SEARCH,)
+    kernels = ("first plan", "search", ORDER_SEARCH)
 
     def __init__(self, team: Team) -> None:
         super().__init__(team)
@@ -64,7 +67,8 @@ class OrderAnnealing(Stepper):
 
     @property
     def ready(self) -> bool:
-        return super().ready and self.team.is_through(FirstOrder.name)
+        """It does not wait for the search for timetables to be compiled."""
+        return ORDER_SEARCH in self.team.loaded and self.team.is_through(FirstOrder.name)
 
     @property
     def share(self) -> float:
@@ -82,7 +86,8 @@ class OrderAnnealing(Stepper):
             return self.team.heuristic_seconds_left() * min(duty, 1.0)
 
         seen, next_offer = -math.inf, 0.0
-        for _ in search.batches(Allowance(seconds_left, self.options.iterations, self.clock)):
+        annealing = search.batches(Allowance(seconds_left, self.options.iterations, self.clock))
+        for _ in chain([None], self._open_with_timetables(search, seconds_left), annealing):
             if search.value > seen and board.is_better(search.value, board.value):
                 self._pending, seen = search.best(), search.value
             if self._pending and ((now := time.monotonic()) >= next_offer or board.closes_gap(seen)):
@@ -90,6 +95,32 @@ class OrderAnnealing(Stepper):
                 next_offer = now + (time.monotonic() - now) / _CHECKING_SHARE
             yield
         self.close()
+
+    def _open_with_timetables(self, search: OrderSearch, seconds_left: Callable[[], float]) -> Iterator[None]:
+        from ppssp.heuristics.allowance import Allowance
+        from ppssp.heuristics.path.timetables import BestTimetable, stand_ins
+        from ppssp.heuristics.search import Search
+        from ppssp.kernels.landscape import Landscape
+
+        outline, seed = (
+            self.team.shared(outline_of),
+            np.random.SeedSequence(self.options.seed, spawn_key=(self._number,)),
+        )
+        if len(outline.jobs) <= _MOST_JOBS_FROM_SCRATCH or self.options.iterations is not None:
+            return
+        for network, share in stand_ins(outline) if self.team.loaded.issuperset(self.kernels) else ():
+            if network.infeasible or not network.possible:
+                continue
+            timetables = Search(Landscape(network), seed, best := BestTimetable())
+            timetables.first_plan()
+            end = self.clock() + share * seconds_left()
+            yield from timetables.batches(Allowance(partial(self._seconds_until, end), None, self.clock))
+            if (starts := best.best_starts()) is not None:
+                search.adopt(network.plan(starts))
+                yield
+
+    def _seconds_until(self, end: float) -> float:
+        return end - self.clock()
 
     def close(self) -> None:
         if pending := self._pending:
