@@ -122,6 +122,12 @@ def test_what_is_beyond_the_model_is_refused_by_name(yard, top, project, keyword
             call()
 
 
+def test_too_many_ends_to_keep_are_refused():
+    problem = ppssp.Problem(horizon=1, projects=[{"name": f"P{k}", "duration": 1} for k in range(4000)])
+    with pytest.raises(ppssp.InputError, match="tasks times overruns"):
+        ppssp.check(problem, ppssp.Plan(robust={"duration": 4000, "duration_model": "path"}))
+
+
 def test_what_makes_timetables_refuses_the_model(yard, yard_plan):
     problem = ppssp.Problem(**yard)
     for call in (

@@ -10,6 +10,8 @@ from ppssp.instances.parts import Project, Task
 from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
 
+_MOST_TASKS, _MOST_ENDS = 20_000, 10_000_000  # each task keeps its ancestors, and an end for each number of overruns
+
 
 def require_path_scope(problem: Problem, protection: Protection) -> None:
     """Under `path`, raise an InputError that names each feature beyond it, with the first place that shows it."""
@@ -34,6 +36,9 @@ def values_by_end(item: Project | Task, discounts: Floats) -> Floats:
 def _beyond(problem: Problem, protection: Protection) -> Iterator[tuple[str, str]]:
     if protection.duration % 1:
         yield f"a gamma for durations that is not a whole number, such as {protection.duration:g}", ""
+    tasks = sum(len(project.tasks) for project in problem.projects)
+    if tasks > _MOST_TASKS or tasks * min(protection.duration, tasks) > _MOST_ENDS:
+        yield f"more than {_MOST_TASKS:,} tasks, or more than {_MOST_ENDS:,} tasks times overruns", ""
     if protection.use:
         yield "a gamma for use (--gamma-use)", ""
     yield from (("materials", each.name) for each in problem.materials)

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from ppssp.heuristics.path.search import OrderSearch
 
 ORDER_SEARCH = "path search"  # its group of kernels
-_MOST_JOBS_FROM_SCRATCH = 100
+_MOST_JOBS_FROM_SCRATCH, _MOST_JOBS_OF_ONE_PROJECT = 20, 100
+_TIMETABLE_SECONDS_PER_JOB = 0.1  # at most, of which each timetable gets its share
 _CHECKING_SHARE = 0.05  # of the time; checking a large plan takes far longer than finding a better one
 
 
@@ -106,14 +107,15 @@ class OrderAnnealing(Stepper):
             self.team.shared(outline_of),
             np.random.SeedSequence(self.options.seed, spawn_key=(self._number,)),
         )
-        if len(outline.jobs) <= _MOST_JOBS_FROM_SCRATCH or self.options.iterations is not None:
+        most = _MOST_JOBS_FROM_SCRATCH if len(outline.network.possible) > 1 else _MOST_JOBS_OF_ONE_PROJECT
+        if len(outline.jobs) <= most or self.options.iterations is not None:
             return
         for network, share in stand_ins(outline) if self.team.loaded.issuperset(self.kernels) else ():
             if network.infeasible or not network.possible:
                 continue
             timetables = Search(Landscape(network), seed, best := BestTimetable())
             timetables.first_plan()
-            end = self.clock() + share * seconds_left()
+            end = self.clock() + share * min(seconds_left(), _TIMETABLE_SECONDS_PER_JOB * len(outline.jobs))
             yield from timetables.batches(Allowance(partial(self._seconds_until, end), None, self.clock))
             if (starts := best.best_starts()) is not None:
                 search.adopt(network.plan(starts))
