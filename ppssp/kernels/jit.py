@@ -44,10 +44,9 @@ def _compiled(function: Callable[..., Any], **options: Any) -> Any:
     if numba is None:
         return function
     from ppssp.kernels.cache import KernelCache, cache_root
-    from ppssp.kernels.linking import LinkOnly
+    from ppssp.kernels.linking import LinkOnly, Whole
 
-    if options.get("no_cpython_wrapper"):
-        options["pipeline_class"] = LinkOnly
+    options["pipeline_class"] = LinkOnly if options.get("no_cpython_wrapper") else Whole
     compiled, source = numba.njit(**options, **_OPTIONS)(function), Path(inspect.getfile(function))
     root = cache_root()
     compiled._cache = KernelCache(root and root / _source_digest(source), f"{source.stem}.{function.__name__}")

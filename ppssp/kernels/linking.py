@@ -1,4 +1,4 @@
-"""A numba pipeline for functions that only compiled code calls.
+"""numba pipelines for functions that only compiled code calls, and for the kernels that take them in.
 
 numba optimises every function and makes machine code of it, then does both again inside each caller. Here that is
 done once, in the kernel, which takes about half off the time to compile.
@@ -29,9 +29,24 @@ class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
         super()._finalize_final_module()
 
 
+class _WholeLibrary(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        """A call passes every field of every array. LLVM drops the unused ones only from a private function."""
+        for function in self._final_module.functions:
+            if function.linkage == llvm.Linkage.linkonce_odr and function.name.startswith("_ZN5ppssp"):
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
+
 class LinkOnly(Compiler):  # type: ignore[misc]
+    _LIBRARY: type[Any] = _LinkOnlyLibrary
+
     def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
         if library is None:
-            library = _LinkOnlyLibrary(target.codegen(), "inner")
+            library = self._LIBRARY(target.codegen(), "ppssp")
             library.enable_object_caching()
         super().__init__(typing, target, library, *rest)
+
+
+class Whole(LinkOnly):
+    _LIBRARY = _WholeLibrary
