@@ -42,10 +42,13 @@ def _environment() -> Any:
 
 def _solve(model: Any, matrix: Matrix, request: Request, listener: Listener) -> Outcome:
     scale, is_mip = matrix.gain_scale(), bool(matrix.integer.any())
-    blur = _BLUR * largest if (largest := np.abs(matrix.gain).max()) * scale > _GIANT else 0.0
+    # A constant blurs the small gains as well, so it gets one only where the gap depends on it.
+    withheld = 0.0 if request.gap else matrix.offset
+    largest = max(float(np.abs(matrix.gain).max()), abs(matrix.offset - withheld))
+    lift = withheld + (_BLUR * largest if largest * scale > _GIANT else 0.0)
     kinds = np.where(matrix.integer, GRB.INTEGER, GRB.CONTINUOUS)
     x = model.addMVar(len(matrix.gain), matrix.lower, matrix.upper, matrix.gain * scale, kinds)
-    model.ModelSense, model.ObjCon = GRB.MAXIMIZE, matrix.offset * scale
+    model.ModelSense, model.ObjCon = GRB.MAXIMIZE, (matrix.offset - withheld) * scale
     rows, equal = matrix.rows.tocsr(), matrix.row_lower == matrix.row_upper
     for sense, limits, which in (
         ("=", matrix.row_upper, equal),
@@ -60,17 +63,18 @@ def _solve(model: Any, matrix: Matrix, request: Request, listener: Listener) -> 
         model.setParam(name, value)
     if request.start is not None and is_mip:
         x.Start = request.start
-    model.optimize(_callback(x, scale, blur, None if request.start is None else matrix.value(request.start), listener))
+    awaited = None if request.start is None else matrix.value(request.start) - withheld
+    model.optimize(_callback(x, scale, withheld, lift, awaited, listener))
     if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
         return Outcome(bound=-math.inf)
     solution = np.array(x.X) if model.SolCount else None
     if not is_mip:
-        return Outcome(solution, model.ObjVal / scale if model.Status == GRB.OPTIMAL else math.inf)
+        return Outcome(solution, model.ObjVal / scale + withheld if model.Status == GRB.OPTIMAL else math.inf)
     proven = model.Status in _TRUSTED and abs(model.ObjBound) < GRB.INFINITY
-    return Outcome(solution, model.ObjBound / scale + blur if proven else math.inf)
+    return Outcome(solution, model.ObjBound / scale + lift if proven else math.inf)
 
 
-def _callback(x: Any, scale: float, blur: float, awaited: float | None, listener: Listener) -> Any:
+def _callback(x: Any, scale: float, withheld: float, lift: float, awaited: float | None, listener: Listener) -> Any:
     def call(model: Any, where: int) -> None:
         nonlocal awaited
         if where == _Call.MIPSOL:
@@ -80,8 +84,8 @@ def _callback(x: Any, scale: float, blur: float, awaited: float | None, listener
             listener.on_solution(np.array(model.cbGetSolution(x)))
         elif where == _Call.MIP:
             if abs(bound := model.cbGet(_Call.MIP_OBJBND)) < GRB.INFINITY:
-                listener.on_bound(bound / scale + blur)
-            if (better := listener.better_solution(model.cbGet(_Call.MIP_OBJBST) / scale)) is not None:
+                listener.on_bound(bound / scale + lift)
+            if (better := listener.better_solution(model.cbGet(_Call.MIP_OBJBST) / scale + withheld)) is not None:
                 model.cbSetSolution(x, better)
         if listener.should_stop():
             model.terminate()
