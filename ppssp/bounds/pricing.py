@@ -138,6 +138,7 @@ def _new_solo(landscape: Landscape) -> Solo:
     return Solo(
         prices=np.zeros(len(data.cells)),
         bonuses=np.zeros(len(data.projects)),
+        extras=np.zeros((0, 0)),
         unit_costs=np.array([each.least_unit_costs() for each in landscape.tariffs]).reshape(data.tariffs.shape),
         parents=np.array(parents, np.int64),
         offsets=offsets,

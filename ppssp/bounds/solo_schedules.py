@@ -16,6 +16,7 @@ FORBIDDEN = -1e100
 class Solo(NamedTuple):
     prices: Array  # by cell
     bonuses: Array  # by project, added to its profit
+    extras: Array  # by job and start, added to its profit; it may have no rows
     unit_costs: Array  # by material and start, the least that a unit can cost
     parents: Array  # by job, the successor it keeps, or -1
     offsets: Array  # by job, where its window begins in `table`
@@ -110,6 +111,10 @@ def _fill_tables(data: Data, solo: Solo, project: int, only_first: int, only_las
         count = this.latest - this.earliest + 1
         if not solo.pinned[job]:
             _own_profits(data, solo, job)
+        if len(solo.extras):
+            extras = solo.extras[job, this.earliest :]
+            for t in range(count):
+                table[t] += extras[t]
         for t in range(count):
             lateness = this.earliest + t - solo.lows[job]
             if lateness < 0 or (lateness > 0 and solo.pinned[job]):
