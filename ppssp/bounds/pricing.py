@@ -16,6 +16,7 @@ from ppssp.kernels.landscape import Landscape
 
 _MAX_TABLE = 50_000_000  # starts of one project's jobs
 _LEAST_MULTIPLE, _MOST_MULTIPLE = 0.05, 10.0
+_HURRIED = 4  # failures in a row
 _THOROUGH = {"patience": 20, "stride": 0.1, "least_stride": 1e-5, "memory": 0.2}
 _QUICK = {"patience": 8, "stride": 0.1, "least_stride": 3e-3, "memory": 0.2}
 
@@ -61,6 +62,11 @@ class Pricing:
             low, high = (multiple, high) if overloaded else (low, multiple)
         self.restart(landscape.data, 0, best[1], thorough=True)
         self.improve(-HUGE, 1)
+
+    def hurry(self) -> None:
+        """Where steps are dear, shorten the stride after fewer failures, until it is near its final length."""
+        control = self.volume.controls[0]
+        control["patience"] = _HURRIED if control["stride"] > _QUICK["least_stride"] else _THOROUGH["patience"]
 
     def improve(self, target: float, steps: int) -> None:
         """Take steps until they run out, gain nothing more, or bring the bound down to `target`."""

@@ -3,10 +3,12 @@
 import math
 
 from ppssp.bounds.work import closing_project, least_end
+from ppssp.instances.collector import collector_paused
 from ppssp.instances.network import Network
 from ppssp.instances.ordering import tariffs
 
 
+@collector_paused()
 def simple_bound(network: Network) -> float:
     """Every project at its best, with no fixed ordering cost, and no competition for supplies but in a makespan."""
     if network.infeasible:
@@ -18,7 +20,10 @@ def simple_bound(network: Network) -> float:
             return -math.inf
         best[closing.index] -= float(values.max() - values[late:].max())
     for tariff in tariffs(network):
-        cheapest = tariff.least_unit_costs()
+        costs = tariff.least_unit_costs().tolist()
+        cheapest = {
+            window: min(costs[window.start : window.stop]) for window in {job.window for job, _ in tariff.demands}
+        }
         for job, amount in (demand for demand in tariff.demands if not demand[0].mode):
-            best[job.project] -= amount * float(cheapest[job.window].min())
+            best[job.project] -= amount * cheapest[job.window]
     return math.fsum(value if network.candidates[index].forced else max(value, 0.0) for index, value in best.items())

@@ -30,6 +30,7 @@ _PULL = 0.2
 _WEIGHTS_FROM, _FLOOR_FROM = 0.4, 0.7  # progress
 _WEIGHT_TRAVEL, _FLOOR_TRAVEL = 150, 40  # the logarithm of how far each could rise over a whole run
 _LEAST_FLOOR = 0.03
+_MOST_JOBS_SHIFTED = 1_000  # a group's shift visits every job, so beyond this it grows rarer
 _FIRST_OVERLOADED_SHARE, _LAST_OVERLOADED_CELLS = 0.15, 0.5
 
 
@@ -73,7 +74,7 @@ class TimeAnnealer:
                 by_time.ALIGN: 20 * has.movable * has.materials,
                 by_time.EXCHANGE: 10 * has.movable,
                 by_time.REPACK: 10 * has.movable * has.shared,
-                by_time.SHIFT_GROUP: 10 * has.movable * has.materials,
+                by_time.SHIFT_GROUP: 10 * has.movable * has.materials * min(_MOST_JOBS_SHIFTED / period, 1),
                 by_time.SHIFT_PROJECT: 2 * has.movable * has.networks * has.several_projects,
                 by_time.REMODE: 25 * has.modes,
                 by_time.SLIDE: 3000 * landscape.layered,

@@ -18,11 +18,14 @@ from ppssp.instances.valuation import project_benefits
 
 _CHECKING_WORK = 60_000  # in jobs and periods checked; counted, not timed, so that a seed gives one plan
 _MOST_SECONDS = 1.0
+_MOST_JOBS = 10_000  # beyond this, one check of the plan takes a good part of that
 _STARTS_TRIED = 3  # for one job, where only the checker can tell
 
 
 def tidied(network: Network, resolution: Resolution, plan: Plan, value: float) -> Plan:
     """A plan that keeps every rule and is worth as much."""
+    if sum(map(len, plan.projects.values())) > _MOST_JOBS:
+        return plan
     tidier = _Tidier(network, resolution, plan, value)
     tidier.drop_worthless()
     tidier.close_gaps()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from graphlib import CycleError
 from itertools import groupby
 
+from ppssp.instances.collector import collector_paused
 from ppssp.instances.errors import InputError, suggestion
 from ppssp.instances.fields import at
 from ppssp.instances.parts import Project
@@ -31,6 +32,7 @@ class Verdict:
         return not self.broken
 
 
+@collector_paused()
 def check(problem: Problem, plan: Plan, stated_objective: float | None = None) -> Verdict:
     """Value the plan under its own protection and list the rules it breaks."""
     if plan is None:
@@ -68,10 +70,12 @@ def _misfits(problem: Problem, plan: Plan) -> Iterator[str]:
         if name not in projects:
             yield f"unknown project {name!r}{suggestion(name, projects)}"
             continue
-        tasks = dict.fromkeys(task.name for task in projects[name].tasks)
-        yield from (f"{name}: unknown task {task!r}" for task in starts if task not in tasks)
-        yield from (f"{name}: task {task!r} has no start" for task in tasks if task not in starts)
-        yield from _mode_misfits(projects[name], plan.modes.get(name, {}))
+        tasks = {task.name: task.modes for task in projects[name].tasks}
+        if tasks.keys() != starts.keys():
+            yield from (f"{name}: unknown task {task!r}" for task in starts if task not in tasks)
+            yield from (f"{name}: task {task!r} has no start" for task in tasks if task not in starts)
+        if name in plan.modes or any(tasks.values()):
+            yield from _mode_misfits(projects[name], plan.modes.get(name, {}))
     for name, task in dict.fromkeys(key for pair in plan.sequence for key in pair) if plan.robust.by_path else ():
         if task not in plan.projects.get(name, ()):
             yield f"the sequence names {name}/{task}, which is not a selected task"
@@ -156,7 +160,7 @@ def _precedences(plan: Plan, placed: list[Placement]) -> Iterator[str]:
     ends = {(project.name, task.name): end for project, task, _, end in placed}
     for project, task, start, _ in placed:
         for other in task.after:
-            if plan.has_started(project.name, task.name) and plan.has_started(project.name, other):
+            if plan.now and plan.has_started(project.name, task.name) and plan.has_started(project.name, other):
                 continue
             if start < (end := ends[project.name, other]) + buffer:
                 reason = f"{other} ends at {end}" + (f" and a buffer of {buffer} follows" if buffer else "")

@@ -11,7 +11,7 @@ from ppssp.instances.parts import Project, Task
 Floats = NDArray[np.float64]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Job:
     """A task under protection, or one mode of it. Tasks are numbered in `after` order, and the modes follow them all.
 
@@ -64,7 +64,7 @@ class Arc(NamedTuple):
         return self.lag + self.from_end * before.duration - self.to_end * after.duration
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Candidate:
     """A project with its jobs and its ties to other projects, by number."""
 
@@ -113,4 +113,5 @@ def resource_profile(job: Job, name: str) -> Floats:
 
 def running_spend(job: Job, name: str) -> Floats:
     """The job's total use of a budget after each period; the last entry holds from then on."""
-    return np.cumsum(job.task.uses.get(name) or 0.0, dtype=np.float64)
+    amounts = job.task.uses.get(name) or 0.0
+    return np.array(amounts, np.float64).cumsum() if isinstance(amounts, tuple) else np.array([amounts], np.float64)

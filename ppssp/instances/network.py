@@ -9,6 +9,8 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
+from ppssp.instances.collector import collector_paused
+from ppssp.instances.fields import at
 from ppssp.instances.jobs import Candidate, Floats, Job, entries
 from ppssp.instances.lags import Windows, arcs_of
 from ppssp.instances.modes import drop_dominated, ending_sooner_never_costs, take_least
@@ -25,6 +27,7 @@ _MOST_NEEDS_FOLLOWED = 2_000  # beyond this many, following each project's needs
 class Network:
     """What the models and the searches both need to know. Candidates are numbered in `after` order."""
 
+    @collector_paused()
     def __init__(self, problem: Problem, protection: Protection | None = None) -> None:
         self.problem = problem
         self.protection = protection or Protection()
@@ -107,12 +110,26 @@ class Network:
     def value_range(self, candidate: Candidate) -> tuple[float, float]:
         """Bounds on what the project and its tasks earn: the least and the most."""
         if candidate.index not in self._value_ranges:
-            earning = (job for job in candidate.jobs if job.modes or job.task.benefit or job.task.benefit_by_end)
-            tables = [np.concatenate([self.job_values(way) for way in job.ways]) for job in earning]
-            tables += [self.start_values(candidate), self.end_values(candidate)]
-            least, most = (sum(float(pick(table)) for table in tables) for pick in (np.min, np.max))
-            self._value_ranges[candidate.index] = least, most
+            project, tables = candidate.project, []
+            for job in candidate.jobs:
+                if job.modes or job.task.benefit or job.task.benefit_by_end:
+                    ends = ((way.task, range(way.first_end, way.last_end + 1)) for way in job.ways)
+                    tables.append([value for task, window in ends for value in self._extremes(task, window)])
+            if by_start := project.benefit_by_start:
+                tables.append(_among(by_start, candidate.start_window))
+            if project.benefit or project.benefit_by_end:
+                tables.append(self._extremes(project, candidate.end_window))
+            self._value_ranges[candidate.index] = float(sum(map(min, tables))), float(sum(map(max, tables)))
         return self._value_ranges[candidate.index]
+
+    def _extremes(self, earner: Project | Task, ends: range) -> list[float]:
+        """Some of what it earns by ending at these times, with the least and the most among them."""
+        if not earner.benefit_by_end:
+            return [earner.benefit * self.discounts.item(end) for end in (*ends[:1], *ends[-1:])]
+        if not earner.benefit:
+            return _among(earner.benefit_by_end, range(ends.start - 1, ends.stop - 1))
+        times = np.arange(ends.start, ends.stop)
+        return list((earner.benefit * self.discounts[times] + entries(earner.benefit_by_end, times - 1)).tolist())
 
     def plan(self, starts: NDArray[np.int64], orders: tuple[Order, ...] = ()) -> Plan:
         """The plan with these starts by job, where -1 means not selected. A chosen mode repeats its task's start."""
@@ -195,22 +212,26 @@ class Network:
     def _set_windows(self) -> None:
         always = [job.task for each in self.candidates if each.forced for job in each.jobs]
         always = sorted(always, key=lambda task: -task.duration_deviation)[: int(self.protection.shared_gamma) + 1]
-        ends: list[int] = []
+        jobs, ends = self.jobs, list[int]()
         for each in self.candidates:
             if self.protection.shared_gamma:
                 each.buffer = self.protection.buffer(
                     always if each.forced else [*always, *(job.task for job in each.jobs)]
                 )
-            release = max([each.project.release, *(ends[other] for other in each.after)])
+            release, end = max([each.project.release, *[ends[other] for other in each.after]]), 0
             for job in each.jobs:
-                waits = (self.jobs[other].earliest + self.jobs[other].duration for other in job.predecessors)
-                job.earliest = max(max((end + each.buffer for end in waits), default=release), job.task.release)
-            ends.append(max(job.earliest + job.duration for job in each.jobs))
+                job.earliest = max(release, job.task.release)
+                for other in job.predecessors:
+                    job.earliest = max(job.earliest, jobs[other].earliest + jobs[other].duration + each.buffer)
+                end = max(end, job.earliest + job.duration)
+            ends.append(end)
         deadlines = [self.problem.latest_end(each.project) for each in self.candidates]
         for each in reversed(self.candidates):
             for job in reversed(each.jobs):
-                starts = (self.jobs[other].latest - each.buffer for other in job.successors)
-                job.latest = min(min(starts, default=deadlines[each.index]), self._deadline(job)) - job.duration
+                end = deadlines[each.index]
+                for other in job.successors:
+                    end = min(end, jobs[other].latest - each.buffer)
+                job.latest = (end if job.task.deadline is None else min(end, job.task.deadline)) - job.duration
             # An optional successor may be left out, so only a forced one hurries its predecessors.
             for other in each.after if each.forced else ():
                 deadlines[other] = min(deadlines[other], each.start_window.stop - 1)
@@ -219,12 +240,13 @@ class Network:
         """Mark the projects that cannot fit alone or that clash with what they need, and all that need them."""
         for each in self.candidates:
             each.obstacle = each.obstacle or lack_of_time(self.problem, each) or supplies.lack_of_capacity(each)
-            each.obstacle = each.obstacle or supplies.lack_of_money([each])
+            if self.checkpoints and not each.obstacle:
+                each.obstacle = supplies.lack_of_money([each])
         supplies.commit(each for each in self.candidates if each.forced and each.possible)
         followed = self.needs.number_of_edges() <= _MOST_NEEDS_FOLLOWED and bool(self.checkpoints)
         committed = any(each.forced for each in self.candidates)
         for each in self.candidates:
-            if each.possible and not each.forced and (committed or each.needs):
+            if self.checkpoints and each.possible and not each.forced and (committed or each.needs):
                 needed = sorted(nx.descendants(self.needs, each.index)) if followed and each.needs else []
                 others = [other for k in needed if not (other := self.candidates[k]).forced and other.possible]
                 each.obstacle = supplies.lack_of_money([each, *others])
@@ -261,8 +283,18 @@ class Network:
         return found
 
 
+def _among(series: tuple[float, ...], indices: range) -> list[float]:
+    """The entries at these indices, where one outside the list takes the nearest."""
+    return [
+        *series[max(indices.start, 0) : max(indices.stop, 0)],
+        *(at(series, k) for k in (*indices[:1], *indices[-1:])),
+    ]
+
+
 def _in_order(items: Sequence[Project | Task]) -> list[int]:
     """The positions of the items, with each after those that it names in `after`."""
+    if not any(item.after for item in items):
+        return list(range(len(items)))
     position = {item.name: index for index, item in enumerate(items)}
     arcs = [(position[name], index) for index, item in enumerate(items) for name in item.after]
     if all(before < after for before, after in arcs):

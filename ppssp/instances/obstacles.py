@@ -9,6 +9,7 @@ from ppssp.instances.jobs import Candidate, Floats, Job, entries, resource_profi
 from ppssp.instances.parts import Quota
 from ppssp.instances.problem import Problem
 from ppssp.instances.tolerance import allowed, exceeds
+from ppssp.instances.usage import total_use
 from ppssp.instances.variations import is_forbidden
 
 FORBIDDEN = "it is forbidden"
@@ -91,8 +92,10 @@ class Supplies:
         return ""
 
     def _any_misfit(self, job: Job) -> str:
-        names = {**job.task.uses, **job.task.uses_deviation} if job.duration else {}
-        return next((cause for name in names if name in self._capacities and (cause := self._misfit(job, name))), "")
+        for name in {**job.task.uses, **job.task.uses_deviation} if job.duration else ():
+            if name in self._capacities and (cause := self._misfit(job, name)):
+                return cause
+        return ""
 
     def lack_of_money(self, group: list[Candidate]) -> str:
         """For a project, which comes first, together with the optional ones that it needs."""
@@ -101,12 +104,8 @@ class Supplies:
 
     def _shortfall(self, jobs: list[Job], who: str) -> str:
         for name, (times, limits) in self._budgets.items():
-            amounts = (job.task.uses.get(name, 0.0) for job in jobs)
             extra = self._share and self._share * max(job.task.uses_deviation.get(name, 0.0) for job in jobs)
-            if (
-                sum(sum(each) if isinstance(each, tuple) else each for each in amounts) + extra
-                <= self._least_left[name]
-            ):
+            if sum([total_use(job.task, name) for job in jobs]) + extra <= self._least_left[name]:
                 continue
             spent, committed = self._least_spending(jobs, name, self._share), self._committed[name]
             if (over := spent + committed > allowed(limits)).any():

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ppssp.instances.collector import collector_paused
 from ppssp.instances.fields import at
 from ppssp.instances.jobs import Floats, Job, entries
 from ppssp.instances.network import Network
@@ -34,20 +35,22 @@ class Tariff:
         return np.minimum.accumulate(np.append(self.price, np.inf)) + self.carried
 
 
+@collector_paused()
 def tariffs(network: Network) -> list[Tariff]:
     times, discounts = np.arange(network.horizon), network.discounts[:-1]
     found = []
     for material in network.problem.materials:
         carried = np.concatenate([[0.0], np.cumsum(entries(material.holding_cost, times) * discounts)])
-        amounts = ((job, at(job.task.uses.get(material.name), 0)) for job in network.possible_ways)
+        name = material.name
+        amounts = [(job, at(job.task.uses[name], 0)) for job in network.possible_ways if name in job.task.uses]
         found.append(
             Tariff(
-                name=material.name,
+                name=name,
                 life=min(material.shelf_life or network.horizon + 1, network.horizon + 1),
                 fixed=entries(material.order_cost, times) * discounts,
                 price=entries(material.unit_cost, times) * discounts - carried[:-1],
                 carried=carried,
-                demands=[(job, amount) for job, amount in amounts if amount > 0],
+                demands=[demand for demand in amounts if demand[1] > 0],
             )
         )
     return found
@@ -63,11 +66,12 @@ def orders_at(
     costs: Sequence[Tariff], starts: NDArray[np.int64], times: Mapping[str, Sequence[int]]
 ) -> tuple[Order, ...]:
     """Size the orders placed at these sorted times, serving each task from the cheapest that is fresh."""
-    orders = []
+    orders, begins = [], starts.tolist()
     for tariff in costs:
         quantities: dict[int, float] = defaultdict(float)
+        serving = {start: cheapest_fresh(tariff, times[tariff.name], start) for start in set(begins)}
         for job, amount in tariff.demands:
-            if (serving := cheapest_fresh(tariff, times[tariff.name], int(starts[job.index]))) is not None:
-                quantities[serving] += amount
+            if (time := serving[begins[job.index]]) is not None:
+                quantities[time] += amount
         orders += [Order(material=tariff.name, time=t, quantity=quantities[t]) for t in sorted(quantities)]
     return tuple(orders)

@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ppssp.instances.collector import collector_paused
 from ppssp.instances.jobs import Floats
 from ppssp.instances.network import Network
 from ppssp.instances.stock import Stocked
@@ -39,7 +41,17 @@ class Resolution:
         return math.floor((bound + self.noise(bound)) / self.step + _STEP_SLACK) * self.step
 
 
+_known: WeakKeyDictionary[Network, Resolution] = WeakKeyDictionary()
+
+
 def resolution_of(network: Network) -> Resolution:
+    if network not in _known:
+        _known[network] = _resolution(network)
+    return _known[network]
+
+
+@collector_paused()
+def _resolution(network: Network) -> Resolution:
     ranges = np.array([network.value_range(each) for each in network.possible]).reshape(-1, 2)
     forced = np.array([each.forced for each in network.possible], np.bool_)
     stakes = np.where(forced, ranges[:, 1] - ranges[:, 0], np.abs(ranges).max(axis=1))
@@ -80,10 +92,14 @@ def _value_step(network: Network) -> float:
     return quantum(np.array(list(amounts)), _MOST_STEPS)
 
 
+def _most(series: float | tuple[float, ...]) -> float:
+    return max(series) if isinstance(series, tuple) else series
+
+
 def _dearest_purchases(network: Network) -> list[float]:
     """For each use of a material or lot in stock, the most that an order of its own could cost, undiscounted."""
     dearest = {
-        each.name: (np.max(each.order_cost), np.max(each.unit_cost) + network.horizon * np.max(each.holding_cost))
+        each.name: (_most(each.order_cost), _most(each.unit_cost) + network.horizon * _most(each.holding_cost))
         for each in network.problem.materials
     }
     uses = (use for job in network.possible_ways for use in job.task.uses.items()) if dearest else ()

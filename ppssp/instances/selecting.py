@@ -20,8 +20,8 @@ def link_needs(problem: Problem, candidates: list[Candidate], number: dict[str, 
     for group in problem.together:
         for a, b in pairwise(number[name] for name in group):
             needs.add_edges_from([(a, b), (b, a)])
-    for candidate in candidates:
-        candidate.needs = list(needs[candidate.index])
+    for index, needed in needs.adjacency():
+        candidates[index].needs = list(needed)
     for layer in nx.bfs_layers(needs, [each.index for each in candidates if each.project.required]):
         for index in layer:
             candidates[index].forced = True
@@ -39,7 +39,7 @@ def exclusion_sets(needs: "nx.DiGraph[int]", exclusive: list[list[int]]) -> tupl
         for index in group:
             held[index] = bits[index]
             barred[index] |= members ^ bits[index]
-    cycles = nx.condensation(needs)
+    cycles = nx.condensation(nx.DiGraph(list(needs.edges)))  # without the many projects that stand alone
     for cycle in reversed(list(nx.topological_sort(cycles))):
         inside, holds, bars = cycles.nodes[cycle]["members"], 0, 0
         for index in {*inside, *(other for member in inside for other in needs[member])}:

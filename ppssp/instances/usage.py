@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, chain, repeat
 from typing import NamedTuple
 
+from ppssp.instances.collector import collector_paused
 from ppssp.instances.fields import at
 from ppssp.instances.parts import Budget, Material, Project, Quota, Task
 from ppssp.instances.plan import Plan, worst_case
@@ -103,6 +104,7 @@ def stocks(problem: Problem, plan: Plan, placed: Iterable[Placement]) -> dict[st
     return {each.name: _stock(each, bought[each.name], users[each.name]) for each in problem.materials}
 
 
+@collector_paused()
 def with_users(problem: Problem, plan: Plan) -> Plan:
     """The valid plan, with each order naming the tasks that it serves."""
     stock = stocks(problem, plan, placements(problem, plan)) if plan.orders else {}
@@ -115,7 +117,8 @@ def with_users(problem: Problem, plan: Plan) -> Plan:
 def _users(placed: Iterable[Placement]) -> dict[str, list[Placement]]:
     users = defaultdict(list)
     for placement in placed:
-        for name in placement.task.uses.keys() | placement.task.uses_deviation.keys():
+        task = placement.task
+        for name in task.uses | task.uses_deviation if task.uses_deviation else task.uses:
             users[name].append(placement)
     return users
 
@@ -125,8 +128,12 @@ def _resource_load(name: str, limit: list[float], users: list[Placement], gamma:
     deviations = defaultdict(list)
     for _, task, start, end in users:
         amount = task.uses.get(name, 0.0)
-        for t in range(start, end):
-            used[t] += at(amount, t - start) if isinstance(amount, tuple) else amount
+        if isinstance(amount, tuple):
+            for t, part in zip(range(start, end), chain(amount, repeat(at(amount, len(amount)))), strict=False):
+                used[t] += part
+        else:
+            for t in range(start, end):
+                used[t] += amount
         if gamma and name in task.uses_deviation:
             for t in range(start, end):
                 deviations[t].append(task.uses_deviation[name])

@@ -29,20 +29,21 @@ def project_spans(placed: list[Placement]) -> Spans:
     spans: Spans = {}
     for project, _, start, end in placed:
         first, last = spans.get(project.name, (start, end))
-        spans[project.name] = min(first, start), max(last, end)
+        spans[project.name] = min(start, first), max(end, last)
     return spans
 
 
-def project_benefits(problem: Problem, placed: list[Placement]) -> dict[str, float]:
+def project_benefits(problem: Problem, placed: list[Placement], spans: Spans | None = None) -> dict[str, float]:
     """The present value that each selected project and its tasks earn."""
-    spans = project_spans(placed)
+    spans = spans or project_spans(placed)
     earned: dict[str, float] = {}
     for project, task, _, end in placed:
         if project.name not in earned:
             first, last = spans[project.name]
             timed = at(project.benefit_by_start, first) + at(project.benefit_by_end, last - 1)
             earned[project.name] = project.benefit * problem.discount(last) + timed
-        earned[project.name] += task.benefit * problem.discount(end) + at(task.benefit_by_end, end - 1)
+        if task.benefit or task.benefit_by_end:
+            earned[project.name] += task.benefit * problem.discount(end) + at(task.benefit_by_end, end - 1)
     return earned
 
 
@@ -60,7 +61,7 @@ def breakdown_of(
             if level[t]:
                 holding += at(material.holding_cost, t) * level[t] * problem.discount(t)
     return Breakdown(
-        benefits=math.fsum(project_benefits(problem, placed).values()),
+        benefits=math.fsum(project_benefits(problem, placed, spans).values()),
         protection=worst_case(losses, plan.robust.benefit),
         ordering=ordering,
         purchase=purchase,

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from ppssp.instances.collector import collector_paused
 from ppssp.instances.network import Network
 from ppssp.instances.ordering import orders_at, tariffs
 from ppssp.instances.plan import Plan
@@ -20,6 +21,7 @@ from ppssp.kernels.schedule import load, order_times
 class Landscape:
     """Read-only once built, so any number of threads can share it."""
 
+    @collector_paused()
     def __init__(self, network: Network) -> None:
         self.network = network
         self.tariffs = tariffs(network)
@@ -32,8 +34,7 @@ class Landscape:
             worst, best = network.value_range(each)
             self.worth[each.index], stakes[each.index] = best, best - worst if each.forced else max(best, -worst)
         for tariff in self.tariffs:
-            for job, _ in tariff.demands:
-                stakes[job.project] += tariff.fixed.mean() / 2
+            np.add.at(stakes, np.array([job.project for job, _ in tariff.demands], np.int64), tariff.fixed.mean() / 2)
         sizes = self.data.projects["job_to"] - self.data.projects["job_from"]
         per_job = np.repeat(stakes / np.maximum(sizes, 1), sizes)
         self.heat = float(np.median(per_job[per_job > 0])) if (per_job > 0).any() else 1.0
@@ -50,6 +51,7 @@ class Landscape:
     def new_state(self) -> State:
         return new_state(self.data, len(self.network.exclusive))
 
+    @collector_paused()
     def plan(self, starts: Array) -> Plan:
         """The plan with these starts and the cheapest orders for them."""
         if not self.tariffs:

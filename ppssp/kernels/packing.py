@@ -5,14 +5,17 @@ rounded down and limits up to a binary grid. That loses no plan, and loads can t
 """
 
 import math
+from array import array
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
+from itertools import accumulate
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from ppssp.instances.errors import InputError
-from ppssp.instances.jobs import Candidate, Floats, Job, entries, resource_profile, running_spend
+from ppssp.instances.jobs import Candidate, Floats, Job, entries, resource_profile
 from ppssp.instances.limits import MAX_PROTECTED_PERIODS
 from ppssp.instances.network import Network
 from ppssp.instances.ordering import Tariff
@@ -33,9 +36,10 @@ class Table:
     def __init__(self, dtype: np.dtype[Any]) -> None:
         self.dtype = dtype
         self.rows: list[tuple[float, ...]] = []
+        self._in_order = itemgetter(*dtype.names or ())
 
     def add(self, **fields: float) -> None:
-        self.rows.append(tuple([fields[name] for name in self.dtype.names or ()]))
+        self.rows.append(self._in_order(fields))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -50,8 +54,7 @@ class _Packer:
         self.jobs, self.modes, self.projects = Table(JOB), Table(JOB), Table(PROJECT)
         self.uses, self.spends, self.demands = Table(USE), Table(SPEND), Table(DEMAND)
         self.ties: list[int] = []
-        self.numbers: list[Floats] = []
-        self.stored = 0
+        self.numbers = array("d")
         self._store(network.discounts)
         self.levels: dict[tuple[float, int], int] = {}
         self.materials = {tariff.name: index for index, tariff in enumerate(tariffs)}
@@ -94,7 +97,7 @@ class _Packer:
             demands=self.demands.array(),
             links=link_table(network, jobs),
             ties=np.array(self.ties, np.int64),
-            numbers=np.concatenate(self.numbers),
+            numbers=np.array(self.numbers),
             cells=self.cells,
             tariffs=_tariff_table(self.tariffs, network.horizon),
             lives=np.array([tariff.life for tariff in self.tariffs], np.int64),
@@ -125,12 +128,11 @@ class _Packer:
         cells["time"][-2:] = network.horizon
         return cells, cells_of
 
-    def _store(self, values: Iterable[float] | None) -> int:
+    def _store(self, values: Sequence[float] | Floats | None) -> int:
         if values is None:
             return -1
-        self.numbers.append(np.asarray(values, np.float64))
-        self.stored += len(self.numbers[-1])
-        return self.stored - len(self.numbers[-1])
+        self.numbers.fromlist(values.tolist() if isinstance(values, np.ndarray) else list(values))
+        return len(self.numbers) - len(values)
 
     def _tie(self, name: str, numbers: list[int]) -> dict[str, int]:
         self.ties += numbers
@@ -156,8 +158,11 @@ class _Packer:
         )
 
     def _add_job(self, table: Table, job: Job, span: tuple[int, int], in_play: bool) -> None:
-        firsts = {"use_from": len(self.uses), "spend_from": len(self.spends), "demand_from": len(self.demands)}
-        if in_play and not job.modes:
+        uses, spends, demands = self.uses.rows, self.spends.rows, self.demands.rows
+        use_from, spend_from, demand_from, mode_from = len(uses), len(spends), len(demands), len(self.ties)
+        if in_play and job.modes:
+            self.ties += [way.index - len(self.network.jobs) for way in _by_duration(job.modes)]
+        elif in_play:
             self._add_uses(job)
         table.add(
             project=job.project,
@@ -168,35 +173,44 @@ class _Packer:
             tail=span[1] - job.latest,
             benefit=job.task.benefit,
             by_end=self._store(job.task.benefit_by_end),
-            use_to=len(self.uses),
-            spend_to=len(self.spends),
-            demand_to=len(self.demands),
-            **firsts,
-            **dict.fromkeys(("before_from", "before_to", "after_from", "after_to"), 0),
-            **self._tie("mode", [way.index - len(self.network.jobs) for way in _by_duration(job.modes) if in_play]),
+            use_from=use_from,
+            use_to=len(uses),
+            spend_from=spend_from,
+            spend_to=len(spends),
+            demand_from=demand_from,
+            demand_to=len(demands),
+            before_from=0,
+            before_to=0,
+            after_from=0,
+            after_to=0,
+            mode_from=mode_from,
+            mode_to=len(self.ties),
         )
 
     def _add_uses(self, job: Job) -> None:
         task, protection = job.task, self.network.protection
         deviations = task.uses_deviation if protection.use else {}
-        for name in {**task.uses, **deviations}:
+        for name in task.uses | deviations if deviations else task.uses:
             if name in self.materials:
                 if amount := task.uses[name]:
                     self.demands.add(material=self.materials[name], amount=amount)  # type: ignore[arg-type]
             elif name in self.network.checkpoints:
-                totals = self._counted(running_spend(job, name), name)
+                spent = task.uses.get(name) or 0.0
+                totals = [
+                    self._counted(each, name) for each in (accumulate(spent) if isinstance(spent, tuple) else [spent])
+                ]
                 self._add_spend(self.cells_of[name], totals, self._counted(deviations.get(name, 0.0), name))
             elif job.duration:
-                self._add_resource_use(job, name, self._counted(deviations.get(name, 0.0), name))
+                self._add_resource_use(job, name, self._counted(deviations[name], name) if name in deviations else 0.0)
         for name, amount in self.shares.get(job, ()):
-            self._add_spend(self.cells_of[name], self._counted(np.array([amount]), name), 0.0)
+            self._add_spend(self.cells_of[name], [self._counted(amount, name)], 0.0)
         if protection.shared_gamma and task.duration_deviation:
-            self._add_spend(range(len(self.cells) - 2, len(self.cells) - 1), np.zeros(1), task.duration_deviation)
+            self._add_spend(range(len(self.cells) - 2, len(self.cells) - 1), [0.0], task.duration_deviation)
 
     def _counted(self, amounts: Amounts, supply: str) -> Amounts:
         return amounts / self.units[supply] // _GRID * _GRID
 
-    def _add_spend(self, cells: range, totals: Floats, deviation: float) -> None:
+    def _add_spend(self, cells: range, totals: list[float], deviation: float) -> None:
         amounts = self._store(totals)
         if not cells:
             return
@@ -221,9 +235,10 @@ class _Packer:
             level = self._counted(level, name)
         if level == 0 and not deviation:
             return
-        if level >= 0 and (level, length) not in self.levels:
-            self.levels[level, length] = self._store(np.full(length, level))
-        offset = self.levels[level, length] if level >= 0 else self._store(profile)
+        if level < 0:
+            offset = self._store(profile)
+        elif (offset := self.levels.get((level, length), -1)) < 0:
+            offset = self.levels[level, length] = self._store([level] * length)
         self.uses.add(cell=cell, length=length, profile=offset, level=level, deviation=deviation)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ppssp.instances.collector import collector_paused
 from ppssp.instances.errors import InputError
 from ppssp.instances.formats import benchmarks, json_file
 from ppssp.instances.formats.documents import Study, Writable, document_of
@@ -43,7 +44,7 @@ def read(path: FilePath, **table_options: Any) -> Problem:
     `tag`, `calendar`, `period`, `holidays`, `dates`, `sheet`, `decimal` and `encoding`.
     Microsoft Project XML takes the first four, and `benefits`: the path of a table of each project's benefit.
     """
-    with naming(path):
+    with naming(path), collector_paused():
         if _suffix(path) == ".xml":
             if isinstance(table_options.get("horizon"), str):
                 raise InputError("for a Microsoft Project file, give a number of periods", "--horizon")

@@ -42,8 +42,10 @@ class Prices(Stepper):
         while True:
             self.board.tighten(pricing.bound, self.name)
             schedules.guide = pricing.guide()
-            if pricing.converged or steps_left <= 0 or not self.team.heuristic_seconds_left():
+            if pricing.converged or steps_left <= 0 or not schedules.seconds_left():
                 return
             yield
+            if starts > _STARTS_PER_BATCH // 2:
+                pricing.hurry()
             pricing.improve(schedules.value, batch)
             steps_left -= batch

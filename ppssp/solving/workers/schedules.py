@@ -12,6 +12,7 @@ from ppssp.kernels.landscape import Landscape
 from ppssp.solving.workers.base import Team
 
 _CHECKING_SHARE = 0.03  # of the time; checking a large plan takes far longer than finding a better one
+_RESERVE = 2.0  # times the length of a check is kept free at the end
 
 
 class Schedules:
@@ -20,6 +21,8 @@ class Schedules:
         self.landscape = Landscape(self.board.network)
         self.guide: Guide | None = None
         self.value = -math.inf
+        self._team = team
+        self._checking = 0.0  # the seconds that it last took to put a schedule on the board
         self._seed = team.options.seed
         self._source = ""
         self._starts: Array | None = None
@@ -29,11 +32,16 @@ class Schedules:
     def seed(self, stream: int) -> np.random.SeedSequence:
         return np.random.SeedSequence(self._seed, spawn_key=(stream,))
 
+    def seconds_left(self) -> float:
+        """For searching. A large plan takes a second or more to check and hand in, which must fit the limit too."""
+        return max(min(self._team.heuristic_seconds_left(), self.board.remaining - _RESERVE * self._checking), 0.0)
+
     def found(self, starts: Array, value: float, source: str = "search") -> None:
         with self._lock:
             if value > self.value:
                 self._starts, self.value, self._source = starts.copy(), value, source
-            if time.monotonic() >= self._next_offer or self.board.closes_gap(self.value):
+            due = time.monotonic() >= self._next_offer and self.board.remaining >= (_RESERVE + 1) * self._checking
+            if due or self.board.closes_gap(self.value):
                 self.flush()
 
     def best_starts(self) -> Array | None:
@@ -50,7 +58,8 @@ class Schedules:
                 return
             began = time.monotonic()
             verdict = self.board.submit(self.landscape.plan(self._starts), self._source)
-            self._next_offer = began + (time.monotonic() - began) / _CHECKING_SHARE
+            self._checking = time.monotonic() - began
+            self._next_offer = began + self._checking / _CHECKING_SHARE
             if verdict.ok and verdict.value is not None:
                 self.value = verdict.value
             else:

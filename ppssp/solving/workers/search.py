@@ -43,14 +43,16 @@ class Annealing(Stepper):
 
         def seconds_left() -> float:
             duty = (self.clock() + 0.5) / (self.board.elapsed - began + 0.5)
-            return self.team.heuristic_seconds_left() * min(duty, 1.0)
+            return schedules.seconds_left() * min(duty, 1.0)
 
         search = Search(schedules.landscape, schedules.seed(self._number), schedules)
         search.guide = schedules.guide
         for _ in search.batches(Allowance(seconds_left, self.options.iterations, self.clock)):
             search.guide = schedules.guide
             yield
-        schedules.flush()
+        self.finished = True
+        if self.team.is_through(self.name):  # one check serves all the threads
+            schedules.flush()
 
     def close(self) -> None:
         self._flush()
