@@ -2,16 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
-from ppssp.instances.jobs import Job
+from ppssp.instances.jobs import Floats, Job
 from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
+from ppssp.models import blocks
 
-Variable = Any  # Pyomo has no usable type annotations
-Expression = Any
+Variable = blocks.Variable
+Expression = blocks.Expression
 
 
 class Formulation(ABC):
@@ -20,10 +21,24 @@ class Formulation(ABC):
     def __init__(self, network: Network) -> None:
         self.network = network
         self.model = pyo.ConcreteModel(name=network.problem.name or "ppssp")
+        self.blocks = blocks.Blocks()  # numbers the variables, and holds what the Pyomo model does not
 
-    @abstractmethod
     def decisions(self, plan: Plan) -> Iterator[tuple[Variable, float]]:
         """The value of the integer variables under a plan. The solver works out the others from them."""
+        raise NotImplementedError
+
+    def values_of(self, plan: Plan) -> Floats:
+        """The decisions by the variables' numbers, and NaN elsewhere."""
+        decided = {self.blocks.number(variable): value for variable, value in self.decisions(plan)}
+        values = np.full(len(self.blocks.variables), np.nan)
+        values[list(decided)] = list(decided.values())
+        return values
+
+    def plan_of(self, values: Floats) -> Plan:
+        """The plan that these values by number describe."""
+        for number, value in enumerate(values.tolist()):
+            self.blocks.variable(number).set_value(value, skip_validation=True)
+        return self.plan()
 
     def starts_within(self, job: Job, first: int, last: int) -> Expression:
         """1 if the job starts in first..last. Needed wherever uses can pass a limit by very little."""

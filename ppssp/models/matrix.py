@@ -54,6 +54,19 @@ class Matrix:
     def relaxed(self) -> Matrix:
         return replace(self, integer=np.zeros_like(self.integer))
 
+    def of_columns(self, kept: NDArray[np.int64]) -> Matrix:
+        """Without the others, which must be empty."""
+        rows = self.rows
+        pointers = np.append(rows.indptr[kept], rows.indptr[-1])
+        return replace(
+            self,
+            gain=self.gain[kept],
+            rows=sparse.csc_array((rows.data, rows.indices, pointers), shape=(rows.shape[0], len(kept))),
+            lower=self.lower[kept],
+            upper=self.upper[kept],
+            integer=self.integer[kept],
+        )
+
     def restricted(self, free: Mask, x: Floats) -> Matrix | None:
         """The problem over the free columns, with the others held at x; None if those alone break a row."""
         held = np.where(free, 0.0, x)

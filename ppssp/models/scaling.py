@@ -28,7 +28,9 @@ def scaled(matrix: Matrix, as_mip: bool = True) -> tuple[Matrix, Floats]:
     rounding = ROUNDING * np.abs(np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower))
     matrix = _without_constants(matrix)
     units = _column_units(matrix)
-    rows = sparse.csr_array(matrix.rows.multiply(units[None, :]))
+    rows = matrix.rows.tocsr()
+    if (units != 1).any():
+        rows.data *= units[rows.indices]
     largest = _by_row(rows, np.abs(rows.data))
     continuous = _by_row(rows, ~matrix.integer[rows.indices]) > 0
     fractional = _by_row(rows, rows.data != np.round(rows.data)) > 0
@@ -41,7 +43,7 @@ def scaled(matrix: Matrix, as_mip: bool = True) -> tuple[Matrix, Floats]:
                 row_units[row], whole[row] = step, True
     lengths = np.diff(rows.indptr)
     rows.data /= np.repeat(row_units, lengths)
-    rows.data = np.where(np.repeat(whole, lengths), np.round(rows.data), rows.data)
+    np.rint(rows.data, out=rows.data, where=np.repeat(whole, lengths))
     lower, upper = matrix.row_lower / row_units, matrix.row_upper / row_units
     exact = (whole & ~continuous & as_mip) | (lengths == 0)
     room = np.where(lengths == 0, 0.0, _EXTRA_ROOM * largest * (is_limit & ~exact & as_mip)) + rounding * exact
@@ -56,9 +58,11 @@ def scaled(matrix: Matrix, as_mip: bool = True) -> tuple[Matrix, Floats]:
 
 def _without_constants(matrix: Matrix) -> Matrix:
     """A column that is fixed, such as a required project's, says nothing about the size of the others."""
-    fixed = matrix.lower == matrix.upper
+    if not (fixed := matrix.lower == matrix.upper).any():
+        return matrix
     held = np.where(fixed, matrix.lower, 0.0)
-    used, rows = matrix.rows @ held, sparse.csc_array(matrix.rows.multiply(~fixed[None, :]))
+    used, rows = matrix.rows @ held, matrix.rows.copy()
+    rows.data *= np.repeat(~fixed, np.diff(rows.indptr))
     rows.eliminate_zeros()
     return replace(
         matrix,

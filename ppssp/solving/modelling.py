@@ -21,6 +21,7 @@ from ppssp.solving.scope import require_formulation_scope
 
 
 def formulate(network: Network, name: str) -> Formulation:
+    """Its large families are still in its `blocks`, and not in its Pyomo model."""
     with PauseGC():
         ours = PathModel if network.protection.by_path else Tight
         built = ours(network) if name == "tight" else PUBLISHED[name](network)
@@ -44,8 +45,10 @@ def build_model(
     if shortfall := model_shortfall(network, formulation):
         raise InputError(shortfall)
     built = formulate(network, formulation)
-    if isinstance(built, Tight):
-        built.add_start_expressions()
+    with PauseGC():
+        built.blocks.state(built.model)
+        if isinstance(built, Tight):
+            built.add_start_expressions()
     if formulation == "tight" and network.candidates and not network.possible:
         # A solver fails on a model that mentions no variable.
         built.model.none_possible = pyo.Constraint(expr=pyo.quicksum(built.model.selected.values()) <= 0)

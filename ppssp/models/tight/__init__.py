@@ -1,16 +1,15 @@
 """The tight time-indexed formulation, assembled from one module per constraint family."""
 
-from collections.abc import Iterator
-
+import numpy as np
 import pyomo.environ as pyo
 
-from ppssp.instances.jobs import Job
+from ppssp.instances.jobs import Floats, Job
 from ppssp.instances.network import Network
 from ppssp.instances.ordering import orders_at, tariffs
 from ppssp.instances.plan import Plan
 from ppssp.instances.stock import has_stock, restocked
-from ppssp.models.formulation import Expression, Formulation, Variable, is_on
-from ppssp.models.tight.benefits import total_benefit
+from ppssp.models.formulation import Expression, Formulation
+from ppssp.models.tight.benefits import add_benefits
 from ppssp.models.tight.materials import add_materials
 from ppssp.models.tight.precedence import add_lags, add_precedence, add_project_precedence
 from ppssp.models.tight.selection import add_selection
@@ -24,7 +23,7 @@ class Tight(Formulation):
         model = self.model
         self.tariffs = tariffs(network)
         add_selection(model, network)
-        self.timing = timing = Timing(model, network)
+        self.timing = timing = Timing(model, self.blocks, network)
         add_precedence(model, timing)
         add_project_precedence(model, timing)
         add_lags(model, timing)
@@ -32,7 +31,10 @@ class Tight(Formulation):
         add_budgets(model, timing)
         add_quotas(model, timing)
         cost = add_materials(model, timing, self.tariffs)
-        model.objective = pyo.Objective(expr=total_benefit(timing) - cost, sense=pyo.maximize)
+        for candidate in network.possible:
+            add_benefits(timing, candidate)
+        model.objective = pyo.Objective(expr=-cost, sense=pyo.maximize)
+        self._orders = {key: self.blocks.number(order) for key, order in model.order.items()}
 
     def start_of(self, job: Job) -> Expression:
         return self.timing.task_start(job).moment() if self.network.candidates[job.project].possible else 0
@@ -48,28 +50,32 @@ class Tight(Formulation):
         moments = {self.network.key(job): self.start_of(job) for job in self.network.jobs}
         self.model.start = pyo.Expression(list(moments), initialize=moments)
 
-    def decisions(self, plan: Plan) -> Iterator[tuple[Variable, float]]:
-        starts = self.network.starts(plan).tolist()
-        for name, selected in self.model.selected.items():
-            yield selected, name in plan.projects
+    def values_of(self, plan: Plan) -> Floats:
+        starts, values = self.network.starts(plan).tolist(), np.full(len(self.blocks.variables), np.nan)
+        values[self.timing.selections] = [each.project.name in plan.projects for each in self.network.candidates]
         for index, event in self.timing.starts.items():
-            yield from event.values(starts[index])
-            yield event.selected, starts[index] >= 0
+            values[event.numbers] = 0.0
+            values[event.selection] = starts[index] >= 0
+            if starts[index] >= 0:
+                values[event.ones_at(starts[index])] = 1.0
         placed = {(order.material, order.time) for order in plan.orders if order.quantity > 0}
-        for key, order in self.model.order.items():
-            yield order, key in placed
+        values[list(self._orders.values())] = [key in placed for key in self._orders]
+        return values
 
     def plan(self) -> Plan:
+        return self.plan_of(self.blocks.values())
+
+    def plan_of(self, values: Floats) -> Plan:
         starts = self.network.starts(Plan())
         for way in self.network.possible_ways:
-            starts[way.index] = time = self.timing.start(way).time()
+            starts[way.index] = time = self.timing.start(way).time(values)
             if way.mode and time >= 0:
                 starts[way.owner] = time
         if has_stock(self.network.problem):
             plan = self.network.plan(starts)
             return restocked(self.network.problem, plan) or plan
         times: dict[str, list[int]] = {tariff.name: [] for tariff in self.tariffs}
-        for (material, t), order in self.model.order.items():
-            if is_on(order):
+        for (material, t), number in self._orders.items():
+            if values[number] > 0.5:
                 times[material].append(t)
         return self.network.plan(starts, orders_at(self.tariffs, starts, times))

@@ -1,28 +1,22 @@
 """What the selected projects and their tasks earn."""
 
-from collections.abc import Iterator
-
-import pyomo.environ as pyo
+import numpy as np
 
 from ppssp.instances.jobs import Candidate
-from ppssp.models.formulation import Expression
+from ppssp.models.blocks import Terms
 from ppssp.models.tight.timing import Timing
 
 
-def total_benefit(timing: Timing) -> Expression:
-    return pyo.quicksum(term for candidate in timing.network.possible for term in _benefits(timing, candidate))
-
-
-def _benefits(timing: Timing, candidate: Candidate) -> Iterator[Expression]:
-    network = timing.network
+def add_benefits(timing: Timing, candidate: Candidate) -> None:
+    network, blocks = timing.network, timing.blocks
     for job in (way for each in candidate.jobs for way in each.ways):
         if job.task.benefit or job.task.benefit_by_end:
-            yield timing.start(job).worth(network.job_values(job))
+            blocks.add_gain(timing.start(job).worths(network.job_values(job)))
     for values, event in (
         (network.start_values(candidate), timing.project_start),
         (network.end_values(candidate), timing.project_end),
     ):
         if values.min() < values.max():
-            yield event(candidate).worth(values)
+            blocks.add_gain(event(candidate).worths(values))
         elif values[0]:
-            yield float(values[0]) * timing.model.selected[candidate.project.name]
+            blocks.add_gain(Terms(np.array([0]), np.array([timing.selections[candidate.index]]), values[:1]))

@@ -1,33 +1,35 @@
-"""An event is a moment to be chosen within a window, such as a task's start. It has two encodings."""
+"""An event is a moment to be chosen within a window, such as a task's start. It has two encodings.
+
+What it says of one time is a Pyomo expression. What it says of many is `Terms`, with one row for each.
+"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.core.expr import LinearExpression
 
 from ppssp.instances.jobs import Floats
-from ppssp.models.formulation import Expression, Variable, is_on
-
-Entries = tuple[NDArray[np.int64], NDArray[np.int64], Floats]  # periods, positions in the window, coefficients
+from ppssp.models.blocks import Blocks, Expression, Numbers, Terms, Variable, joined
 
 
-def linear(coefficients: Sequence[float], variables: Sequence[Variable]) -> Expression:
-    """A weighted sum, built without Pyomo's slow operator overloading; 0 if it has no term."""
-    terms = [MonomialTermExpression(pair) for pair in zip(coefficients, variables, strict=True) if pair[0]]
-    return LinearExpression(terms) if terms else 0
+def ones(rows: Numbers, numbers: Numbers | int) -> Terms:
+    return Terms(rows, np.full(len(rows), numbers) if isinstance(numbers, int) else numbers, np.ones(len(rows)))
 
 
 @dataclass(eq=False)
 class Event(ABC):
     """It happens exactly once if `selected` is 1, and otherwise never. One variable stands for each time."""
 
+    blocks: Blocks
     window: range
-    variables: list[Variable]
-    selected: Variable
+    numbers: Numbers  # of its variables
+    selection: int  # the number of `selected`
+
+    @property
+    def selected(self) -> Variable:
+        return self.blocks.variable(self.selection)
 
     def by(self, t: int) -> Expression:
         """1 if it has happened at or before t."""
@@ -44,27 +46,38 @@ class Event(ABC):
 
     def worth(self, values: Floats) -> Expression:
         """The entry of `values`, which follow the window, at the time it happens."""
-        if values.min() == values.max():
-            return linear([float(values[0])], [self.selected])
-        return linear(self._coefficients(values).tolist(), self.variables)
+        return self.blocks.expression(self.worths(values))
 
-    def time(self) -> int:
-        """When it happens under the variables' current values; -1 if never."""
-        if not is_on(self.selected):
+    def worths(self, values: Floats) -> Terms:
+        """`worth` for each row of `values`."""
+        values = values.reshape(-1, len(self.window))
+        level = (values == values[:, :1]).all(axis=1, keepdims=True)
+        weights = np.hstack([self._coefficients(values) * ~level, values[:, :1] * level])
+        rows, positions = np.nonzero(weights)
+        return Terms(rows, np.append(self.numbers, self.selection)[positions], weights[rows, positions])
+
+    def time(self, values: Floats) -> int:
+        """When it happens under these values by number; -1 if never."""
+        if values[self.selection] <= 0.5:
             return -1
-        return next((t for t, each in zip(self.window, self.variables, strict=True) if is_on(each)), self.window[-1])
+        on = values[self.numbers] > 0.5
+        return self.window[on.argmax() if on.any() else -1]
 
     def between(self, first: int, last: int) -> Expression:
         """1 if it happens in first..last."""
         return self.by(last) - self.by(first - 1)
 
     @abstractmethod
-    def values(self, time: int) -> Iterator[tuple[Variable, float]]:
-        """The variables' values if it happens at `time`, where -1 is never."""
+    def by_each(self, times: Numbers) -> Terms:
+        """`by` for each of these times."""
 
     @abstractmethod
-    def occupancy(self, profile: Floats) -> Entries:
-        """The coefficients, in each period's row, of a use that follows `profile` from the event on."""
+    def ones_at(self, time: int) -> Numbers:
+        """The variables that are 1 if it happens at this time."""
+
+    @abstractmethod
+    def occupancy(self, profile: Floats) -> Terms:
+        """By period, a use that follows `profile` from the event on."""
 
     @abstractmethod
     def _by(self, position: int) -> Expression: ...
@@ -72,28 +85,35 @@ class Event(ABC):
     @abstractmethod
     def _coefficients(self, values: Floats) -> Floats: ...
 
-    def _spread(self, profile: Floats, positions: range) -> Entries:
-        lags = np.flatnonzero(profile)
-        columns = np.repeat(np.arange(positions.start, positions.stop), len(lags))
-        periods = self.window.start + columns + np.tile(lags, len(positions))
-        return periods, columns, np.tile(profile[lags], len(positions))
+    def _spread(self, profile: Floats, first: int, stop: int) -> Terms:
+        lags = profile.nonzero()[0].astype(np.int32)
+        periods = np.arange(self.window.start + first, self.window.start + stop, dtype=np.int32)[:, None] + lags
+        weights = profile[None, lags].repeat(stop - first, axis=0)
+        return Terms(periods.ravel(), self.numbers[first:stop].repeat(len(lags)), weights.ravel())
 
 
 class Pulse(Event):
     """Each variable says "it happens at t". Solvers find knapsack and clique cuts best in this form."""
 
-    def values(self, time: int) -> Iterator[tuple[Variable, float]]:
-        return zip(self.variables, (t == time for t in self.window), strict=True)
+    def by_each(self, times: Numbers) -> Terms:
+        over = times >= self.window[-1]
+        rows, positions = np.nonzero(
+            (times[:, None] >= np.arange(self.window.start, self.window.stop)) & ~over[:, None]
+        )
+        return joined([ones(rows, self.numbers[positions]), ones(np.flatnonzero(over), self.selection)])
 
-    def occupancy(self, profile: Floats) -> Entries:
-        return self._spread(profile, range(len(self.window)))
+    def ones_at(self, time: int) -> Numbers:
+        return self.numbers[time - self.window.start :][: time in self.window]
+
+    def occupancy(self, profile: Floats) -> Terms:
+        return self._spread(profile, 0, len(self.window))
 
     def between(self, first: int, last: int) -> Expression:
-        inside = self.variables[max(first - self.window.start, 0) : max(last + 1 - self.window.start, 0)]
-        return LinearExpression(inside) if inside else 0
+        inside = self.numbers[max(first - self.window.start, 0) : max(last + 1 - self.window.start, 0)].tolist()
+        return LinearExpression([self.blocks.variable(number) for number in inside]) if inside else 0
 
     def _by(self, position: int) -> Expression:
-        return LinearExpression(self.variables[: position + 1])
+        return self.between(self.window.start, self.window[position])
 
     def _coefficients(self, values: Floats) -> Floats:
         return values
@@ -102,35 +122,43 @@ class Pulse(Event):
 class Step(Event):
     """Each variable says "it has happened by t", and the last is `selected`. Rows stay short, branches even."""
 
-    def values(self, time: int) -> Iterator[tuple[Variable, float]]:
-        return zip(self.variables, (0 <= time <= t for t in self.window), strict=True)
+    def by_each(self, times: Numbers) -> Terms:
+        rows = (times >= self.window.start).nonzero()[0]
+        return ones(rows, self.numbers.take(times[rows] - self.window.start, mode="clip"))
 
-    def occupancy(self, profile: Floats) -> Entries:
-        last = len(self.window) - 1
-        changes = self._spread(np.diff(profile, prepend=0.0, append=0.0), range(last))
-        periods, columns, amounts = zip(changes, self._spread(profile, range(last, last + 1)), strict=True)
-        return np.concatenate(periods), np.concatenate(columns), np.concatenate(amounts)
+    def ones_at(self, time: int) -> Numbers:
+        return self.numbers[max(time - self.window.start, 0) :]
+
+    def occupancy(self, profile: Floats) -> Terms:
+        last, changes = len(self.window) - 1, np.zeros(len(profile) + 1)
+        changes[:-1] = profile
+        changes[1:] -= profile
+        return joined([self._spread(changes, 0, last), self._spread(profile, last, last + 1)])
 
     def _by(self, position: int) -> Expression:
-        return self.variables[position]
+        return self.blocks.variable(self.numbers.item(position))
 
     def _coefficients(self, values: Floats) -> Floats:
-        return -np.diff(values, append=0.0)
+        weights = values.copy()
+        weights[:, :-1] -= values[:, 1:]
+        return weights
 
 
 @dataclass(eq=False)
 class Either:
-    """The start or the end of a task with modes: exactly one of these events happens if `selected` is 1."""
+    """The start or the end of a task with modes: exactly one of these events happens if the task runs."""
 
     events: list[Event]
-    selected: Variable
+    selection: int
 
     @property
     def window(self) -> range:
         return range(min(each.window.start for each in self.events), max(each.window.stop for each in self.events))
 
-    def by(self, t: int) -> Expression:
-        return self.selected if t >= self.window[-1] else sum(each.by(t) for each in self.events)
+    def by_each(self, times: Numbers) -> Terms:
+        over = times >= self.window[-1]
+        open_times = np.where(over, self.window.start - 1, times)
+        return joined([*(each.by_each(open_times) for each in self.events), ones(np.flatnonzero(over), self.selection)])
 
     def shifted(self, periods: int) -> Self:
         return replace(self, events=[each.shifted(periods) for each in self.events])
@@ -139,8 +167,20 @@ class Either:
         return sum(each.moment() for each in self.events)
 
     def worth(self, values: Floats) -> Expression:
+        return self.events[0].blocks.expression(self.worths(values))
+
+    def worths(self, values: Floats) -> Terms:
         first = self.window.start
-        return sum(each.worth(values[each.window.start - first : each.window.stop - first]) for each in self.events)
+        return joined(each.worths(values[each.window.start - first : each.window.stop - first]) for each in self.events)
 
 
 Moment = Event | Either
+
+
+def by(event: Moment, times: range) -> Terms:
+    return event.by_each(np.arange(times.start, times.stop))
+
+
+def ever(event: Moment, times: range) -> Terms:
+    """Whether it happens at all, once for each of these times."""
+    return ones(np.arange(len(times)), event.selection)

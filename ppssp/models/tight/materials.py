@@ -13,6 +13,7 @@ from ppssp.instances.jobs import Job
 from ppssp.instances.ordering import Tariff
 from ppssp.instances.stock import Stocked
 from ppssp.models.formulation import Expression
+from ppssp.models.tight.events import by
 from ppssp.models.tight.order_sharing import Purchase, add_chain_cuts, add_energy_cuts, longest_paths
 from ppssp.models.tight.timing import Timing
 
@@ -20,7 +21,7 @@ _CLEAR_SAVING = 1e-9  # relative; a saving within rounding must not rule an orde
 
 
 def add_materials(model: pyo.ConcreteModel, timing: Timing, tariffs: list[Tariff]) -> Expression:
-    """Add the orders and return their cost."""
+    """Add the orders and what their units cost, and return their fixed costs."""
     model.order = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
     model.ordered_by = pyo.Var(pyo.Any, dense=False, bounds=(0, 1))
     model.chain_share = pyo.Var(pyo.Any, dense=False, bounds=(0, 1))
@@ -43,16 +44,17 @@ def add_materials(model: pyo.ConcreteModel, timing: Timing, tariffs: list[Tariff
             if purchase := _add_purchase(model, timing, tariff, job, reach[amount]):
                 purchases.append(purchase)
                 amounts.append(amount)
-                costs.append(purchase.order.worth(amount * tariff.price[purchase.order.window]))
-                costs.append(timing.start(job).worth(amount * tariff.carried[job.window]))
+                timing.blocks.add_gain(purchase.order.worths(-amount * tariff.price[purchase.order.window]))
+                timing.blocks.add_gain(timing.start(job).worths(-amount * tariff.carried[job.window]))
         times = sorted({t for purchase in purchases for t in purchase.order.window})
         orders = {t: model.order[tariff.name, t] for t in times}
         costs += [float(tariff.fixed[t]) * order for t, order in orders.items()]
         for t in (t for t in times if t < opens):
             drawn = (amount * each.share(t) for amount, each in zip(amounts, purchases, strict=True))
             model.order_placed.add(pyo.quicksum(drawn) <= lots.get(t, 0.0) * orders[t])
-        add_chain_cuts(model, tariff.name, orders, purchases, distances)
-        add_energy_cuts(model, timing.network, orders, purchases)
+        numbers = {t: timing.blocks.number(order) for t, order in orders.items()}
+        add_chain_cuts(timing, tariff.name, numbers, purchases, distances)
+        add_energy_cuts(timing, numbers, purchases)
     return pyo.quicksum(costs)
 
 
@@ -96,9 +98,7 @@ def _add_purchase(
         model.fresh[(*key, job.latest)] = start.selected <= 0
         return None
     order = timing.step(model.ordered_by, job, window, tariff.name)
-    for t in range(job.earliest, window[-1]):
-        model.in_stock[(*key, t)] = start.by(t) <= order.by(t)
-    for t in window:
-        if reach[t] < job.latest:
-            model.fresh[(*key, t)] = order.by(t) <= start.by(int(reach[t]))
+    timing.no_sooner(model.in_stock, key, start, order, range(job.earliest, window[-1]))
+    times = range(window.start, min(window.stop, int(np.searchsorted(reach, job.latest))))
+    timing.blocks.add_rows(model.fresh, key, times, by(order, times), -start.by_each(reach[times.start : times.stop]))
     return Purchase(job, order, reach, wait=int((np.minimum(reach[window], job.latest) - window).max()))

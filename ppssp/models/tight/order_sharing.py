@@ -4,17 +4,18 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
-import pyomo.environ as pyo
 from numpy.typing import NDArray
 
 from ppssp.instances.jobs import Floats, Job, entries, resource_profile
 from ppssp.instances.network import Network
-from ppssp.instances.tolerance import exceeds
-from ppssp.models.formulation import Expression, Variable
+from ppssp.instances.tolerance import allowed
+from ppssp.models.blocks import Expression, Terms
 from ppssp.models.tight.events import Event
+from ppssp.models.tight.timing import Timing
 
 _MAX_CHAINED_TASKS = 400  # per project: the distances take quadratic room
 Distances = dict[int, tuple[int, Floats]]  # project -> its first job's number, and start-to-start distances
+_Sum = list[tuple[int, float]]  # of variables by number, with their weights
 
 
 @dataclass(eq=False)
@@ -28,6 +29,11 @@ class Purchase:
 
     def share(self, t: int) -> Expression:
         return self.order.between(t, t)
+
+    def share_terms(self, t: int) -> _Sum:
+        """The same, for a time within the order's window."""
+        numbers, position = self.order.numbers, t - self.order.window.start
+        return [(numbers.item(position), 1.0), *[(numbers.item(position - 1), -1.0)] * (position > 0)]
 
 
 def longest_paths(network: Network) -> Distances:
@@ -46,7 +52,7 @@ def longest_paths(network: Network) -> Distances:
 
 
 def add_chain_cuts(
-    model: pyo.ConcreteModel, material: str, orders: dict[int, Variable], purchases: list[Purchase], paths: Distances
+    timing: Timing, material: str, orders: dict[int, int], purchases: list[Purchase], paths: Distances
 ) -> None:
     """Along a chain of tasks that cannot share an order, their shares of it sum to at most its binary.
 
@@ -58,20 +64,32 @@ def add_chain_cuts(
     for purchase in purchases:
         for t in purchase.order.window:
             groups[purchase.job.project, t].append(purchase)
+    rows: list[_Sum] = []
     links: dict[tuple[Purchase, ...], list[list[int]]] = {}
     for (_, t), group in groups.items():
         if (key := tuple(group)) not in links:
             links[key] = _chain_links(group, paths)
         followed = {before for befores in links[key] for before in befores}
-        potentials: list[Expression] = []
+        potentials: list[_Sum] = []
         for position, (purchase, befores) in enumerate(zip(group, links[key], strict=True)):
-            totals = [potentials[before] + purchase.share(t) for before in befores] or [purchase.share(t)]
+            share = purchase.share_terms(t)
+            totals = [potentials[before] + share for before in befores] or [share]
             if position in followed and not befores:
-                potentials.append(totals[0])
+                potentials.append(share)
                 continue
-            potentials.append(model.chain_share[material, purchase.job.index, t] if position in followed else orders[t])
-            for total in totals:
-                model.order_placed.add(total <= potentials[-1])
+            most = orders[t]
+            if position in followed:
+                name = material, purchase.job.index
+                most = timing.blocks.add_variables(timing.model.chain_share, name, range(t, t + 1), binary=False).item()
+            potentials.append([(most, 1.0)])
+            rows += [[*total, (most, -1.0)] for total in totals]
+    numbers, weights = np.array([term for row in rows for term in row]).reshape(-1, 2).T
+    terms = Terms(
+        np.repeat(np.arange(len(rows)), np.array([len(row) for row in rows], np.int64)),
+        numbers.astype(np.int64),
+        weights,
+    )
+    timing.blocks.add_rows(timing.model.order_placed, (), range(len(rows)), terms)
 
 
 def _chain_links(group: list[Purchase], paths: Distances) -> list[list[int]]:
@@ -85,35 +103,47 @@ def _chain_links(group: list[Purchase], paths: Distances) -> list[list[int]]:
     return [np.flatnonzero(column).tolist() for column in (apart & ~implied).T]
 
 
-def add_energy_cuts(
-    model: pyo.ConcreteModel, network: Network, orders: dict[int, Variable], purchases: list[Purchase]
-) -> None:
+def add_energy_cuts(timing: Timing, orders: dict[int, int], purchases: list[Purchase]) -> None:
     """The tasks that share an order start close together, so they must fit the resources together.
 
     For a span of periods after the order, each task served does some least amount of work inside the span,
     wherever in its reach it starts. That work fits the span's capacity if the order is placed, and is 0 if not.
     This follows from the capacity rows of any plan, whichever projects the tasks belong to.
     """
+    network, placed = timing.network, np.zeros(timing.network.horizon, np.int64)
+    placed[list(orders)] = list(orders.values())
     for resource in network.problem.resources:
         users = [each for each in purchases if resource.name in each.job.task.uses and each.job.duration]
         if len(users) < 2:
             continue
         capacity = entries(resource.capacity, np.arange(network.horizon))
-        work = {each: np.concatenate([[0.0], np.cumsum(resource_profile(each.job, resource.name))]) for each in users}
         wait = int(np.median([each.wait for each in users]))
         duration = int(np.median([each.job.duration for each in users]))
-        for t, order in orders.items():
-            served = [each for each in users if t in each.order.window]
-            for first, stop in sorted({(t, t + wait + 1), (t + wait, t + wait + 1), (t, t + wait + duration)}):
-                room = float(capacity[first:stop].sum())
-                least = [_least_work(each, work[each], t, first, stop) for each in served]
-                if exceeds(sum(least), room):
-                    inside = (amount * each.share(t) for amount, each in zip(least, served, strict=True) if amount)
-                    model.order_energy.add(pyo.quicksum(inside) <= room * order)
+        for first, stop in sorted({(0, wait + 1), (wait, wait + 1), (0, wait + duration)}):
+            room = np.array([capacity[t + first : t + stop].sum() for t in range(network.horizon)])
+            least, total = [_least_work(each, resource.name, first, stop) for each in users], np.zeros(network.horizon)
+            for each, work in zip(users, least, strict=True):
+                total[each.order.window.start : each.order.window.stop] += work
+            times = np.flatnonzero(total > allowed(room))
+            inside = (_served(each.order, work, times) for each, work in zip(users, least, strict=True))
+            offered = Terms(np.arange(len(times)), placed[times], room[times])
+            timing.blocks.add_rows(timing.model.order_energy, (), range(len(times)), *inside, -offered)
 
 
-def _least_work(purchase: Purchase, running_work: Floats, order_time: int, first: int, stop: int) -> float:
-    job = purchase.job
-    starts = np.arange(max(order_time, job.earliest), min(purchase.reach[order_time], job.latest) + 1)
-    inside = running_work.take(stop - starts, mode="clip") - running_work.take(first - starts, mode="clip")
-    return float(inside.min())
+def _served(order: Event, amounts: Floats, times: NDArray[np.int64]) -> Terms:
+    """For each of these times, that entry of `amounts`, which follow the window, if the order is placed then."""
+    positions = times - order.window.start
+    now = np.flatnonzero((positions >= 0) & (positions < len(amounts)))
+    sooner = now[positions[now] > 0]
+    numbers = order.numbers[np.append(positions[now], positions[sooner] - 1)]
+    return Terms(np.append(now, sooner), numbers, np.append(amounts[positions[now]], -amounts[positions[sooner]]))
+
+
+def _least_work(purchase: Purchase, resource: str, first: int, stop: int) -> Floats:
+    """By the time of its order, the least that the task does from `first` until `stop` periods after it."""
+    job, times = purchase.job, np.array(purchase.order.window)[:, None]
+    running_work = np.append(0.0, np.cumsum(resource_profile(job, resource)))
+    soonest, latest = np.maximum(times, job.earliest), np.minimum(purchase.reach[times], job.latest)
+    waits = np.minimum(soonest + np.arange(purchase.wait + 1), latest) - times
+    inside = running_work.take(stop - waits, mode="clip") - running_work.take(first - waits, mode="clip")
+    return np.asarray(inside.min(axis=1))

@@ -1,18 +1,9 @@
 """Precedence, stated for each time: far tighter than one row that compares two start times."""
 
-from collections.abc import Iterator
-
 import pyomo.environ as pyo
 
-from ppssp.models.formulation import Expression, row
-from ppssp.models.tight.events import Moment
-from ppssp.models.tight.timing import Timing
-
-
-def no_sooner(later: Moment, sooner: Moment) -> Iterator[tuple[int, Expression]]:
-    """By each time, `later` has happened only if `sooner` has. Selecting `later` must imply selecting `sooner`."""
-    for t in range(later.window.start, min(later.window.stop, sooner.window[-1])):
-        yield t, later.by(t) <= sooner.by(t)
+from ppssp.models.tight.events import by, ever
+from ppssp.models.tight.timing import Timing, undecided
 
 
 def add_precedence(model: pyo.ConcreteModel, timing: Timing) -> None:
@@ -21,8 +12,8 @@ def add_precedence(model: pyo.ConcreteModel, timing: Timing) -> None:
     for candidate in timing.network.possible:
         for job in candidate.jobs:
             for before in (timing.network.jobs[index] for index in job.predecessors):
-                for t, relation in no_sooner(timing.task_start(job), timing.end(before).shifted(candidate.buffer)):
-                    model.precedence[(*timing.key(job), before.task.name, t)] = relation
+                key, ready = (*timing.key(job), before.task.name), timing.end(before).shifted(candidate.buffer)
+                timing.no_sooner(model.precedence, key, timing.task_start(job), ready)
 
 
 def add_project_precedence(model: pyo.ConcreteModel, timing: Timing) -> None:
@@ -31,8 +22,8 @@ def add_project_precedence(model: pyo.ConcreteModel, timing: Timing) -> None:
     for candidate in timing.network.possible:
         for before in (timing.network.candidates[index] for index in candidate.after):
             for job in candidate.firsts:
-                for t, relation in no_sooner(timing.task_start(job), timing.project_end(before)):
-                    model.project_precedence[(*timing.key(job), before.project.name, t)] = relation
+                key = (*timing.key(job), before.project.name)
+                timing.no_sooner(model.project_precedence, key, timing.task_start(job), timing.project_end(before))
 
 
 def add_lags(model: pyo.ConcreteModel, timing: Timing) -> None:
@@ -42,6 +33,6 @@ def add_lags(model: pyo.ConcreteModel, timing: Timing) -> None:
     for number, arc in enumerate(timing.network.arcs):
         later = (timing.end if arc.to_end else timing.task_start)(jobs[arc.after])
         sooner = (timing.end if arc.from_end else timing.task_start)(jobs[arc.before]).shifted(arc.lag)
-        alone = 0 if jobs[arc.after].project == arc.project else later.selected - sooner.selected
-        for t in range(later.window.start, min(later.window.stop, sooner.window[-1])):
-            model.lag[number, t] = row(later.by(t) <= sooner.by(t) + alone)
+        times = undecided(later, sooner)
+        alone = [] if jobs[arc.after].project == arc.project else [-ever(later, times), ever(sooner, times)]
+        timing.blocks.add_rows(model.lag, (number,), times, by(later, times), -by(sooner, times), *alone)

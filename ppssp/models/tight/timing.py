@@ -1,24 +1,26 @@
 """The variables that say when each task starts, and when each project starts and ends."""
 
-from collections.abc import Iterable
-from itertools import pairwise
-
 import numpy as np
 import pyomo.environ as pyo
 
 from ppssp.instances.jobs import Candidate, Job
 from ppssp.instances.network import Network
-from ppssp.models.formulation import Variable, row
+from ppssp.models.blocks import Blocks, Key, Terms, Variable
 from ppssp.models.size import pulsed_projects
-from ppssp.models.tight.events import Either, Event, Moment, Pulse, Step
+from ppssp.models.tight.events import Either, Event, Moment, Pulse, Step, by, ever
+
+
+def undecided(later: Moment, sooner: Moment) -> range:
+    """The times by which `later` may have happened, and `sooner` need not have."""
+    return range(later.window.start, min(later.window.stop, sooner.window[-1]))
 
 
 class Timing:
     """Creates the events of one model. A project's own start and end are made only if something asks for them."""
 
-    def __init__(self, model: pyo.ConcreteModel, network: Network) -> None:
-        self.model = model
-        self.network = network
+    def __init__(self, model: pyo.ConcreteModel, blocks: Blocks, network: Network) -> None:
+        self.model, self.blocks, self.network = model, blocks, network
+        self.selections = [blocks.number(model.selected[each.project.name]) for each in network.candidates]
         self.key = network.way_key
         model.starts_at = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
         model.started_by = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
@@ -42,24 +44,36 @@ class Timing:
         """1 if the task runs, or if it does in this mode."""
         return self.model.in_mode[self.key(job)] if job.mode else self.model.selected[self.key(job)[0]]
 
+    def selection(self, owner: Job | Candidate) -> int:
+        """The number of the variable that says whether it runs."""
+        if isinstance(owner, Candidate):
+            return self.selections[owner.index]
+        return self.blocks.number(self.chosen(owner)) if owner.mode else self.selections[owner.project]
+
     def start(self, way: Job) -> Event:
         return self.starts[way.index]
 
     def task_start(self, job: Job) -> Moment:
-        return Either([self.start(way) for way in job.modes], self.chosen(job)) if job.modes else self.start(job)
+        return Either([self.start(way) for way in job.modes], self.selection(job)) if job.modes else self.start(job)
 
     def end(self, job: Job) -> Moment:
         ends = [self.start(way).shifted(way.duration) for way in job.ways]
-        return Either(ends, self.chosen(job)) if job.modes else ends[0]
+        return Either(ends, self.selection(job)) if job.modes else ends[0]
 
     def step(self, family: Variable, owner: Job | Candidate, window: range, *suffix: str) -> Step:
         """A new event of a task or a project, with its variables in `family`."""
         key = self.key(owner) if isinstance(owner, Job) else (owner.project.name,)
-        selected = self.chosen(owner) if isinstance(owner, Job) else self.model.selected[key[0]]
-        variables = [*(family[(*key, *suffix, t)] for t in window[:-1]), selected]
-        for sooner, later in pairwise(variables):
-            self.model.stays_done.add(sooner <= later)
-        return Step(window, variables, selected)
+        own = self.blocks.add_variables(family, (*key, *suffix), window[:-1], binary=family is self.model.started_by)
+        event = Step(self.blocks, window, np.append(own, self.selection(owner)), self.selection(owner))
+        self.no_sooner(self.model.stays_done, (), event, event.shifted(-1), window[:-1])
+        return event
+
+    def no_sooner(
+        self, family: pyo.Constraint, key: Key, later: Moment, sooner: Moment, times: range | None = None
+    ) -> None:
+        """By each time, `later` has happened only if `sooner` has. Selecting `later` must imply selecting `sooner`."""
+        times = undecided(later, sooner) if times is None else times
+        self.blocks.add_rows(family, key, times, by(later, times), -by(sooner, times))
 
     def project_start(self, candidate: Candidate) -> Moment:
         """A project has started once any of its first tasks has."""
@@ -67,9 +81,12 @@ class Timing:
         if len(firsts) == 1:
             return firsts[0]
         event = self.step(self.model.project_started_by, candidate, candidate.start_window)
-        for t in event.window[:-1]:
-            self._link(first.by(t) <= event.by(t) for first in firsts if t >= first.window.start)
-            self._link([event.by(t) <= sum(first.by(t) for first in firsts)])
+        times = event.window[:-1]
+        for first in firsts:
+            self.no_sooner(self.model.project_span, (), first, event, range(first.window.start, times.stop))
+        self.blocks.add_rows(
+            self.model.project_span, (), times, by(event, times), *(-by(each, times) for each in firsts)
+        )
         return event
 
     def project_end(self, candidate: Candidate) -> Moment:
@@ -86,18 +103,20 @@ class Timing:
         # Unless a later end can pay, the objective itself pulls the end down to the last task's.
         at_risk = self.network.protection.benefit and candidate.project.benefit_deviation
         lateness_can_pay = at_risk or (np.diff(self.network.end_values(candidate)) > 0).any()
-        for t in event.window[:-1]:
-            self._link(event.by(t) <= last.by(t) for last in lasts if t < last.window[-1])
-            if lateness_can_pay:
-                self._link([event.selected - event.by(t) <= sum(event.selected - last.by(t) for last in lasts)])
+        times = event.window[:-1]
+        for last in lasts:
+            self.no_sooner(
+                self.model.project_span, (), event, last, range(times.start, min(times.stop, last.window[-1]))
+            )
+        if lateness_can_pay:  # it is still running only if one of them is
+            running = [part for last in lasts for part in (-ever(last, times), by(last, times))]
+            self.blocks.add_rows(self.model.project_span, (), times, ever(event, times), -by(event, times), *running)
         return event
 
-    def _link(self, relations: Iterable[object]) -> None:
-        for relation in relations:
-            self.model.project_span.add(row(relation))
-
     def _pulse(self, job: Job) -> Pulse:
-        key = self.key(job)
-        event = Pulse(job.window, [self.model.starts_at[(*key, t)] for t in job.window], self.chosen(job))
-        self.model.starts_once[key] = event.between(job.earliest, job.latest) == event.selected
+        key, blocks = self.key(job), self.blocks
+        numbers = blocks.add_variables(self.model.starts_at, key, job.window, binary=True)
+        event = Pulse(blocks, job.window, numbers, self.selection(job))
+        once = Terms(np.zeros_like(numbers), numbers, np.ones(len(numbers)))
+        blocks.add_rows(self.model.starts_once, key[:-1], key[-1:], once, -ever(event, range(1)), equal=True)
         return event

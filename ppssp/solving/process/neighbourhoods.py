@@ -19,16 +19,12 @@ class Neighbourhoods:
         self._network, self._integer = tight.network, compiled.matrix.integer
         self._rng = np.random.default_rng(seed)
         self._size = float(_FIRST_SIZE)
-        count = len(compiled.variables)
-        self._project, self._job, self._time = (np.full(count, -1) for _ in range(3))
+        project, job, time = (np.full(len(compiled.columns), -1) for _ in range(3))
         for index, event in tight.timing.starts.items():
-            for t, variable in zip(event.window, event.variables, strict=True):
-                if variable is not event.selected and (column := compiled.column.get(id(variable))) is not None:
-                    self._project[column], self._job[column] = self._network.jobs[index].project, index
-                    self._time[column] = t
-        for name, variable in tight.model.selected.items():
-            if (column := compiled.column.get(id(variable))) is not None:
-                self._project[column] = self._network.number[name]
+            own = event.numbers[event.numbers != event.selection]
+            project[own], job[own], time[own] = self._network.jobs[index].project, index, event.window[: len(own)]
+        project[tight.timing.selections] = np.arange(len(self._network.candidates))
+        self._project, self._job, self._time = (each[compiled.numbers] for each in (project, job, time))
         self._owners = np.array([job.project for job in self._network.jobs])
         self._durations = np.array([job.duration for job in self._network.jobs])
 
