@@ -10,6 +10,7 @@ from ppssp.kernels.jit import HUGE, inner, kernel
 
 ROW = record(
     limit=REAL,  # of a cell or, after the cells, of a rule between projects
+    least=REAL,  # its lowest price
     unit=REAL,  # scales its slope and its steps
     multiplier=REAL,  # its price at the best bound
     trial=REAL,  # the price being tried
@@ -43,7 +44,7 @@ class Volume(NamedTuple):
 
 
 @inner
-def _try_prices(data: Data, solo: Solo, volume: Volume) -> float:
+def try_prices(data: Data, solo: Solo, volume: Volume) -> float:
     """The bound at the trial multipliers; sets each row's slope."""
     rows, cells, rent, size = volume.rows, len(data.cells), 0.0, 0.0
     for project in range(len(data.projects)):
@@ -58,7 +59,7 @@ def _try_prices(data: Data, solo: Solo, volume: Volume) -> float:
         size += rows[row].trial * abs(rows[row].limit)
         rows[row].slope = ((solo.usage[row] if row < cells else 0.0) - rows[row].limit) * rows[row].unit
     for term in volume.terms:
-        if _is_chosen(data, solo, term.project):
+        if is_chosen(data, solo, term.project):
             rows[term.row].slope += term.sign * rows[term.row].unit
     # Prices are read as differences of running sums, so the highest price of any cell blurs all the others.
     volume.controls[0].error = NOISE * (len(rows) * size + volume.controls[0].work * solo.running[cells])
@@ -66,17 +67,17 @@ def _try_prices(data: Data, solo: Solo, volume: Volume) -> float:
 
 
 @inner
-def _is_chosen(data: Data, solo: Solo, project: int) -> bool:
+def is_chosen(data: Data, solo: Solo, project: int) -> bool:
     record = data.projects[project]
     return bool(record.possible and (record.forced or solo.profits[project] > 0))
 
 
 @inner
-def _blend(data: Data, solo: Solo, volume: Volume) -> float:
-    """Mix the new slope into the direction, by the share that makes it shortest. Returns how well the two agree."""
+def _blend(data: Data, solo: Solo, volume: Volume) -> tuple[float, float]:
+    """Mix the new slope into the direction, by the share that makes it shortest. Returns it, and how the two agree."""
     control, along, spread, agreement = volume.controls[0], 0.0, 1e-300, 0.0
     for row in volume.rows:
-        if row.multiplier > 0 or row.direction > 0:
+        if row.multiplier > row.least or row.direction > 0:
             along -= row.direction * (row.slope - row.direction)
             spread += (row.slope - row.direction) ** 2
             agreement += row.direction * row.slope
@@ -84,40 +85,54 @@ def _blend(data: Data, solo: Solo, volume: Volume) -> float:
     for row in volume.rows:
         row.direction += weight * (row.slope - row.direction)
     for project in range(len(data.projects)):
-        chosen = _is_chosen(data, solo, project)
+        chosen = is_chosen(data, solo, project)
         volume.shares[project] += weight * (chosen - volume.shares[project])
         for job in range(data.projects[project].job_from, data.projects[project].job_to):
             volume.timed_shares[job] += weight * (chosen * solo.starts[job] - volume.timed_shares[job])
-    return agreement
+    return weight, agreement
+
+
+@inner
+def propose_prices(volume: Volume, target: float, scale: float) -> bool:
+    """Set the trial multipliers, a step on towards `target`. False if no step is worth taking."""
+    control, norm, length = volume.controls[0], 0.0, 0.0
+    if control.bound < HUGE:
+        for row in volume.rows:
+            norm += row.direction**2 if row.multiplier > row.least or row.direction > 0 else 0.0
+        if norm == 0 or control.bound <= target:
+            control.stride = 0.0
+        if control.stride < control.least_stride:
+            return False
+        room = 0.1 * math.fabs(control.bound - control.constant) + scale
+        length = control.stride * min(max(control.bound - target, 0.05 * room), room) / norm
+    for row in volume.rows:
+        row.trial = max(row.multiplier + length * row.direction * row.unit, row.least)
+    return True
+
+
+@inner
+def judge_prices(data: Data, solo: Solo, volume: Volume, bound: float) -> float:
+    """Keep the trial multipliers if their bound is the best. Returns their weight in the averages."""
+    control = volume.controls[0]
+    weight, agreement = _blend(data, solo, volume)
+    control.failures += 1
+    if bound < control.bound:
+        control.bound, control.failures = bound, 0
+        control.stride = min(control.stride * (1.2 if agreement >= 0 else 1.0), 2.0)
+        for row in volume.rows:
+            row.multiplier = row.trial
+    elif control.failures >= control.patience:
+        control.stride, control.memory, control.failures = control.stride * 0.66, control.memory * 0.9, 0
+    return float(weight)
 
 
 @kernel
 def improve_prices(data: Data, solo: Solo, volume: Volume, target: float, scale: float, steps: int) -> None:
     """Lower the bound, by steps sized for a `target` under it. Leaves `solo` at the best prices found."""
-    control = volume.controls[0]
     for _ in range(steps):
-        norm = length = 0.0
-        if control.bound < HUGE:
-            for row in volume.rows:
-                norm += row.direction**2 if row.multiplier > 0 or row.direction > 0 else 0.0
-            if norm == 0 or control.bound <= target:
-                control.stride = 0.0
-            if control.stride < control.least_stride:
-                break
-            room = 0.1 * math.fabs(control.bound - control.constant) + scale
-            length = control.stride * min(max(control.bound - target, 0.05 * room), room) / norm
-        for row in volume.rows:
-            row.trial = max(row.multiplier + length * row.direction * row.unit, 0.0)
-        bound = _try_prices(data, solo, volume)
-        agreement = _blend(data, solo, volume)
-        control.failures += 1
-        if bound < control.bound:
-            control.bound, control.failures = bound, 0
-            control.stride = min(control.stride * (1.2 if agreement >= 0 else 1.0), 2.0)
-            for row in volume.rows:
-                row.multiplier = row.trial
-        elif control.failures >= control.patience:
-            control.stride, control.memory, control.failures = control.stride * 0.66, control.memory * 0.9, 0
+        if not propose_prices(volume, target, scale):
+            break
+        judge_prices(data, solo, volume, try_prices(data, solo, volume))
     for row in volume.rows:
         row.trial = row.multiplier
-    _try_prices(data, solo, volume)
+    try_prices(data, solo, volume)

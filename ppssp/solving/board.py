@@ -61,6 +61,16 @@ class Board:
             return bound if self._leaves_room(bound, self.value) else self.value
 
     @property
+    def cutoff(self) -> float:
+        """Every plan that is better than the board's is worth more than this."""
+        value = self.value
+        return value + self.resolution.least_gain(value) if math.isfinite(value) else self.resolution.floor
+
+    def bound_from(self, *sources: str) -> float:
+        with self._lock:
+            return min(self._bounds.get(source, math.inf) for source in sources)
+
+    @property
     def status(self) -> Status:
         if self.plan is None:
             return "infeasible" if self.bound == -math.inf else "unknown"

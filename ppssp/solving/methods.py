@@ -7,6 +7,7 @@ from ppssp.solving.workers.base import Worker
 from ppssp.solving.workers.closure import Closure
 from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.learning import Learning
+from ppssp.solving.workers.lots import Lots
 from ppssp.solving.workers.milp import Milp, SmallMilps
 from ppssp.solving.workers.outsider import DecodingOutsider, Outsider
 from ppssp.solving.workers.path_bounds import OrderMilp, OrderProof, ScenarioPrices, ScenarioProof
@@ -14,6 +15,7 @@ from ppssp.solving.workers.path_plans import FirstOrder, OrderAnnealing
 from ppssp.solving.workers.prices import Prices
 from ppssp.solving.workers.published import Published
 from ppssp.solving.workers.search import Annealing
+from ppssp.solving.workers.splitting import Selections, Splitting
 from ppssp.solving.workers.tree import Tree
 
 
@@ -25,7 +27,7 @@ def workers_of(options: Options, protection: Protection | None = None) -> list[t
         return [DecodingOutsider if options.warm_start.decodes else Outsider, Milp]
     search: list[type[Worker]] = [FirstPlan, Closure, Prices, *[Annealing] * options.threads]
     if options.together:
-        return [*search, Tree, Learning, Milp, SmallMilps]
+        return [Lots, *search, Tree, Learning, Splitting, Selections, Milp, SmallMilps]
     heuristic: list[type[Worker]] = (
         search if options.heuristic == "search" else [Published] if options.heuristic else []
     )

@@ -64,6 +64,13 @@ def _learning() -> None:
     Learner(network, resolution_of(network), lambda starts, value: None, -math.inf, 0).advance(-math.inf, None)
 
 
+def _splitting() -> None:
+    from ppssp.bounds.pricing import Pricing
+    from ppssp.bounds.splitting.relaxation import THOROUGH, Relaxation, whole
+
+    list(Relaxation(Pricing(_landscape()), by_period=False).lower(whole(_landscape().data), -math.inf, 0, THOROUGH))
+
+
 def _closure() -> None:
     from ppssp.bounds.closure.partitions import Partitions
     from ppssp.heuristics.rounding import rounded
@@ -98,6 +105,7 @@ EXERCISES: dict[str, Callable[[], None]] = {
     "search": _search,
     "tree": _tree,
     "learning": _learning,
+    "splitting": _splitting,
     "closure": _closure,
     "stress": _stress,
     **{name: partial(_published, name) for name in ALGORITHMS},

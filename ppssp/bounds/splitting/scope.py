@@ -1,0 +1,14 @@
+"""Which problems the finer prices take. Nothing compiled is imported here."""
+
+from ppssp.instances.network import Network
+from ppssp.instances.stock import has_stock
+
+_MOST_JOBS, _MOST_STARTS = 1_000, 200_000
+
+
+def applies(network: Network) -> bool:
+    """Some resource is shared over time, and a table by task and period is small."""
+    problem, jobs = network.problem, len(network.jobs)
+    if not problem.resources or not network.possible or has_stock(problem):
+        return False
+    return jobs <= _MOST_JOBS and jobs * network.horizon <= _MOST_STARTS
