@@ -4,10 +4,11 @@ from ppssp.instances.plan import Protection
 from ppssp.solving.functions.function import Function
 from ppssp.solving.options import Options
 from ppssp.solving.workers.base import Worker
+from ppssp.solving.workers.breeding import Breeding
 from ppssp.solving.workers.closure import Closure
 from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.learning import Learning
-from ppssp.solving.workers.lots import Lots
+from ppssp.solving.workers.lots import Lots, Moments
 from ppssp.solving.workers.milp import Milp, SmallMilps
 from ppssp.solving.workers.outsider import DecodingOutsider, Outsider
 from ppssp.solving.workers.path_bounds import OrderMilp, OrderProof, ScenarioPrices, ScenarioProof
@@ -25,9 +26,9 @@ def workers_of(options: Options, protection: Protection | None = None) -> list[t
         return _path_workers(options)
     if isinstance(options.warm_start, Function):
         return [DecodingOutsider if options.warm_start.decodes else Outsider, Milp]
-    search: list[type[Worker]] = [FirstPlan, Closure, Prices, *[Annealing] * options.threads]
+    search: list[type[Worker]] = [FirstPlan, Closure, Prices, Breeding, *[Annealing] * options.threads]
     if options.together:
-        return [Lots, *search, Tree, Learning, Splitting, Selections, Milp, SmallMilps]
+        return [Lots, *search, Tree, Learning, Moments, Splitting, Selections, Milp, SmallMilps]
     heuristic: list[type[Worker]] = (
         search if options.heuristic == "search" else [Published] if options.heuristic else []
     )

@@ -13,6 +13,7 @@ from ppssp.bounds.pricing import Pricing
 from ppssp.bounds.selections.fitting import Fitting
 from ppssp.bounds.selections.master import Master
 from ppssp.bounds.splitting.relaxation import THOROUGH, whole
+from ppssp.bounds.splitting.scope import depends_on_time
 from ppssp.bounds.splitting.splitter import Relaxations, Splitter
 from ppssp.instances.plan import Plan
 from ppssp.kernels.arrays import Array
@@ -37,9 +38,7 @@ class Benders:
         self._master = Master(landscape.network, landscape.resolution, landscape.worth, stop)
         self._root = replace(whole(landscape.data), multipliers=pricing.multipliers)
         self._taken: list[_Taken] = []
-        self._timed = bool(landscape.tariffs) or any(
-            low < high for low, high in map(landscape.network.value_range, landscape.network.possible)
-        )
+        self._timed = depends_on_time(landscape.network)
         self.cutoff = -math.inf
 
     @property
@@ -88,7 +87,7 @@ class Benders:
         if not splitter.stuck and (self._timed or not fitting.undecided):
             splitter.cutoff = self.cutoff
             yield from splitter.advance()
-        left = max(time.monotonic() - began, _LEAST_TURN) * FIT
+        left = max(time.monotonic() - began, _LEAST_TURN)
         while fitting.undecided and left > 0 and splitter.bound > self.cutoff:
             began = time.monotonic()
             fitting.advance()
@@ -99,6 +98,3 @@ class Benders:
         if fitting.refuted:
             self._master.take_out(taken.selection, with_supersets=True)
             self._taken.remove(taken)
-
-
-FIT = 1

@@ -34,7 +34,7 @@ def _least_levels(jobs: list[Job], name: str) -> Floats:
 
 
 def _work_rows(network: Network, resource: Resource) -> Iterator[Row]:
-    """The work that must be done inside a window fits it, also when the uses are rounded by a dual feasible function."""
+    """The work that must be done in a window fits it, also with the uses rounded by a dual feasible function."""
     jobs = [job for job in network.possible_jobs if any(way.task.uses.get(resource.name) for way in job.ways)]
     capacity = allowed(entries(resource.capacity, np.arange(network.horizon)))
     if not jobs or not (most := float(capacity.max())):
@@ -65,7 +65,7 @@ def _reserves(network: Network, jobs: list[Job], name: str, levels: Floats, capa
 
 
 def _rounded(shares: Floats) -> Iterator[Floats]:
-    """Shares that sum to at most 1 still do after each of these (Fekete and Schepers, 2001; Martello and Toth, 1990)."""
+    """Shares that sum to at most 1 still do after each of these (Fekete and Schepers; Martello and Toth)."""
     shares = np.minimum(shares, 1.0) * _NEARLY
     for parts in range(1, 5):
         yield np.floor(shares * (parts + 1)) / parts

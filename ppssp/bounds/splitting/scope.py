@@ -12,3 +12,9 @@ def applies(network: Network) -> bool:
     if not problem.resources or not network.possible or has_stock(problem):
         return False
     return jobs <= _MOST_JOBS and jobs * network.horizon <= _MOST_STARTS
+
+
+def depends_on_time(network: Network) -> bool:
+    """Whether two plans with the same projects can differ in value."""
+    uneven = any(low < high for low, high in map(network.value_range, network.possible))
+    return uneven or bool(network.problem.materials or network.protection.benefit)

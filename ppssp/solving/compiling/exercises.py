@@ -22,6 +22,13 @@ def _landscape() -> Landscape:
     return Landscape(Network(Problem(horizon=1, projects=(project,), materials=(Material(name="m"),))))
 
 
+def _required_task() -> Network:
+    problem = _landscape().network.problem
+    return Network(
+        problem.model_copy(update={"projects": (problem.projects[0].model_copy(update={"required": True}),)})
+    )
+
+
 def _first_plan() -> None:
     from ppssp.kernels.decoding import construct
     from ppssp.kernels.schedule import starts_of
@@ -71,6 +78,18 @@ def _splitting() -> None:
     list(Relaxation(Pricing(_landscape()), by_period=False).lower(whole(_landscape().data), -math.inf, 0, THOROUGH))
 
 
+def _moments() -> None:
+    from ppssp.bounds.lots.search import OrderSearch
+
+    OrderSearch(_required_task()).advance(1.0)
+
+
+def _breeding() -> None:
+    from ppssp.heuristics.makespan.evolution import Evolution
+
+    list(Evolution(_required_task(), np.random.SeedSequence(0), lambda: None).run(0.0, lambda: 0.0))
+
+
 def _closure() -> None:
     from ppssp.bounds.closure.partitions import Partitions
     from ppssp.heuristics.rounding import rounded
@@ -102,6 +121,8 @@ EXERCISES: dict[str, Callable[[], None]] = {
     "path search": _path_search,  # wanted under that model only, and then before the rest
     "first plan": _first_plan,
     "prices": _prices,
+    "breeding": _breeding,
+    "moments": _moments,
     "search": _search,
     "tree": _tree,
     "learning": _learning,

@@ -10,11 +10,10 @@ from ppssp.solving.workers.first_plan import FirstPlan
 
 def learning_leads(team: Team) -> bool:
     """On a makespan it does far more with a thread than the MILP or the tree."""
-    takes_part = any(isinstance(worker, Learning) and not worker.finished for worker in team.workers)
-    return takes_part and team.loaded.issuperset(Learning.kernels) and team.shared(_is_makespan)
+    return team.is_at_work(Learning) and team.shared(is_makespan)
 
 
-def _is_makespan(team: Team) -> bool:
+def is_makespan(team: Team) -> bool:
     network = team.board.network
     earning = any(way.task.benefit for way in network.modes) or not all(each.forced for each in network.possible)
     return not earning and (closing_project(network) is not None or not team.board.resolution.size)

@@ -1,11 +1,16 @@
-"""A bound with the fixed costs of the required tasks' orders, long before the MILP has one."""
+"""Bounds with the fixed costs of the required tasks' orders, long before the MILP has one."""
 
 from collections.abc import Iterator
 
-from ppssp.bounds.lots import surcharges
-from ppssp.instances.stock import has_stock
+from ppssp.bounds.lots import scope
+from ppssp.bounds.lots.paths import path_costs, required_jobs
+from ppssp.bounds.simple import simple_bound
+from ppssp.instances.ordering import tariffs
 from ppssp.solving.workers.base import Stepper
+from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.prices import Prices
+
+_ROUNDING = 1e-12
 
 
 class Lots(Stepper):
@@ -13,9 +18,7 @@ class Lots(Stepper):
     _surcharge: float | None = None
 
     def applies(self) -> bool:
-        network = self.board.network
-        buys = bool(network.problem.materials) and not has_stock(network.problem)
-        return buys and any(each.forced for each in network.possible)
+        return scope.buys_for_required(self.board.network)
 
     @property
     def share(self) -> float:
@@ -23,13 +26,13 @@ class Lots(Stepper):
 
     @property
     def ready(self) -> bool:
-        """It adds to the bounds that charge the least unit costs and no more, so it returns once the prices have ended."""
+        """It adds to the bounds that charge only the least unit costs, so it returns once the prices have ended."""
         return self._surcharge is None or self.team.is_through(Prices.name)
 
     def steps(self) -> Iterator[None]:
-        surcharge = 0.0
-        for each in surcharges(self.board.network):
-            surcharge += each
+        surcharge, required = 0.0, required_jobs(self.board.network)
+        for tariff in tariffs(self.board.network):
+            surcharge += path_costs(*required, tariff).total * (1 - _ROUNDING)
             yield
         self._surcharge = surcharge
         while True:
@@ -37,4 +40,35 @@ class Lots(Stepper):
             self.board.tighten(self.board.bound_from("networks", Prices.name) - surcharge, self.name)
             if last:
                 return
+            yield
+
+
+class Moments(Stepper):
+    name = "moments"
+    kernels = ("first plan", "moments")
+
+    def applies(self) -> bool:
+        return self.options.iterations is None and scope.can_search(self.board.network)
+
+    @property
+    def ready(self) -> bool:
+        return super().ready and self.team.is_through(FirstPlan.name)
+
+    @property
+    def share(self) -> float:
+        return 2.0
+
+    def steps(self) -> Iterator[None]:
+        from ppssp.bounds.lots.search import OrderSearch
+        from ppssp.solving.workers.schedules import Schedules
+
+        board = self.board
+        search, before_orders = OrderSearch(board.network), simple_bound(board.network)
+        while not search.finished:
+            search.advance(most := before_orders - board.cutoff)
+            if search.starts is not None:
+                board.offer(self.team.shared(Schedules).landscape.plan(search.starts), self.name)
+            bound = before_orders - search.least * (1 - _ROUNDING)
+            reached = search.starts is not None and bound - board.value <= 3 * _ROUNDING * search.least
+            board.tighten(board.value if reached or search.least >= most else bound, self.name)
             yield

@@ -12,10 +12,12 @@ from ppssp.solving.process.remote import Remote
 from ppssp.solving.workers.base import Team, Worker
 from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.learning import learning_leads
+from ppssp.solving.workers.splitting import is_outdone, splitting_leads
 
 _POLL = 0.05  # seconds
 _LONGEST_GRACE = 1.0  # seconds past the limit, for a solver's last plan and bound
 _MOST_NONZEROS, _NONZEROS_PER_SECOND = 1_000_000, 25_000  # beyond that, building leaves too little of the limit
+_OUTDONE = 0.15  # its share while the finer prices have a clearly better bound
 _WHOLE_THREAD = 20.0  # a share that no other worker takes a thread from
 
 
@@ -104,8 +106,11 @@ class Milp(Worker):
 
     @property
     def share(self) -> float:
-        if learning_leads(self.team):  # it could not be paused in its root LP, and would keep the thread
+        # It could not be paused in its root LP, and would keep the thread.
+        if learning_leads(self.team) or splitting_leads(self.team):
             return 0.0
+        if self._begun and is_outdone(self.board, self.name):
+            return _OUTDONE
         return _WHOLE_THREAD if self.options.threads > 1 else 2.0
 
     @property

@@ -3,9 +3,12 @@
 from collections.abc import Callable, Iterator
 
 from ppssp.solving.workers.base import Stepper, Team
+from ppssp.solving.workers.breeding import Breeding
 from ppssp.solving.workers.closure import Closure
 from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.prices import Prices
+
+_BESIDE_BREEDING = 0.05
 
 
 class Annealing(Stepper):
@@ -31,7 +34,7 @@ class Annealing(Stepper):
 
     @property
     def share(self) -> float:
-        return 0.0 if self._number else 1.0
+        return 0.0 if self._number else _BESIDE_BREEDING if self.team.is_at_work(Breeding) else 1.0
 
     def steps(self) -> Iterator[None]:
         from ppssp.heuristics.allowance import Allowance

@@ -2,22 +2,63 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ppssp.bounds.splitting import scope
+from ppssp.bounds.splitting.scope import depends_on_time
+from ppssp.instances.network import Network
+from ppssp.solving.board import Board
 from ppssp.solving.workers.base import Stepper, Team
 from ppssp.solving.workers.first_plan import FirstPlan
-from ppssp.solving.workers.learning import learning_leads
+from ppssp.solving.workers.learning import is_makespan
 
 if TYPE_CHECKING:
     from ppssp.bounds.pricing import Pricing
 
 _GUESSES, _FIRST_STEPS = 6, 500
 _MOST_CHOICES = 200  # optional projects
+_LARGEST_PROJECT, _MANY_STARTS = 12, 2_000  # tasks; starts in all
+_CLEAR_LEAD = 0.1
+_SHARE, _LEAST_SHARE = 0.5, 0.1  # the second is a part of the first
+_FEW_JOBS = 95  # up to this, a selection can often be refuted
 _PATIENCE = 4.0  # seconds of its own without a gain, after which its share begins to fade
+
+
+def splitting_leads(team: Team) -> bool:
+    """On a large portfolio of networks it passes the LP's bound long before a solver has reached that."""
+    return (team.is_at_work(Splitting) or team.is_at_work(Selections)) and team.shared(_is_large_and_plain)
+
+
+def _is_large_and_plain(team: Team) -> bool:
+    network = team.board.network
+    if network.modes or network.arcs or network.quotas or network.protection.use or network.protection.shared_gamma:
+        return False
+    if any(each.after or len(each.jobs) > _LARGEST_PROJECT for each in network.possible):
+        return False
+    starts = sum(len(job.window) for job in network.possible_jobs)
+    return len(network.possible_jobs) > len(network.possible) and starts > _MANY_STARTS
+
+
+def is_outdone(board: Board, source: str) -> bool:
+    """Whether the finer prices have closed a good part of the gap that this source's bound leaves."""
+    own, finer = board.bound_from(source), board.bound_from(Splitting.name, Selections.name)
+    return math.isfinite(own) and own - finer > _CLEAR_LEAD * (own - board.value)
+
+
+def _has_selections(network: Network) -> bool:
+    """With one task to a project, the MILP's own branching is on much the same choices."""
+    choices = sum(not each.forced for each in network.possible)
+    return 0 < choices <= _MOST_CHOICES and len(network.possible_jobs) > len(network.possible)
+
+
+def refutes_selections(team: Team) -> bool:
+    """Whether all that stands between the bound and a proof is that some small selections do not fit."""
+    network = team.board.network
+    return _has_selections(network) and len(network.possible_jobs) <= _FEW_JOBS and not depends_on_time(network)
 
 
 class _Refiner(Stepper):
@@ -33,9 +74,8 @@ class _Refiner(Stepper):
 
     @property
     def share(self) -> float:
-        if learning_leads(self.team):
-            return 0.05
-        return max(min(_PATIENCE / (self.seconds - self._gained_at + 1e-9), 1.0) ** 2, 0.1)
+        fading = min(_PATIENCE / (self.seconds - self._gained_at + 1e-9), 1.0) ** 2
+        return _SHARE * max(fading, _LEAST_SHARE)
 
     def _pricing(self) -> Pricing:
         from ppssp.bounds.pricing import Pricing
@@ -56,6 +96,15 @@ class _Refiner(Stepper):
 
 class Splitting(_Refiner):
     name = "splitting"
+
+    def applies(self) -> bool:
+        """Where no value depends on time, the prices of a whole selection say more than those of a part."""
+        network = self.board.network
+        return (
+            super().applies()
+            and not self.team.shared(is_makespan)
+            and (depends_on_time(network) or not _has_selections(network))
+        )
 
     def steps(self) -> Iterator[None]:
         from ppssp.bounds.splitting.relaxation import whole
@@ -81,10 +130,11 @@ class Selections(_Refiner):
         self._turn = threading.Lock()
 
     def applies(self) -> bool:
-        """With one task to a project, the MILP's own branching is on much the same choices."""
-        network = self.board.network
-        choices = sum(not each.forced for each in network.possible)
-        return super().applies() and 0 < choices <= _MOST_CHOICES and len(network.possible_jobs) > len(network.possible)
+        return super().applies() and _has_selections(self.board.network)
+
+    @property
+    def share(self) -> float:
+        return 2.0 if self.team.shared(refutes_selections) else super().share
 
     def work(self, seconds: float) -> None:
         with self._turn:

@@ -6,6 +6,7 @@ from functools import partial
 from ppssp.solving.workers.base import Stepper
 from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.learning import learning_leads
+from ppssp.solving.workers.splitting import refutes_selections
 
 
 class Tree(Stepper):
@@ -22,7 +23,7 @@ class Tree(Stepper):
     @property
     def share(self) -> float:
         """The odds of a proof fall quickly with size."""
-        if learning_leads(self.team):
+        if learning_leads(self.team) or self.team.shared(refutes_selections):
             return 0.15
         size = len(self.board.network.possible_jobs) + len(self.board.network.possible)
         return 2.0 if size <= 75 else 0.5 if size <= 95 else 0.15

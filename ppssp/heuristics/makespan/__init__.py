@@ -1,0 +1,1 @@
+"""A genetic search for makespans, whose schedules are improved forwards and backwards."""
