@@ -1,14 +1,24 @@
 """Each source of a bound on its own, with no plan from elsewhere: in `auto` the fastest would hide the others."""
 
 import math
+from dataclasses import replace
+from itertools import islice
 
 import ppssp
 from ppssp.bounds.closure import scope as closure_scope
 from ppssp.bounds.closure.partitions import Partitions
 from ppssp.bounds.learning import scope
 from ppssp.bounds.learning.learner import Learner
+from ppssp.bounds.lots import scope as lots_scope
+from ppssp.bounds.lots.paths import path_costs, required_jobs
+from ppssp.bounds.lots.search import OrderSearch
 from ppssp.bounds.pricing import Pricing
+from ppssp.bounds.selections.benders import Benders
 from ppssp.bounds.simple import simple_bound
+from ppssp.bounds.splitting import scope as splitting_scope
+from ppssp.bounds.splitting.relaxation import THOROUGH, Relaxation, whole
+from ppssp.bounds.splitting.splitter import Relaxations, Splitter
+from ppssp.bounds.splitting.tables import level_uses
 from ppssp.bounds.tree import prover
 from ppssp.instances.network import Network
 from ppssp.kernels.landscape import Landscape
@@ -60,4 +70,41 @@ def bounds_alone(problem, robust):
         while not partitions.converged:
             partitions.improve()
         bounds["closure"] = partitions.bound
+    return {source: landscape.resolution.rounded_down(bound) for source, bound in bounds.items()}
+
+
+def finer_bounds_alone(problem, robust, cutoff):
+    """As `bounds_alone`, for the sources that drop whatever is not above a cutoff. That must be under the optimum."""
+    network = Network(problem, ppssp.Protection(**robust))
+    if network.infeasible or not network.possible:
+        return {}
+    landscape, bounds = Landscape(network), {}
+    cutoff = max(cutoff, landscape.resolution.floor)
+    pricing = Pricing(landscape)
+    pricing.guess(6)
+    pricing.improve(cutoff, 200)
+    if lots_scope.buys_for_required(network):
+        surcharge = sum(path_costs(*required_jobs(network), tariff).total for tariff in landscape.tariffs)
+        bounds["lots"] = min(simple_bound(network), pricing.bound) - surcharge
+    if lots_scope.can_search(network):
+        search = OrderSearch(network)
+        while not search.finished:
+            search.advance(simple_bound(network) - cutoff)
+        bounds["moments"] = simple_bound(network) - search.least
+    if not splitting_scope.applies(network):
+        return bounds
+    root = replace(whole(landscape.data), multipliers=pricing.multipliers)
+    if level_uses(landscape)[2]:
+        list(Relaxation(pricing, by_period=True).lower(part := replace(root), cutoff, 500, THOROUGH))
+        bounds["periods"] = part.bound
+    splitter = Splitter(Relaxations(pricing), root)
+    splitter.cutoff = cutoff
+    for _ in range(12):
+        if splitter.bound > cutoff and not splitter.stuck:
+            list(splitter.advance())
+    bounds["splitting"] = splitter.bound
+    if not all(each.forced for each in network.possible):
+        benders = Benders(pricing, lambda plan: None, lambda: False, seed=0)
+        benders.cutoff = cutoff
+        bounds["selections"] = min([benders.bound for _ in islice(benders.steps(), 300)] + [benders.bound])
     return {source: landscape.resolution.rounded_down(bound) for source, bound in bounds.items()}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,9 +22,7 @@ class Evolution:
     def __init__(self, network: Network, seed: np.random.SeedSequence, best: Callable[[], Array | None]) -> None:
         self._shop, self._rng, self._best = shop_of(network), np.random.default_rng(seed), best
         ranges = self._shop.leader_from[1].tolist()
-        self._followers = [
-            self._shop.leaders[first:stop].tolist() for first, stop in zip(ranges, ranges[1:], strict=False)
-        ]
+        self._followers = [self._shop.leaders[first:stop].tolist() for first, stop in pairwise(ranges)]
         self._pace = 3e-7 * len(network.jobs)  # seconds for a child
         self.makespan = math.inf
         self.starts = np.zeros(len(network.jobs), np.int64)

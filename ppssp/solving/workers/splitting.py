@@ -12,6 +12,7 @@ from ppssp.bounds.splitting import scope
 from ppssp.bounds.splitting.scope import depends_on_time
 from ppssp.instances.network import Network
 from ppssp.solving.board import Board
+from ppssp.solving.installed import import_fault
 from ppssp.solving.workers.base import Stepper, Team
 from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.learning import is_makespan
@@ -146,6 +147,8 @@ class Selections(_Refiner):
             self._turn.release()
 
     def steps(self) -> Iterator[None]:
+        if import_fault("highspy"):
+            return
         from ppssp.bounds.selections.benders import Benders
 
         board = self.board

@@ -1,0 +1,59 @@
+import math
+
+import pytest
+
+import ppssp
+from ppssp.bounds.lots import scope
+from ppssp.bounds.lots import search as searching
+from ppssp.bounds.lots.paths import path_costs, required_jobs
+from ppssp.bounds.simple import simple_bound
+from ppssp.instances.network import Network
+from ppssp.instances.ordering import tariffs
+from ppssp.kernels.landscape import Landscape
+from tests.locations import shared_file
+
+
+def finished_search(network):
+    search = searching.OrderSearch(network)
+    while not search.finished:
+        search.advance(1e9)
+    return search
+
+
+def test_one_path_has_its_exact_cost(hull):
+    hull["projects"][0]["required"] = True
+    network = Network(ppssp.Problem(**hull))
+    assert simple_bound(network) - path_costs(*required_jobs(network), *tariffs(network)).total == pytest.approx(66)
+
+
+def test_an_order_that_outlasts_every_age_counted_is_not_taken_to_spoil():
+    tasks = [{"name": f"t{k}", "duration": 200, "uses": {"m": 1}, "after": [f"t{k - 1}"][:k]} for k in range(3)]
+    projects, materials = [{"name": "p", "required": True, "tasks": tasks}], [{"name": "m", "order_cost": 5}]
+    network = Network(ppssp.Problem(horizon=700, materials=materials, projects=projects))
+    assert path_costs(*required_jobs(network), *tariffs(network)).total == 5
+
+
+def test_the_search_finds_the_optimum_that_the_milp_proves(seeded):
+    problem = ppssp.generate("perishable", tasks=5 + seeded % 3, materials=2 + seeded % 2, horizon=12, seed=seeded)
+    network = Network(problem)
+    assert scope.can_search(network)
+    search, exact = finished_search(network), ppssp.solve(problem, method="exact", gap=0)
+    assert simple_bound(network) - search.least == pytest.approx(exact.objective)
+    assert ppssp.check(problem, Landscape(network).plan(search.starts)).value == pytest.approx(exact.objective)
+
+
+@pytest.mark.parametrize(("name", "best"), [("20x8-T32", -10574), ("30x8-T61", -9800), ("30x10-T100", -21014)])
+def test_alone_it_reaches_the_best_plans_known(name, best):
+    network = Network(ppssp.read(shared_file(f"suite/perishable-{name}-s1.json")))
+    search = finished_search(network)
+    assert simple_bound(network) - search.least == pytest.approx(best)
+    assert ppssp.check(network.problem, Landscape(network).plan(search.starts)).value == best
+
+
+def test_a_full_store_ends_the_search_with_a_valid_bound(monkeypatch):
+    network = Network(ppssp.generate("perishable", tasks=15, materials=6, horizon=25, seed=3))
+    least = finished_search(network).least
+    monkeypatch.setattr(searching, "_MOST_BYTES", 500)
+    search = finished_search(network)
+    assert search.starts is None
+    assert 0 < search.least <= least < math.inf
