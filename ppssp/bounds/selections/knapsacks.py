@@ -54,7 +54,7 @@ def _work_rows(network: Network, resource: Resource) -> Iterator[Row]:
 
 
 def _edges(times: Floats) -> list[int]:
-    return np.unique(np.quantile(times, np.linspace(0, 1, _EDGES), method="lower")).tolist()  # type: ignore[no-any-return]
+    return np.unique(np.quantile(times, np.linspace(0, 1, _EDGES), method="lower")).tolist()
 
 
 def _reserves(network: Network, jobs: list[Job], name: str, levels: Floats, capacity: float) -> Floats:

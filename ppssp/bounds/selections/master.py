@@ -50,7 +50,7 @@ class Master:
         numbers = np.arange(len(worth))
         for each in network.possible:
             for other in each.needs:
-                self._add_knapsack(1.0 * (numbers == each.index) - (numbers == other), 0.0)
+                self._add_knapsack(np.where(numbers == each.index, 1.0, 0.0) - (numbers == other), 0.0)
         for group in network.exclusive:
             self._add_knapsack(1.0 * np.isin(numbers, group), 1.0)
         self.bound = math.inf  # of the selections that have not been taken out

@@ -17,7 +17,7 @@ _LONGEST_REACH = 16  # periods after an order in which it prices the resources
 _ORDER_UNIT, _SPAN_UNIT = 0.3, 1.0
 
 
-def level_uses(landscape: Landscape) -> tuple[Array, Array, Array]:
+def level_uses(landscape: Landscape) -> tuple[Array, Array, bool]:
     """By job and resource: the use and its deviation where that is level throughout, and whether all are."""
     data, horizon = landscape.data, landscape.network.horizon
     uses, deviations = np.zeros((2, len(data.jobs), len(landscape.network.problem.resources)))
@@ -26,7 +26,7 @@ def level_uses(landscape: Landscape) -> tuple[Array, Array, Array]:
     level = (own["level"] >= 0) & (own["length"] == data.jobs["duration"][owners])
     where = owners[level], own["cell"][level] // horizon
     uses[where], deviations[where] = own["level"][level], own["deviation"][level]
-    return uses, deviations, level.all() and len(own) == len(data.uses)
+    return uses, deviations, bool(level.all()) and len(own) == len(data.uses)
 
 
 def _capacities(landscape: Landscape) -> Array:

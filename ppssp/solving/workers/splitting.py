@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from ppssp.bounds.splitting import scope
 from ppssp.bounds.splitting.scope import depends_on_time
@@ -63,7 +63,7 @@ def refutes_selections(team: Team) -> bool:
 
 
 class _Refiner(Stepper):
-    kernels = ("first plan", "prices", "splitting")
+    kernels: ClassVar[tuple[str, ...]] = ("first plan", "prices", "splitting")
     _gained_at = 0.0
 
     def applies(self) -> bool:
