@@ -1,7 +1,7 @@
 """One annealing run of either kind: its start, its mix of moves and its cooling."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -24,10 +24,24 @@ class Ramp:
         return float(self.first * (self.last / self.first) ** progress)
 
 
-# Tuned on generated problems of all families. Prices and weights are multiples of a cell's usual price.
-_STIFFNESS = Ramp(0.005, 1.0)  # the rise in price when a cell is overloaded by one typical use
-_PULL = 0.2
-_WEIGHTS_FROM, _FLOOR_FROM = 0.4, 0.7  # progress
+@dataclass(frozen=True)
+class Regime:
+    """How a run on the times closes in on the limits. Prices and weights are multiples of a cell's usual price."""
+
+    stiffness: Ramp  # the rise in price when a cell is overloaded by one typical use
+    pull: Ramp
+    weights_from: float  # progress
+    floor_from: float
+    exchanges: int  # their share of the moves
+    focus: float  # how many times as often jobs are drawn from those that still move as from all
+
+
+# Tuned on generated problems of all families.
+COARSE = Regime(Ramp(0.005, 1.0), Ramp(0.2, 0.2), weights_from=0.4, floor_from=0.7, exchanges=10, focus=0.0)
+# Where many jobs share a cell, the loss is in the last percent of each, which only the small jobs can fill.
+FINE = Regime(Ramp(0.0015, 100.0), Ramp(0.15, 0.05), weights_from=0.8, floor_from=0.85, exchanges=50, focus=8.0)
+FINE_AGAIN = replace(FINE, stiffness=Ramp(0.05, 100.0))  # from a good plan, whose large jobs mostly stay
+_LATELY = 0.05  # progress
 _WEIGHT_TRAVEL, _FLOOR_TRAVEL = 150, 40  # the logarithm of how far each could rise over a whole run
 _LEAST_FLOOR = 0.03
 _MOST_JOBS_SHIFTED = 1_000  # a group's shift visits every job, so beyond this it grows rarer
@@ -56,12 +70,22 @@ class TimeAnnealer:
     """
 
     def __init__(
-        self, landscape: Landscape, state: State, rng: Generator, starts: Array, cooling: Ramp, prices: Array
+        self,
+        landscape: Landscape,
+        state: State,
+        rng: Generator,
+        starts: Array,
+        cooling: Ramp,
+        prices: Array,
+        regime: Regime = COARSE,
     ) -> None:
         self.landscape, self.state, self.rng, self.cooling = landscape, state, rng, cooling
         self.controls = np.zeros(1, by_time.CONTROL)
         period = max(20, len(landscape.network.possible_jobs))
-        self.controls[["period", "floor", "pull"]] = period, _LEAST_FLOOR, _PULL
+        self.controls[["period", "floor"]] = period, _LEAST_FLOOR
+        self.regime = regime
+        self._jobs = np.flatnonzero(landscape.data.projects["possible"][landscape.data.jobs["project"]])
+        self._seen, self._moved_at = starts[self._jobs], np.zeros(len(self._jobs))
         self._moves, self._progress = 0, 0.0
         state.totals["priced"] = True
         state.weights[:], state.stiffness[:], state.comfort[:] = _LEAST_FLOOR * landscape.prices, 0.5, prices
@@ -72,7 +96,7 @@ class TimeAnnealer:
                 by_time.RETIME: 1 + 30 * has.movable * has.shared,
                 by_time.NUDGE: 10 * has.movable,
                 by_time.ALIGN: 20 * has.movable * has.materials,
-                by_time.EXCHANGE: 10 * has.movable,
+                by_time.EXCHANGE: regime.exchanges * has.movable,
                 by_time.REPACK: 10 * has.movable * has.shared,
                 by_time.SHIFT_GROUP: 10 * has.movable * has.materials * min(_MOST_JOBS_SHIFTED / period, 1),
                 by_time.SHIFT_PROJECT: 2 * has.movable * has.networks * has.several_projects,
@@ -88,26 +112,37 @@ class TimeAnnealer:
     def run(self, moves: int, progress: float) -> None:
         landscape, control = self.landscape, self.controls[0]
         control["heat"] = landscape.heat * self.cooling.at(progress)
+        control["pull"] = self.regime.pull.at(progress)
         self._moves += moves
         self._stiffen(progress)
         self._steer_weights(progress)
-        by_time.anneal_times(landscape.data, self.state, self.rng, self.controls, landscape.prices, self.menu, moves)
+        pool = self._pool(progress) if self.regime.focus else self._jobs[:0]
+        by_time.anneal_times(
+            landscape.data, self.state, self.rng, self.controls, landscape.prices, self.menu, pool, moves
+        )
+
+    def _pool(self, progress: float) -> Array:
+        """The jobs to draw from. As the large ones and the hopeless ones come to rest, the moves go to the others."""
+        starts = self.state.jobs["start"][self._jobs]
+        self._moved_at[starts != self._seen], self._seen = progress, starts
+        lively = self._jobs[self._moved_at > progress - _LATELY]
+        return np.concatenate([self._jobs, lively.repeat(int(self.regime.focus * len(starts) / (len(lively) + 10)))])
 
     def _stiffen(self, progress: float) -> None:
         state, landscape = self.state, self.landscape
-        stiffness = _STIFFNESS.at(progress) * landscape.prices / landscape.grain / 2
+        stiffness = self.regime.stiffness.at(progress) * landscape.prices / landscape.grain / 2
         state.comfort[:] *= state.stiffness / stiffness  # the price at the limit, their product, stays
         state.stiffness[:] = stiffness
 
     def _steer_weights(self, progress: float) -> None:
         control, step = self.controls[0], progress - self._progress
         rounds = self._moves / max(progress, 0.01) / control["period"]
-        rise = min(max(_WEIGHT_TRAVEL / rounds, 0.002), 0.3) if progress >= _WEIGHTS_FROM else 0.0
+        rise = min(max(_WEIGHT_TRAVEL / rounds, 0.002), 0.3) if progress >= self.regime.weights_from else 0.0
         # Weights settle where the overloaded share of the binding cells is the ratio of fall to rise.
         binding = np.count_nonzero(self.state.weights > 1.5 * control["floor"] * self.landscape.prices)
         overloaded = Ramp(_FIRST_OVERLOADED_SHARE, _LAST_OVERLOADED_CELLS / (binding + 10)).at(progress)
         control["rise"], control["fall"] = 1 + rise, 1 - rise * overloaded
-        if progress > _FLOOR_FROM:
+        if progress > self.regime.floor_from:
             # An overload that wanders from cell to cell escapes their own weights, so all rise until it is gone.
             growth = _FLOOR_TRAVEL * (-step if control["feasible_rounds"] else step)
             control["floor"] = max(control["floor"] * math.exp(growth), _LEAST_FLOOR)

@@ -1,13 +1,12 @@
 """Our search: rounds of annealing runs that grow longer, with most time going to the kind that does best."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ppssp.heuristics.allowance import Allowance, Observer
-from ppssp.heuristics.annealers import ListAnnealer, Ramp, TimeAnnealer
+from ppssp.heuristics.annealers import COARSE, FINE, FINE_AGAIN, ListAnnealer, Ramp, TimeAnnealer
 from ppssp.heuristics.placing import add_at
 from ppssp.kernels.arrays import Array
 from ppssp.kernels.decoding import construct
@@ -19,7 +18,12 @@ from ppssp.kernels.schedule import starts_of
 
 _FIRST_ROUND = 100  # moves per job
 _LONGEST_RUN = 200_000  # moves per job; beyond this, more runs do better than longer ones
+_FINE_STRETCH, _LONGEST_FINE_RUN = 4.0, 5_000  # a short one is no use, and a very long one no better
 _GROWTH = 2.0
+_CROWD = 20  # typical uses that fit a cell, from which on it pays to fill it finely
+_FRESH_HEAT, _WARM_HEAT = (0.03, 0.3), (0.01, 0.1)  # the ranges that a run's first temperature is drawn from
+_FINE_FRESH_HEAT, _FINE_WARM_HEAT = (0.15, 0.4), (0.01, 0.04)
+_LAST_HEAT, _FINE_LAST_HEAT = 0.004, 0.0001
 
 
 @dataclass
@@ -29,8 +33,21 @@ class _Kind:
     results: list[float] = field(default_factory=list)
 
     @property
+    def on_times(self) -> bool:
+        return self.name in ("times", "fine times")
+
+    @property
     def record(self) -> float:
         return max(self.results[-3:], default=HUGE)
+
+
+def _is_crowded(landscape: Landscape) -> bool:
+    """Whether the capacities are mostly large beside a typical use."""
+    data = landscape.data
+    if not len(data.uses) or landscape.layered:
+        return False
+    cells = np.unique(data.uses["cell"])
+    return bool(np.median(data.cells["capacity"][cells] / landscape.grain[cells]) >= _CROWD)
 
 
 class Search:
@@ -46,6 +63,8 @@ class Search:
         self._length = float(_FIRST_ROUND * max(jobs, 10))
         self._longest = float(_LONGEST_RUN * max(jobs, 10))
         self._kinds = [_Kind("times", 1.0)]
+        if _is_crowded(landscape):
+            self._kinds.append(_Kind("fine times", 1.0))
         if (
             len(landscape.data.uses)
             and not landscape.layered
@@ -78,12 +97,15 @@ class Search:
         for kind in sorted(self._kinds, key=lambda kind: kind is not leader):
             yield from self._anneal(kind, allowance, self._share(kind, leader), warm=False)
         for kind in self._kinds:
-            yield from self._anneal(kind, allowance, 0.4 * self._share(kind, leader), warm=True)
+            for _ in range(3 if kind is leader and kind.name == "fine times" else 1):
+                yield from self._anneal(kind, allowance, 0.4 * self._share(kind, leader), warm=True)
         self._length = min(self._length * _GROWTH, self._longest)
 
     def _share(self, kind: _Kind, leader: _Kind) -> float:
         if len(kind.results) < 3 or kind is leader:
             return 1.0
+        if kind.on_times and leader.on_times:
+            return 0.5 if kind.name == "fine times" else 0.2
         behind = (leader.record - kind.record) / max(abs(leader.record), self.landscape.heat)
         return 0.5 if behind < 0.003 else 0.2 if behind < 0.02 else 0.04
 
@@ -95,20 +117,27 @@ class Search:
         if starts is None:
             allowance.charge(1)
             return
-        first = math.exp(self.rng.uniform(math.log(0.01), math.log(0.1)) + (0 if warm else math.log(3)))
-        cooling = Ramp(first, 0.004)
-        annealer: TimeAnnealer | ListAnnealer
-        if kind.name == "times":
-            prices = self.guide.prices if self.guide else self.landscape.prices
-            annealer = TimeAnnealer(self.landscape, self.state, self.rng, starts, cooling, prices)
-        else:
-            annealer = ListAnnealer(self.landscape, self.state, self.rng, starts, cooling, kind.name == "project list")
-        for moves, progress in allowance.portion(self._length * share, 0.45 * share, kind.cost):
+        annealer, length = self._annealer(kind, starts, warm), self._length
+        if kind.name == "fine times":
+            length = min(_FINE_STRETCH * length, self._longest * _LONGEST_FINE_RUN / _LONGEST_RUN)
+        for moves, progress in allowance.portion(length * share, 0.45 * share, kind.cost):
             annealer.run(moves, progress)
             self._publish()
             yield
         if not warm:
             kind.results.append(float(self.state.totals[0]["best"]))
+
+    def _annealer(self, kind: _Kind, starts: Array, warm: bool) -> TimeAnnealer | ListAnnealer:
+        if kind.name == "fine times":
+            heats, last = _FINE_WARM_HEAT if warm else _FINE_FRESH_HEAT, _FINE_LAST_HEAT
+            regime = FINE_AGAIN if warm else FINE
+        else:
+            heats, last, regime = _WARM_HEAT if warm else _FRESH_HEAT, _LAST_HEAT, COARSE
+        cooling = Ramp(Ramp(*heats).at(self.rng.random()), last)
+        if not kind.on_times:
+            return ListAnnealer(self.landscape, self.state, self.rng, starts, cooling, kind.name == "project list")
+        prices = self.guide.prices if self.guide else self.landscape.prices
+        return TimeAnnealer(self.landscape, self.state, self.rng, starts, cooling, prices, regime)
 
     def _starting_point(self, kind: _Kind, best: Array | None, warm: bool) -> Array | None:
         """Starts that keep every precedence. The list annealer's must also overload nothing."""
@@ -117,10 +146,10 @@ class Search:
             self._begin(least)
             return best
         self._begin(least if self.rng.random() < 0.4 else self._buffers[self.rng.integers(len(self._buffers))])
-        guided = kind.name == "times" and self.guide is not None and self.rng.random() < 0.7
+        guided = kind.on_times and self.guide is not None and self.rng.random() < 0.7
         if not (self._guided() if guided else self._greedy(noise=0.3)):
             return None
-        if kind.name != "times" and self.state.totals[0]["best"] == -HUGE:
+        if not kind.on_times and self.state.totals[0]["best"] == -HUGE:
             self._begin(least)
             return best
         return starts_of(self.state)

@@ -41,11 +41,21 @@ def _random_job(data: Data, rng: Generator, project: int) -> int:
     return int(record.job_from + below(rng, record.job_to - record.job_from))
 
 
+@inline
+def _pooled_project(data: Data, state: State, rng: Generator, pool: Array, selected: int) -> int:
+    """A possible project that is selected (1) or not (0), or -1 if none turns up."""
+    for _ in range(_TRIES if len(pool) else 0):
+        project = data.jobs[pool[below(rng, len(pool))]].project
+        if state.projects[project].selected == selected:
+            return int(project)
+    return random_project(data, state, rng, selected)
+
+
 @inner
-def _job_near(data: Data, state: State, rng: Generator, job: int, start: int, reach: int) -> int:
+def _job_near(data: Data, state: State, rng: Generator, pool: Array, job: int, start: int, reach: int) -> int:
     """Another placed job that runs within `reach` of where this one would from `start`, or -1."""
     for _ in range(_TRIES):
-        other = below(rng, len(data.jobs))
+        other = pool[below(rng, len(pool))] if len(pool) else below(rng, len(data.jobs))
         time = state.jobs[other].start
         near = -data.jobs[other].duration - reach <= time - start <= data.jobs[job].duration + reach
         if near and time >= 0 and other != job:
@@ -60,10 +70,10 @@ def _small_step(rng: Generator) -> int:
 
 
 @inner
-def _exchange(data: Data, state: State, rng: Generator, job: int) -> bool:
+def _exchange(data: Data, state: State, rng: Generator, pool: Array, job: int) -> bool:
     """Two jobs trade places: by their starts, or so that together they cover the same span as before."""
     start = state.jobs[job].start
-    other = _job_near(data, state, rng, job, start, 1 if rng.random() < 0.5 else data.tariffs.shape[1])
+    other = _job_near(data, state, rng, pool, job, start, 1 if rng.random() < 0.5 else data.tariffs.shape[1])
     if other < 0:
         return False
     if state.jobs[other].start < start:
@@ -75,13 +85,13 @@ def _exchange(data: Data, state: State, rng: Generator, job: int) -> bool:
 
 
 @inner
-def _repack(data: Data, state: State, rng: Generator, job: int, heat: float) -> bool:
+def _repack(data: Data, state: State, rng: Generator, pool: Array, job: int, heat: float) -> bool:
     """Lift two or three jobs and put them back in turn, each where it fits best."""
     start, horizon = state.jobs[job].start, data.tariffs.shape[1]
     reach = 1 if rng.random() < 0.5 else horizon
     lift(data, state, job)
     for _ in range(1 + below(rng, 2)):
-        other = _job_near(data, state, rng, job, start, reach)
+        other = _job_near(data, state, rng, pool, job, start, reach)
         if other >= 0:
             lift(data, state, other)
     for index in range(state.totals[0].journal):
@@ -92,9 +102,9 @@ def _repack(data: Data, state: State, rng: Generator, job: int, heat: float) -> 
 
 
 @inner
-def _change_modes(data: Data, state: State, rng: Generator, job: int, heat: float) -> bool:
+def _change_modes(data: Data, state: State, rng: Generator, pool: Array, job: int, heat: float) -> bool:
     """Of one job or of two, since what one saves of a budget another may spend."""
-    second = _job_near(data, state, rng, job, 0, data.tariffs.shape[1]) if rng.random() < 0.4 else -1
+    second = _job_near(data, state, rng, pool, job, 0, data.tariffs.shape[1]) if rng.random() < 0.4 else -1
     for turn in range(2):
         each = second if turn else job
         mode = other_mode(data, state, rng, each) if each >= 0 else -1
@@ -107,12 +117,12 @@ def _change_modes(data: Data, state: State, rng: Generator, job: int, heat: floa
 
 
 @inner
-def _shift_group(data: Data, state: State, rng: Generator, job: int) -> bool:
+def _shift_group(data: Data, state: State, rng: Generator, pool: Array, job: int) -> bool:
     """Move the jobs that start with this one (or soon after it, or all later or earlier ones) as a block."""
     horizon, step, kind = data.tariffs.shape[1], _small_step(rng), rng.random()
     first = last = state.jobs[job].start
     if kind < 0.3:
-        other = _job_near(data, state, rng, job, first, below(rng, horizon))
+        other = _job_near(data, state, rng, pool, job, first, below(rng, horizon))
         step = state.jobs[other].start - first if other >= 0 else step
     elif kind < 0.55:
         last += abs(_small_step(rng))
@@ -139,10 +149,10 @@ def _shift_project(data: Data, state: State, project: int, step: int) -> bool:
 
 
 @inner
-def _reselect(data: Data, state: State, rng: Generator, leaving: int, kind: int, heat: float) -> bool:
+def _reselect(data: Data, state: State, rng: Generator, pool: Array, leaving: int, kind: int, heat: float) -> bool:
     """Plan one project afresh; or drop it (unless -1), add a random one, or both, with what their ties bring."""
     adding = leaving < 0 or kind == REPLACE
-    entering, near = random_project(data, state, rng, 0) if adding else -1, -1
+    entering, near = _pooled_project(data, state, rng, pool, 0) if adding else -1, -1
     if adding and entering < 0:
         return False
     if leaving >= 0 and kind == REPLAN:
@@ -164,12 +174,12 @@ def _reselect(data: Data, state: State, rng: Generator, leaving: int, kind: int,
 
 
 @inner
-def _move(data: Data, state: State, rng: Generator, kind: int, heat: float) -> bool:
+def _move(data: Data, state: State, rng: Generator, pool: Array, kind: int, heat: float) -> bool:
     if kind == SLIDE:
         return slide(data, state, rng)
-    project = -1 if kind == ADD else random_project(data, state, rng, 1)
+    project = -1 if kind == ADD else _pooled_project(data, state, rng, pool, 1)
     if kind >= REPLAN or project < 0:
-        return _reselect(data, state, rng, project, kind, heat)
+        return _reselect(data, state, rng, pool, project, kind, heat)
     job = _random_job(data, rng, project)
     start, horizon = state.jobs[job].start, data.tariffs.shape[1]
     if kind == RETIME:
@@ -178,16 +188,16 @@ def _move(data: Data, state: State, rng: Generator, kind: int, heat: float) -> b
     if kind == NUDGE:
         return push(data, state, job, start + _small_step(rng))
     if kind == ALIGN:
-        other = _job_near(data, state, rng, job, start, below(rng, horizon))
+        other = _job_near(data, state, rng, pool, job, start, below(rng, horizon))
         return other >= 0 and state.jobs[other].start != start and push(data, state, job, state.jobs[other].start)
     if kind == EXCHANGE:
-        return _exchange(data, state, rng, job)
+        return _exchange(data, state, rng, pool, job)
     if kind == REPACK:
-        return _repack(data, state, rng, job, heat)
+        return _repack(data, state, rng, pool, job, heat)
     if kind == REMODE:
-        return _change_modes(data, state, rng, job, heat)
+        return _change_modes(data, state, rng, pool, job, heat)
     if kind == SHIFT_GROUP:
-        return _shift_group(data, state, rng, job)
+        return _shift_group(data, state, rng, pool, job)
     return _shift_project(data, state, project, _small_step(rng))
 
 
@@ -207,9 +217,9 @@ def _adapt_weights(state: State, prices: Array, controls: Array) -> None:
 
 @kernel
 def anneal_times(
-    data: Data, state: State, rng: Generator, controls: Array, prices: Array, menu: Array, moves: int
+    data: Data, state: State, rng: Generator, controls: Array, prices: Array, menu: Array, pool: Array, moves: int
 ) -> None:
-    """Try `moves` moves, drawn evenly from `menu`, on the loaded schedule."""
+    """Try `moves` moves, drawn evenly from `menu`, on the loaded schedule. A `pool` lists the jobs to draw from."""
     control, totals = controls[0], state.totals[0]
     value = evaluate(data, state)
     for _ in range(moves):
@@ -217,7 +227,7 @@ def anneal_times(
         if control.clock >= control.period:
             _adapt_weights(state, prices, controls)
         threshold = value - totals.penalty + control.heat * math.log(1.0 - rng.random())
-        if _move(data, state, rng, menu[below(rng, len(menu))], control.heat):
+        if _move(data, state, rng, pool, menu[below(rng, len(menu))], control.heat):
             proposed = evaluate(data, state)
             keep_if_best(state, proposed)
             if proposed - totals.penalty >= threshold:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import ppssp
-from ppssp.heuristics.annealers import ListAnnealer, Ramp, TimeAnnealer
+from ppssp.heuristics.annealers import FINE, ListAnnealer, Ramp, TimeAnnealer
 from ppssp.instances.network import Network
 from ppssp.kernels.decoding import construct
 from ppssp.kernels.landscape import Landscape
@@ -18,6 +18,16 @@ def search(problem, **keywords):
 def test_same_seed_and_iterations_give_the_same_plan(path):
     problem = ppssp.read(path)
     assert search(problem, seed=7).plan == search(problem, seed=7).plan
+
+
+def test_crowded_periods_are_filled_with_possible_projects_and_the_same_way_twice():
+    document = ppssp.generate("interdependent", projects=400, resources=2, horizon=20).model_dump(exclude_none=True)
+    too_long = {"name": "too long", "duration": 21, "benefit": 1e6}
+    problem = ppssp.Problem(**document | {"projects": [*document["projects"], too_long]})
+    result, again = (search(problem, iterations=400_000) for _ in range(2))
+    assert result.plan == again.plan
+    assert not [note for note in result.notes if "checker" in note]
+    assert result.gap < 0.04
 
 
 def test_delays_a_task_where_that_pays():
@@ -44,7 +54,7 @@ def test_finds_a_first_plan_when_required_projects_fill_every_period():
 
 
 @pytest.mark.parametrize("seed", range(60))
-@pytest.mark.parametrize("kind", ["times", "list"])
+@pytest.mark.parametrize("kind", ["times", "fine times", "list"])
 def test_incremental_value_equals_the_checkers_after_many_moves(seed, kind):
     document = tiny_problem(seed, materials=seed % 2)
     problem = ppssp.Problem(**document | {"projects": [each | {"required": False} for each in document["projects"]]})
@@ -53,10 +63,12 @@ def test_incremental_value_equals_the_checkers_after_many_moves(seed, kind):
     state.totals["buffer"] = landscape.buffers[-1]
     construct(landscape.data, state, none, none)
     common = landscape, state, rng, state.jobs["start"].copy(), Ramp(3, 3)
-    annealer = (
-        TimeAnnealer(*common, landscape.prices) if kind == "times" else ListAnnealer(*common, blocks=seed % 3 == 0)
-    )
-    annealer.run(2000, 0.9)
+    if kind == "list":
+        annealer = ListAnnealer(*common, blocks=seed % 3 == 0)
+    else:
+        annealer = TimeAnnealer(*common, landscape.prices, *[FINE] * (kind == "fine times"))
+    for progress in (0.01, 0.9):
+        annealer.run(1000, progress)
     verdict = ppssp.check(problem, landscape.plan(state.best))
     assert verdict.broken == ()
     assert verdict.value == pytest.approx(state.totals[0]["best"], abs=1e-7)
