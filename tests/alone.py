@@ -7,6 +7,7 @@ from itertools import islice
 import ppssp
 from ppssp.bounds.closure import scope as closure_scope
 from ppssp.bounds.closure.partitions import Partitions
+from ppssp.bounds.energy.deadlines import Deadlines
 from ppssp.bounds.learning import scope
 from ppssp.bounds.learning.learner import Learner
 from ppssp.bounds.lots import scope as lots_scope
@@ -20,6 +21,7 @@ from ppssp.bounds.splitting.relaxation import THOROUGH, Relaxation, whole
 from ppssp.bounds.splitting.splitter import Relaxations, Splitter
 from ppssp.bounds.splitting.tables import level_uses
 from ppssp.bounds.tree import prover
+from ppssp.bounds.work import least_end
 from ppssp.instances.network import Network
 from ppssp.kernels.landscape import Landscape
 
@@ -47,12 +49,23 @@ def learnt_bound(landscape):
     return bound
 
 
+def work_bound(network):
+    return simple_bound(network, 0 if network.infeasible else least_end(network))
+
+
+def energy_end(network):
+    deadlines = Deadlines(network)
+    list(deadlines.steps())
+    return deadlines.end
+
+
 def bounds_alone(problem, robust):
     """By source, the lowest bound that it ever claims, rounded as the board would."""
     network = Network(problem, ppssp.Protection(**robust))
     bounds = {"networks": simple_bound(network)}
     if network.infeasible:
         return bounds
+    bounds["work"] = work_bound(network)
     landscape = Landscape(network)
     pricing = Pricing(landscape)
     pricing.guess(6)

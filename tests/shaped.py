@@ -2,6 +2,7 @@
 
 import random
 
+from tests.ruled import ruled_problem
 from tests.tiny import _amount, _sometimes, tiny_problem
 
 
@@ -58,3 +59,31 @@ def required_orders(seed):
         task["uses"] = {each["name"]: _amount(rng, 1, 4) for each in problem["materials"] if rng.random() < 0.8}
         task |= {"uses_deviation": {}, **_sometimes(rng, release=(0.15, rng.randint(1, 3)))}
     return problem
+
+
+def makespan(seed):
+    """One required project with every rule, whose end is all that counts."""
+    problem, rng = ruled_problem(seed), random.Random(f"makespan {seed}")
+    _without_dates(problem)
+    tasks, horizon = [], problem["horizon"] + (len(_tasks(problem)) < 5)
+    for project in problem["projects"]:
+        for task in project["tasks"]:
+            task |= {
+                "name": project["name"] + task["name"],
+                "after": [project["name"] + each for each in task["after"]],
+            }
+            for link in task.get("links", ()):
+                home = link.pop("project", project["name"])
+                link["task"] = home + link.get("task", "t0")
+            for way in (task, *task.get("modes", ())):
+                way.update({key: {"crew": rng.randint(1, 3)} for key in ("uses", "uses_deviation")}, benefit=0)
+            tasks.append(task)
+    ends = [-1 - end for end in range(horizon)]
+    capacity = rng.choice([3, 4, [rng.randint(2, 5) for _ in range(horizon)]])
+    return {
+        "horizon": horizon,
+        "resources": [{"name": "crew", "capacity": capacity}],
+        "budgets": [],
+        "materials": [],
+        "projects": [{"name": "all", "required": True, "tasks": tasks, "benefit_by_end": ends}],
+    }

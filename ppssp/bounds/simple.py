@@ -2,19 +2,22 @@
 
 import math
 
-from ppssp.bounds.work import closing_project, least_end
+from ppssp.bounds.work import closing_project
 from ppssp.instances.collector import collector_paused
 from ppssp.instances.network import Network
 from ppssp.instances.ordering import tariffs
 
 
 @collector_paused()
-def simple_bound(network: Network) -> float:
-    """Every project at its best, with no fixed ordering cost, and no competition for supplies but in a makespan."""
+def simple_bound(network: Network, end: int = 0) -> float:
+    """Every project at its best, with no fixed ordering cost, and no competition for supplies.
+
+    `end` is a time before which the closing project is known not to end.
+    """
     if network.infeasible:
         return -math.inf
     best = {each.index: network.value_range(each)[1] for each in network.possible}
-    if (closing := closing_project(network)) and (late := least_end(network) - closing.end_window.start) > 0:
+    if end and (closing := closing_project(network)) and (late := end - closing.end_window.start) > 0:
         values = network.end_values(closing)
         if late >= len(values):
             return -math.inf

@@ -111,6 +111,11 @@ def resource_profile(job: Job, name: str) -> Floats:
     return entries(job.task.uses.get(name), np.arange(job.duration))
 
 
+def least_use(job: Job, name: str) -> float:
+    """Of a resource, in any period that the job runs and in any mode."""
+    return min(float(resource_profile(way, name).min()) if way.duration else 0.0 for way in job.ways)
+
+
 def running_spend(job: Job, name: str) -> Floats:
     """The job's total use of a budget after each period; the last entry holds from then on."""
     amounts = job.task.uses.get(name) or 0.0

@@ -84,6 +84,12 @@ class Network:
         causes = (quota_obstacle(quota, amounts, self.candidates) for quota, amounts in self.quotas)
         return [cause for cause in causes if cause]
 
+    def leaders(self, job: Job) -> list[int]:
+        """The jobs that it directly comes after, in its own project or else in those that its project comes after."""
+        return job.predecessors or [
+            last.index for k in self.candidates[job.project].after for last in self.candidates[k].lasts
+        ]
+
     def key(self, job: Job) -> tuple[str, str]:
         return self.candidates[job.project].project.name, job.task.name
 

@@ -9,6 +9,7 @@ from ppssp.solving.workers.closure import Closure
 from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.learning import Learning
 from ppssp.solving.workers.lots import Lots, Moments
+from ppssp.solving.workers.makespan_bounds import Energy, Work
 from ppssp.solving.workers.milp import Milp, SmallMilps
 from ppssp.solving.workers.outsider import DecodingOutsider, Outsider
 from ppssp.solving.workers.path_bounds import OrderMilp, OrderProof, ScenarioPrices, ScenarioProof
@@ -22,13 +23,15 @@ from ppssp.solving.workers.tree import Tree
 
 def workers_of(options: Options, protection: Protection | None = None) -> list[type[Worker]]:
     """With `iterations`, they run in this order."""
-    if protection and protection.by_path:
-        return _path_workers(options)
+    return [Work, *(_path_workers if protection and protection.by_path else _timetable_workers)(options)]
+
+
+def _timetable_workers(options: Options) -> list[type[Worker]]:
     if isinstance(options.warm_start, Function):
         return [DecodingOutsider if options.warm_start.decodes else Outsider, Milp]
     search: list[type[Worker]] = [FirstPlan, Closure, Prices, Breeding, *[Annealing] * options.threads]
     if options.together:
-        return [Lots, *search, Tree, Learning, Moments, Splitting, Selections, Milp, SmallMilps]
+        return [Lots, *search, Energy, Tree, Learning, Moments, Splitting, Selections, Milp, SmallMilps]
     heuristic: list[type[Worker]] = (
         search if options.heuristic == "search" else [Published] if options.heuristic else []
     )

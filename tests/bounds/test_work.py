@@ -3,8 +3,8 @@ import csv
 import pytest
 
 import ppssp
-from ppssp.bounds.simple import simple_bound
 from ppssp.instances.network import Network
+from tests.alone import work_bound
 from tests.locations import shared_file
 
 
@@ -14,7 +14,7 @@ def test_work_between_a_head_and_a_tail(unit):
     tasks = [{"name": "plan", "duration": 1}, *busy, {"name": "test", "duration": 3, "after": list("abc")}]
     project = {"name": "P", "required": True, "tasks": tasks, "benefit_by_end": [-end for end in range(1, 21)]}
     problem = ppssp.Problem(horizon=20, resources=[{"name": "crew", "capacity": 0.3 * unit}], projects=[project])
-    assert simple_bound(Network(problem)) == -(1 + 4 + 3)
+    assert work_bound(Network(problem)) == -(1 + 4 + 3)
 
 
 @pytest.mark.parametrize("name", ["j60", "j120", "j30-modes", "j30-lags"])
@@ -22,4 +22,4 @@ def test_it_contradicts_no_published_plan(name):
     folder = shared_file(f"public/makespans/{name}")
     for row in csv.DictReader((folder / "values.csv").read_text().splitlines()):
         if row["best"] != "infeasible":
-            assert -simple_bound(Network(ppssp.read(folder / row["file"]))) <= int(row["best"])
+            assert -work_bound(Network(ppssp.read(folder / row["file"]))) <= int(row["best"])

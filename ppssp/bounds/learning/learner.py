@@ -16,6 +16,7 @@ from ppssp.kernels.arrays import Array
 _FAILURES = 100  # between restarts
 _FIRST_CLAUSES, _MOST_CLAUSES = 4_000, 20_000
 _AIMS = ("any", "nearby", "any", "nearby", "bound")
+_PROVING_AIMS = ("any", "bound", "any", "bound", "nearby")
 
 
 class Learner:
@@ -40,6 +41,8 @@ class Learner:
         self._most_clauses, self._forgot_at, self._turn = _FIRST_CLAUSES, 0, 0
         self._freed = 0.3  # the share of the jobs that a search nearby may move
         self.finished = False
+        self.proving = False  # another search has the plans well in hand
+        self.known_bound = math.inf  # from elsewhere; it only chooses what to try to refute
         rewatch(self._trail, 0)
 
     @property
@@ -59,7 +62,7 @@ class Learner:
             self._best, hints = starts, statement.hints(starts)
             self._trail.variables["hint"][list(hints)] = list(hints.values())
         self._turn += 1
-        aim = _AIMS[self._turn % len(_AIMS)] if self._best is not None else "any"
+        aim = (_PROVING_AIMS if self.proving else _AIMS)[self._turn % len(_AIMS)] if self._best is not None else "any"
         wishes = self._nearby() if aim == "nearby" else [self._best_score()] if aim == "bound" else []
         active = self._best is not None or self._turn % 4 != 1
         facts, self._facts = np.array(self._facts, np.int64), []
@@ -77,7 +80,9 @@ class Learner:
 
     def _best_score(self) -> int:
         """If that proves impossible, the bound falls by a step."""
-        return self._statement.at_least(self._statement.score, round(self.bound / self._step))
+        return self._statement.at_least(
+            self._statement.score, round(max(min(self.bound, self.known_bound), self._incumbent) / self._step)
+        )
 
     def _nearby(self) -> list[int]:
         """Keep the best plan outside a stretch of time, but a period sooner after it."""

@@ -124,9 +124,8 @@ class Statement(Builder):
 
     def _add_precedences(self) -> None:
         for each in self.network.possible:
-            leaders = [job.index for other in each.after for job in self.network.candidates[other].lasts]
             for job in each.jobs:
-                for before in job.predecessors or leaders:
+                for before in self.network.leaders(job):
                     self.apart(self.ends[before], self.starts[job.index], 0, self._on(each.index))
         for arc in self.network.arcs:
             sooner = (self.ends if arc.from_end else self.starts)[arc.before]

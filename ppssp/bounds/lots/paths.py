@@ -36,8 +36,7 @@ def required_jobs(network: Network) -> tuple[list[Job], list[list[int]]]:
     positions = {job.index: position for position, job in enumerate(jobs)}
     followers: list[list[int]] = [[] for _ in jobs]
     for position, job in enumerate(jobs):
-        before = (last.index for k in network.candidates[job.project].after for last in network.candidates[k].lasts)
-        for other in job.predecessors or before:
+        for other in network.leaders(job):
             followers[positions[other]] += [position] * (positions[other] < position)
     return jobs, followers
 

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from ppssp.instances.jobs import Floats, Job, entries, resource_profile, running_spend
+from ppssp.instances.jobs import Floats, Job, entries, least_use, resource_profile, running_spend
 from ppssp.instances.network import Network
 from ppssp.instances.parts import Resource
 from ppssp.instances.tolerance import allowed
@@ -30,7 +30,7 @@ def _by_project(network: Network, jobs: list[Job], amounts: Floats | list[float]
 
 
 def _least_levels(jobs: list[Job], name: str) -> Floats:
-    return np.array([min(resource_profile(way, name).min() if way.duration else 0 for way in job.ways) for job in jobs])
+    return np.array([least_use(job, name) for job in jobs])
 
 
 def _work_rows(network: Network, resource: Resource) -> Iterator[Row]:

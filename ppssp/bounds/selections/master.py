@@ -52,7 +52,7 @@ class Master:
             for other in each.needs:
                 self._add_knapsack(np.where(numbers == each.index, 1.0, 0.0) - (numbers == other), 0.0)
         for group in network.exclusive:
-            self._add_knapsack(1.0 * np.isin(numbers, group), 1.0)
+            self._add_knapsack(np.where(np.isin(numbers, group), 1.0, 0.0), 1.0)
         self.bound = math.inf  # of the selections that have not been taken out
 
     def add_cut(self, constant: float, profits: Floats) -> None:

@@ -17,11 +17,7 @@ _REACH = 4  # longest durations
 def shop_of(network: Network) -> Shop:
     jobs = network.jobs
     durations = np.array([job.duration for job in jobs], np.int32)
-    leaders = [
-        job.predecessors
-        or [last.index for k in network.candidates[job.project].after for last in network.candidates[k].lasts]
-        for job in jobs
-    ]
+    leaders = [network.leaders(job) for job in jobs]
     followers: list[list[int]] = [[] for _ in jobs]
     for job, others in enumerate(leaders):
         for other in others:

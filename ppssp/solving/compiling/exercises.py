@@ -90,6 +90,12 @@ def _breeding() -> None:
     list(Evolution(_required_task(), np.random.SeedSequence(0), lambda: None).run(0.0, lambda: 0.0))
 
 
+def _energy() -> None:
+    from ppssp.bounds.energy.deadlines import Deadlines
+
+    list(Deadlines(_required_task()).steps())
+
+
 def _closure() -> None:
     from ppssp.bounds.closure.partitions import Partitions
     from ppssp.heuristics.rounding import rounded
@@ -124,6 +130,7 @@ EXERCISES: dict[str, Callable[[], None]] = {
     "breeding": _breeding,
     "moments": _moments,
     "search": _search,
+    "energy": _energy,
     "tree": _tree,
     "learning": _learning,
     "splitting": _splitting,

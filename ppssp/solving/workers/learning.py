@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ppssp.bounds.learning import scope
 from ppssp.bounds.work import closing_project
 from ppssp.solving.workers.base import Stepper, Team
+from ppssp.solving.workers.breeding import Breeding
 from ppssp.solving.workers.first_plan import FirstPlan
 
 
@@ -34,13 +35,9 @@ class Learning(Stepper):
 
     @property
     def share(self) -> float:
-        return (
-            20.0
-            if self.options.threads > 1 and learning_leads(self.team)
-            else 2.0
-            if learning_leads(self.team)
-            else 0.2
-        )
+        if not learning_leads(self.team):
+            return 0.2
+        return 20.0 if self.options.threads > 1 else 2.0
 
     def steps(self) -> Iterator[None]:
         from ppssp.bounds.learning.learner import Learner
@@ -56,6 +53,7 @@ class Learning(Stepper):
         learner = Learner(board.network, board.resolution, found, board.value, self.options.seed)
         while not learner.finished:
             schedules.flush()
+            learner.proving, learner.known_bound = self.team.is_at_work(Breeding), board.bound
             learner.advance(board.value, schedules.best_starts())
             board.tighten(learner.bound, self.name)
             yield

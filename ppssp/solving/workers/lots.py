@@ -8,6 +8,7 @@ from ppssp.bounds.simple import simple_bound
 from ppssp.instances.ordering import tariffs
 from ppssp.solving.workers.base import Stepper
 from ppssp.solving.workers.first_plan import FirstPlan
+from ppssp.solving.workers.makespan_bounds import Work
 from ppssp.solving.workers.prices import Prices
 
 _ROUNDING = 1e-12
@@ -37,7 +38,7 @@ class Lots(Stepper):
         self._surcharge = surcharge
         while True:
             last = self.team.is_through(Prices.name)
-            self.board.tighten(self.board.bound_from("networks", Prices.name) - surcharge, self.name)
+            self.board.tighten(self.board.bound_from("networks", Work.name, Prices.name) - surcharge, self.name)
             if last:
                 return
             yield
