@@ -4,6 +4,7 @@ Any prices of at least 0 give a valid bound. The projects' averaged choices also
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -49,6 +50,11 @@ class Pricing:
 
     def guess(self, evaluations: int) -> None:
         """Begin from the best multiple of the usual prices, which spares the first few hundred steps."""
+        for _ in self.guesses(evaluations):
+            pass
+
+    def guesses(self, evaluations: int) -> Iterator[float]:
+        """`guess`, with the bound at each multiple tried: on the largest problems each takes seconds."""
         landscape, rows, cells = self.landscape, self.volume.rows, len(self.data.cells)
         shape = np.zeros(len(rows))
         shape[: cells - 2] = (landscape.prices * landscape.network.discounts[self.data.cells["time"]])[:-2]
@@ -60,6 +66,7 @@ class Pricing:
             best = min(best, (self.bound, multiple * shape), key=lambda pair: pair[0])
             overloaded = (rows["slope"][:cells] / rows["unit"][:cells]) @ shape[:cells] > 0
             low, high = (multiple, high) if overloaded else (low, multiple)
+            yield self.bound
         self.restart(landscape.data, 0, best[1], thorough=True)
         self.improve(-HUGE, 1)
 

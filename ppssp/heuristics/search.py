@@ -19,6 +19,7 @@ from ppssp.kernels.schedule import starts_of
 _FIRST_ROUND = 100  # moves per job
 _LONGEST_RUN = 200_000  # moves per job; beyond this, more runs do better than longer ones
 _FINE_STRETCH, _LONGEST_FINE_RUN = 4.0, 5_000  # a short one is no use, and a very long one no better
+_LONGEST_LIST = 20_000  # jobs; beyond this a single move can take seconds
 _GROWTH = 2.0
 _CROWD = 20  # typical uses that fit a cell, from which on it pays to fill it finely
 _FRESH_HEAT, _WARM_HEAT = (0.03, 0.3), (0.01, 0.1)  # the ranges that a run's first temperature is drawn from
@@ -64,9 +65,10 @@ class Search:
         self._longest = float(_LONGEST_RUN * max(jobs, 10))
         self._kinds = [_Kind("times", 1.0)]
         if _is_crowded(landscape):
-            self._kinds.append(_Kind("fine times", 1.0))
+            self._kinds.insert(0, _Kind("fine times", 1.0))
         if (
             len(landscape.data.uses)
+            and jobs <= _LONGEST_LIST
             and not landscape.layered
             and leads_one_way(network)
             and not any(quota.min for quota, _ in network.quotas)

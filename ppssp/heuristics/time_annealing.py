@@ -33,6 +33,7 @@ CONTROL = record(
 )
 _TRIES = 20
 _MOST_WEIGHT = 1e6
+_STARTS_COPIED_PER_MOVE = 2_000  # on average; late in a large run nearly every move makes a new best schedule
 
 
 @inline
@@ -221,15 +222,17 @@ def anneal_times(
 ) -> None:
     """Try `moves` moves, drawn evenly from `menu`, on the loaded schedule. A `pool` lists the jobs to draw from."""
     control, totals = controls[0], state.totals[0]
-    value = evaluate(data, state)
-    for _ in range(moves):
+    value, next_kept = evaluate(data, state), 0
+    for move in range(moves):
         control.clock += 1
         if control.clock >= control.period:
             _adapt_weights(state, prices, controls)
         threshold = value - totals.penalty + control.heat * math.log(1.0 - rng.random())
         if _move(data, state, rng, pool, menu[below(rng, len(menu))], control.heat):
             proposed = evaluate(data, state)
-            keep_if_best(state, proposed)
+            if move >= next_kept and proposed > totals.best:
+                keep_if_best(state, proposed)
+                next_kept = move + len(data.jobs) // _STARTS_COPIED_PER_MOVE * (totals.best == proposed)
             if proposed - totals.penalty >= threshold:
                 value = proposed
                 commit(state)

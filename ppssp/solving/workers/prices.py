@@ -35,7 +35,10 @@ class Prices(Stepper):
         if not Pricing.affordable(schedules.landscape):
             return
         pricing, moves = Pricing(schedules.landscape), self.options.iterations
-        pricing.guess(_GUESSES)
+        for bound in pricing.guesses(_GUESSES):
+            self.board.tighten(bound, self.name)
+            if not schedules.seconds_left():
+                return
         starts = sum(len(job.window) for job in self.board.network.jobs)
         batch = min(max(_STARTS_PER_BATCH // (1 + starts), 5), 100)
         steps_left = _MOST_STEPS if moves is None else min(_MOST_STEPS, moves // 100)
