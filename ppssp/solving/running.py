@@ -111,20 +111,29 @@ def _groups(options: Options, workers: Iterable[type[Worker]]) -> set[str]:
     return {group for worker in workers for group in worker.kernels} | ({options.heuristic} & set(ALGORITHMS))
 
 
+def _load(groups: set[str], wait: bool, warn: Callable[[str], None], announce: Callable[[str], None]) -> float | None:
+    """The seconds spent waiting for a compilation; None where there is no numba."""
+    if fault := import_fault("numba"):
+        warn(WITHOUT_SEARCH.format(fault=fault))
+        return None
+    if wait:
+        return await_kernels(groups, announce)
+    if not request_kernels(groups):
+        announce(_COMPILING)
+    return 0.0
+
+
 def _get_kernels(team: Team) -> None:
     board, options = team.board, team.options
     if not (groups := _groups(options, map(type, team.workers))):
         return
-    if fault := import_fault("numba"):
-        board.note(WITHOUT_SEARCH.format(fault=fault))
+    if (seconds := _load(groups, options.waits_for_compiling, board.note, board.announce)) is None:
         team.workers[:] = [worker for worker in team.workers if not worker.kernels]
         return
     team.loaded = LOADED
     if options.waits_for_compiling:
-        team.facts["compile_seconds"] = round(seconds := await_kernels(groups, board.announce), 3)
+        team.facts["compile_seconds"] = round(seconds, 3)
         board.began += seconds
-    elif not request_kernels(groups):
-        board.announce(_COMPILING)
     # Loading takes most of a second, which would leave a very short limit with no plan at all.
     board.time_limit += min(max(board.elapsed - 0.75 * board.time_limit, 0.0), _MOST_LOADING_CREDIT)
 
@@ -146,15 +155,9 @@ def load_heuristic(
     options: Options, protection: Protection, notify: Callable[[str], None] | None = None, wait: bool = False
 ) -> None:
     """Get the compiled code before a study's clock starts. `auto` waits for a compilation only if told to."""
-    if not (groups := _groups(options, workers_of(options, protection))):
-        return
-    if fault := import_fault("numba"):
-        if notify:
-            notify(WITHOUT_SEARCH.format(fault=fault))
-    elif wait or options.waits_for_compiling:
-        await_kernels(groups, notify)
-    elif not request_kernels(groups) and notify:
-        notify(_COMPILING)
+    if groups := _groups(options, workers_of(options, protection)):
+        tell = notify or (lambda message: None)
+        _load(groups, wait or options.waits_for_compiling, tell, tell)
 
 
 def settled_parameters(options: Options) -> dict[str, float | str]:

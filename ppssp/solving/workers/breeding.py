@@ -5,15 +5,21 @@ from collections.abc import Iterator
 
 from ppssp.bounds.work import closing_project
 from ppssp.heuristics.makespan.scope import can_breed
-from ppssp.solving.workers.base import Stepper
+from ppssp.solving.workers.base import Stepper, Team
 from ppssp.solving.workers.first_plan import FirstPlan
 
 _FIRST_RUN, _GROWTH = 0.2, 6.0  # seconds; a run takes all that is left if the next would not fit
 
 
 class Breeding(Stepper):
+    """There is one for each thread, as with the annealing."""
+
     name = "breeding"
     kernels = ("first plan", "breeding")
+
+    def __init__(self, team: Team) -> None:
+        super().__init__(team)
+        self._number = sum(isinstance(worker, Breeding) for worker in team.workers)
 
     def applies(self) -> bool:
         """Only the end of all the work has a price, and a later one is never better."""
@@ -28,12 +34,16 @@ class Breeding(Stepper):
     def ready(self) -> bool:
         return super().ready and self.team.is_through(FirstPlan.name)
 
+    @property
+    def share(self) -> float:
+        return 0.0 if self._number else 1.0
+
     def steps(self) -> Iterator[None]:
         from ppssp.heuristics.makespan.evolution import Evolution
         from ppssp.solving.workers.schedules import Schedules
 
         network, schedules, began = self.board.network, self.team.shared(Schedules), self.board.elapsed
-        evolution = Evolution(network, schedules.seed(self.options.threads), schedules.best_starts)
+        evolution = Evolution(network, schedules.seed(self.options.threads + self._number), schedules.best_starts)
         seconds, offered = _FIRST_RUN, math.inf
         while left := self.team.heuristic_seconds_left():
             left *= 0.95 * min((self.clock() + 0.1) / (self.board.elapsed - began + 0.1), 1.0)

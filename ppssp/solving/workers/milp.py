@@ -107,7 +107,7 @@ class Milp(Worker):
     @property
     def share(self) -> float:
         # It could not be paused in its root LP, and would keep the thread.
-        if learning_leads(self.team) or splitting_leads(self.team):
+        if self.options.threads <= 2 and (learning_leads(self.team) or splitting_leads(self.team)):
             return 0.0
         if self._begun and is_outdone(self.board, self.name):
             return _OUTDONE

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ppssp.solving.workers.base import Stepper
+from ppssp.solving.workers.breeding import Breeding
 from ppssp.solving.workers.closure import Closure
 from ppssp.solving.workers.first_plan import FirstPlan
 
@@ -25,6 +26,8 @@ class Prices(Stepper):
 
     @property
     def share(self) -> float:
+        if self.team.is_at_work(Breeding):  # which needs no guide, and on a makespan the work says more
+            return 0.05
         return 20.0 if self.seconds < _OPENING * (self.seconds + self.team.heuristic_seconds_left()) else 0.25
 
     def steps(self) -> Iterator[None]:

@@ -24,7 +24,7 @@ _GUESSES, _FIRST_STEPS = 6, 500
 _MOST_CHOICES = 200  # optional projects
 _LARGEST_PROJECT, _MANY_STARTS = 12, 2_000  # tasks; starts in all
 _CLEAR_LEAD = 0.1
-_SHARE, _LEAST_SHARE = 0.5, 0.1  # the second is a part of the first
+_SHARE, _LEAST_SHARE = 0.25, 0.1  # the second is a part of the first
 _FEW_JOBS = 95  # up to this, a selection can often be refuted
 _PATIENCE = 4.0  # seconds of its own without a gain, after which its share begins to fade
 
@@ -110,15 +110,24 @@ class Splitting(_Refiner):
     def steps(self) -> Iterator[None]:
         from ppssp.bounds.splitting.relaxation import whole
         from ppssp.bounds.splitting.splitter import Relaxations, Splitter
+        from ppssp.bounds.splitting.tables import periods_can_pay
+        from ppssp.solving.workers.schedules import Schedules
 
-        pricing = self._pricing()
-        splitter = Splitter(Relaxations(pricing), replace(whole(pricing.data), multipliers=pricing.multipliers))
+        # With one task to a project, only the prices on periods and orders give what the MILP's branching does not.
+        network, landscape = self.board.network, self.team.shared(Schedules).landscape
+        simple = len(network.possible_jobs) == len(network.possible)
+        if simple and not (network.problem.materials or periods_can_pay(landscape)):
+            return
+        relaxations = Relaxations(pricing := self._pricing())
+        splitter = Splitter(relaxations, replace(whole(pricing.data), multipliers=pricing.multipliers))
         while splitter.bound > splitter.cutoff and not splitter.stuck:
             splitter.cutoff = self.board.cutoff
             for _ in splitter.advance():
                 self._report(splitter.bound, splitter.cutoff)
                 yield
                 splitter.cutoff = self.board.cutoff
+            if simple and not relaxations.by_period:
+                break
         self._report(splitter.bound, splitter.cutoff)
 
 

@@ -24,7 +24,7 @@ class Tree(Stepper):
     def share(self) -> float:
         """The odds of a proof fall quickly with size."""
         if learning_leads(self.team) or self.team.shared(refutes_selections):
-            return 0.15
+            return 0.05
         size = len(self.board.network.possible_jobs) + len(self.board.network.possible)
         return 2.0 if size <= 75 else 0.5 if size <= 95 else 0.15
 

@@ -5,6 +5,7 @@ from datetime import date, datetime
 
 from ppssp.instances.calendars import period_label, release_on
 from ppssp.instances.errors import InputError, require_number
+from ppssp.instances.formats.tables.dates import date_readings
 from ppssp.instances.problem import Problem
 
 
@@ -13,11 +14,12 @@ def period_of(problem: Problem, now: int | str | date) -> int:
     calendar, given = problem.calendar, now
     if isinstance(now, str):
         labels = {period_label(calendar, t).casefold(): t for t in range(problem.horizon)}
-        now = labels.get(text := now.strip().casefold(), now)
-        for read in (int, date.fromisoformat) if isinstance(now, str) else ():
-            with suppress(ValueError):
-                now = read(text)
-                break
+        now = labels.get(now.strip().casefold(), now)
+    if isinstance(now, str):
+        with suppress(ValueError):
+            now = int(now)
+    if isinstance(now, str) and len(readings := set(date_readings(now).values())) == 1:
+        now = readings.pop()
     if isinstance(now, date) and calendar and calendar.start:
         now = release_on(calendar, now.date() if isinstance(now, datetime) else now)
     with suppress(InputError):
