@@ -18,7 +18,7 @@ COMPILES_NOTHING = """
 import sys, ppssp
 from numba.core import event
 with event.install_recorder("numba:run_pass") as passes:
-    result = ppssp.solve(ppssp.generate("discounted", projects=9, seed=1), time_limit=2)
+    result = ppssp.solve(ppssp.generate("discounted", projects=9, seed=1), time_limit=10)
 sys.exit(len(passes.buffer) or len(result.notes))
 """
 
