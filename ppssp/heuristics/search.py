@@ -19,7 +19,7 @@ from ppssp.kernels.schedule import starts_of
 _FIRST_ROUND = 100  # moves per job
 _LONGEST_RUN = 200_000  # moves per job; beyond this, more runs do better than longer ones
 _FINE_STRETCH, _LONGEST_FINE_RUN = 4.0, 5_000  # a short one is no use, and a very long one no better
-_LONGEST_LIST = 20_000  # jobs; beyond this a single move can take seconds
+_VERY_MANY = 20_000  # jobs
 _GROWTH = 2.0
 _CROWD = 20  # typical uses that fit a cell, from which on it pays to fill it finely
 _FRESH_HEAT, _WARM_HEAT = (0.03, 0.3), (0.01, 0.1)  # the ranges that a run's first temperature is drawn from
@@ -64,11 +64,12 @@ class Search:
         self._length = float(_FIRST_ROUND * max(jobs, 10))
         self._longest = float(_LONGEST_RUN * max(jobs, 10))
         self._kinds = [_Kind("times", 1.0)]
-        if _is_crowded(landscape):
-            self._kinds.insert(0, _Kind("fine times", 1.0))
+        self._waiting = [_Kind("fine times", 1.0)] if _is_crowded(landscape) else []
+        if jobs <= _VERY_MANY:  # with more, the first round may be all there is time for, and too short to fill finely
+            self._kinds, self._waiting = self._waiting + self._kinds, []
         if (
             len(landscape.data.uses)
-            and jobs <= _LONGEST_LIST
+            and jobs <= _VERY_MANY  # a single move on a longer list can take seconds
             and not landscape.layered
             and leads_one_way(network)
             and not any(quota.min for quota, _ in network.quotas)
@@ -101,6 +102,7 @@ class Search:
         for kind in self._kinds:
             for _ in range(3 if kind is leader and kind.name == "fine times" else 1):
                 yield from self._anneal(kind, allowance, 0.4 * self._share(kind, leader), warm=True)
+        self._kinds, self._waiting = self._waiting + self._kinds, []
         self._length = min(self._length * _GROWTH, self._longest)
 
     def _share(self, kind: _Kind, leader: _Kind) -> float:
