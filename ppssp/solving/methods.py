@@ -29,7 +29,8 @@ def workers_of(options: Options, protection: Protection | None = None) -> list[t
 def _timetable_workers(options: Options) -> list[type[Worker]]:
     if isinstance(options.warm_start, Function):
         return [DecodingOutsider if options.warm_start.decodes else Outsider, Milp]
-    search: list[type[Worker]] = [FirstPlan, Closure, Prices, *[Breeding, Annealing] * options.threads]
+    searches: list[type[Worker]] = [Breeding, Annealing]
+    search: list[type[Worker]] = [FirstPlan, Closure, Prices, *searches * options.threads]
     if options.together:
         return [Lots, *search, Energy, Tree, Learning, Moments, Splitting, Selections, Milp, SmallMilps]
     heuristic: list[type[Worker]] = (

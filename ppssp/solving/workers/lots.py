@@ -6,17 +6,23 @@ from ppssp.bounds.lots import scope
 from ppssp.bounds.lots.paths import path_costs, required_jobs
 from ppssp.bounds.simple import simple_bound
 from ppssp.instances.ordering import tariffs
-from ppssp.solving.workers.base import Stepper
+from ppssp.solving.workers.base import Stepper, Team, Worker
 from ppssp.solving.workers.first_plan import FirstPlan
-from ppssp.solving.workers.makespan_bounds import Work
-from ppssp.solving.workers.prices import Prices
 
 _ROUNDING = 1e-12
 
 
-class Lots(Stepper):
+def ordering_surcharge(team: Team) -> float:
+    """It may be taken off any bound that charges each unit its least cost and nothing more."""
+    network = team.board.network
+    if not scope.buys_for_required(network):
+        return 0.0
+    required = required_jobs(network)
+    return sum(path_costs(*required, tariff).total for tariff in tariffs(network)) * (1 - _ROUNDING)
+
+
+class Lots(Worker):
     name = "lots"
-    _surcharge: float | None = None
 
     def applies(self) -> bool:
         return scope.buys_for_required(self.board.network)
@@ -25,23 +31,9 @@ class Lots(Stepper):
     def share(self) -> float:
         return 20.0
 
-    @property
-    def ready(self) -> bool:
-        """It adds to the bounds that charge only the least unit costs, so it returns once the prices have ended."""
-        return self._surcharge is None or self.team.is_through(Prices.name)
-
-    def steps(self) -> Iterator[None]:
-        surcharge, required = 0.0, required_jobs(self.board.network)
-        for tariff in tariffs(self.board.network):
-            surcharge += path_costs(*required, tariff).total * (1 - _ROUNDING)
-            yield
-        self._surcharge = surcharge
-        while True:
-            last = self.team.is_through(Prices.name)
-            self.board.tighten(self.board.bound_from("networks", Work.name, Prices.name) - surcharge, self.name)
-            if last:
-                return
-            yield
+    def work(self, seconds: float) -> None:
+        self.board.tighten(self.board.bound_from("networks") - self.team.shared(ordering_surcharge), self.name)
+        self.finished = True
 
 
 class Moments(Stepper):

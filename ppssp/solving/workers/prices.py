@@ -6,6 +6,7 @@ from ppssp.solving.workers.base import Stepper
 from ppssp.solving.workers.breeding import Breeding
 from ppssp.solving.workers.closure import Closure
 from ppssp.solving.workers.first_plan import FirstPlan
+from ppssp.solving.workers.lots import ordering_surcharge
 
 _OPENING = 0.08  # of the time limit, in which the prices come before the search
 _GUESSES, _MOST_STEPS = 6, 5_000
@@ -46,7 +47,7 @@ class Prices(Stepper):
         batch = min(max(_STARTS_PER_BATCH // (1 + starts), 5), 100)
         steps_left = _MOST_STEPS if moves is None else min(_MOST_STEPS, moves // 100)
         while True:
-            self.board.tighten(pricing.bound, self.name)
+            self.board.tighten(pricing.bound - self.team.shared(ordering_surcharge), self.name)
             schedules.guide = pricing.guide()
             if pricing.converged or steps_left <= 0 or not schedules.seconds_left():
                 return
