@@ -68,7 +68,7 @@ class Board:
 
     def bound_from(self, *sources: str) -> float:
         with self._lock:
-            return min(self._bounds.get(source, math.inf) for source in sources)
+            return min((self._bounds.get(source, math.inf) for source in sources), default=math.inf)
 
     @property
     def status(self) -> Status:

@@ -17,7 +17,8 @@ from ppssp.solving.workers.path_plans import FirstOrder, OrderAnnealing
 from ppssp.solving.workers.prices import Prices
 from ppssp.solving.workers.published import Published
 from ppssp.solving.workers.search import Annealing
-from ppssp.solving.workers.splitting import Selections, Splitting
+from ppssp.solving.workers.selections import Selections, Trials
+from ppssp.solving.workers.splitting import Splitting
 from ppssp.solving.workers.tree import Tree
 
 
@@ -32,7 +33,7 @@ def _timetable_workers(options: Options) -> list[type[Worker]]:
     searches: list[type[Worker]] = [Breeding, Annealing]
     search: list[type[Worker]] = [FirstPlan, Closure, Prices, *searches * options.threads]
     if options.together:
-        return [Lots, *search, Energy, Tree, Learning, Moments, Splitting, Selections, Milp, SmallMilps]
+        return [Lots, *search, Energy, Tree, Learning, Moments, Splitting, Selections, Trials, Milp, SmallMilps]
     heuristic: list[type[Worker]] = (
         search if options.heuristic == "search" else [Published] if options.heuristic else []
     )

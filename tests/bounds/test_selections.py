@@ -11,6 +11,7 @@ from ppssp.bounds.selections.benders import Benders
 from ppssp.bounds.selections.fitting import Fitting
 from ppssp.bounds.selections.knapsacks import _rounded
 from ppssp.bounds.selections.master import Master
+from ppssp.bounds.selections.roomiest import roomiest_selections
 from ppssp.instances.network import Network
 from ppssp.kernels.landscape import Landscape
 
@@ -82,3 +83,14 @@ def test_alone_it_finds_and_proves_the_optimum_where_only_the_selection_matters(
         benders.cutoff = max(values) + 0.5
     assert -math.inf <= benders.bound <= benders.cutoff
     assert max(values) == ppssp.solve(problem, method="exact", gap=0).objective
+
+
+def test_the_roomiest_selections_come_first_and_none_twice():
+    projects = [
+        {"name": f"P{k}", "benefit": 1, "duration": length, "uses": {"crew": 1}}
+        for k, length in enumerate((7, 8, 9, 12))
+    ]
+    problem = ppssp.Problem(horizon=20, resources=[{"name": "crew", "capacity": 1}], projects=projects)
+    found = roomiest_selections(Landscape(Network(problem)), lambda: 1.5, lambda: False)
+    lengths = [each @ (7, 8, 9, 12) for each in found if each is not None]
+    assert (lengths[0], sorted(lengths)) == (15, [15, 16, 17, 19, 20])

@@ -29,7 +29,7 @@ def test_the_solver_accepts_the_searchs_plan_as_its_start(workshop, gammas, solv
             task["uses_deviation"] = {workshop.resources[0].name: 0.2}
     problem, keywords = ppssp.Problem(**document), {"threads": 1, "iterations": 2000} | gammas
     found = ppssp.solve(problem, method="search", **keywords)
-    result = ppssp.solve(problem, gap=0.1, solver=solver, **keywords)
+    result = ppssp.solve(problem, gap=0.08, solver=solver, **keywords)
     assert result.run.warm_start_accepted is True
     assert result.run.warm_start == pytest.approx(found.objective)
 

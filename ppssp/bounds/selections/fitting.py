@@ -19,12 +19,7 @@ class Fitting:
     """Only times and resources are kept, so no selection that holds a refuted one can be scheduled either."""
 
     def __init__(self, network: Network, selection: Array, seed: int) -> None:
-        problem, protection = network.problem, network.protection
-        names = {resource.name for resource in problem.resources}
-        projects = tuple(_bare(each.project, names) for each in network.possible if selection[each.index])
-        bare = Problem.model_construct(horizon=problem.horizon, resources=problem.resources, projects=projects)
-        stretched = Protection(duration=protection.duration if protection.duration_model == "task" else 0.0)
-        self._network, self._protection = Network(bare, stretched), protection
+        self._network, self._protection = bare_network(network, selection), network.protection
         self.plan: Plan | None = None  # it may still break a rule that was left out
         self.refuted = self._network.infeasible
         self._learner = None
@@ -46,6 +41,15 @@ class Fitting:
 
     def _found(self, starts: Array, value: float) -> None:
         self.plan = self._network.plan(starts).model_copy(update={"robust": self._protection})
+
+
+def bare_network(network: Network, selection: Array) -> Network:
+    """The selected projects, all required, with only their times and resources."""
+    problem, protection = network.problem, network.protection
+    names = {resource.name for resource in problem.resources}
+    projects = tuple(_bare(each.project, names) for each in network.possible if selection[each.index])
+    bare = Problem.model_construct(horizon=problem.horizon, resources=problem.resources, projects=projects)
+    return Network(bare, Protection(duration=protection.duration if protection.duration_model == "task" else 0.0))
 
 
 def _bare(project: Project, resources: set[str]) -> Project:

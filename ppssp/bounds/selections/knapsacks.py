@@ -1,7 +1,7 @@
 """Knapsack rows that every selection which can be scheduled keeps. Each is weights by project, and a limit."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
@@ -23,6 +23,11 @@ def knapsacks(network: Network) -> Iterator[Row]:
         yield from _work_rows(network, resource)
     yield from _money_rows(network)
     yield from _two_machine_rows(network)
+
+
+def total_work(network: Network) -> Iterator[Row]:
+    for resource in network.problem.resources:
+        yield from islice(_work_rows(network, resource), 1)
 
 
 def _by_project(network: Network, jobs: list[Job], amounts: Floats | list[float]) -> Floats:

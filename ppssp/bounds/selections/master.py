@@ -46,13 +46,13 @@ class Master:
         highs.cbMipInterrupt.subscribe(poll)
         self.add_cut(0.0, worth)
         for weights, limit in knapsacks(network):
-            self._add_knapsack(weights, limit)
+            self.add_knapsack(weights, limit)
         numbers = np.arange(len(worth))
         for each in network.possible:
             for other in each.needs:
-                self._add_knapsack(np.where(numbers == each.index, 1.0, 0.0) - (numbers == other), 0.0)
+                self.add_knapsack(np.where(numbers == each.index, 1.0, 0.0) - (numbers == other), 0.0)
         for group in network.exclusive:
-            self._add_knapsack(np.where(np.isin(numbers, group), 1.0, 0.0), 1.0)
+            self.add_knapsack(np.where(np.isin(numbers, group), 1.0, 0.0), 1.0)
         self.bound = math.inf  # of the selections that have not been taken out
 
     def add_cut(self, constant: float, profits: Floats) -> None:
@@ -89,7 +89,7 @@ class Master:
         selection[self._free] = np.array(highs.getSolution().col_value[:-1]) > 0.5
         return selection
 
-    def _add_knapsack(self, weights: Floats, limit: float) -> None:
+    def add_knapsack(self, weights: Floats, limit: float) -> None:
         limit += 1e-12 * (abs(limit) + np.abs(weights[self._forced]).sum()) - math.fsum(weights[self._forced])
         weights = weights[self._free]
         if weights.clip(0).sum() <= limit:

@@ -48,7 +48,7 @@ class Team:
         """Whether the workers of these names have finished, or never took part."""
         return all(worker.finished for worker in self.workers if worker.name in names)
 
-    def is_at_work(self, kind: type[Worker]) -> bool:
+    def is_at_work(self, kind: type) -> bool:
         """Whether a worker of this kind has its compiled code, and has not finished."""
         return any(isinstance(w, kind) and not w.finished and self.loaded.issuperset(w.kernels) for w in self.workers)
 

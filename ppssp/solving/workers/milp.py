@@ -109,7 +109,7 @@ class Milp(Worker):
         # It could not be paused in its root LP, and would keep the thread.
         if self.options.threads <= 2 and (learning_leads(self.team) or splitting_leads(self.team)):
             return 0.0
-        if self._begun and is_outdone(self.board, self.name):
+        if self._begun and is_outdone(self.team, self.name):
             return _OUTDONE
         return _WHOLE_THREAD if self.options.threads > 1 else 2.0
 

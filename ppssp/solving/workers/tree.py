@@ -6,7 +6,7 @@ from functools import partial
 from ppssp.solving.workers.base import Stepper
 from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.learning import learning_leads
-from ppssp.solving.workers.splitting import refutes_selections
+from ppssp.solving.workers.selections import refutes_selections
 
 
 class Tree(Stepper):
