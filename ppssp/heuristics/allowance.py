@@ -36,6 +36,9 @@ class Allowance:
     def spent(self) -> bool:
         return self._moves_left <= 0 or self.seconds_left() <= 0
 
+    def affords(self, work: float, cost: float) -> bool:
+        return self._moves_left >= work / cost if self._counted else self.seconds_left() >= work * self._pace
+
     def charge(self, moves: int) -> None:
         self._moves_left -= moves
 

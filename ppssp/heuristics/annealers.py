@@ -33,19 +33,26 @@ class Regime:
     weights_from: float  # progress
     floor_from: float
     exchanges: int  # their share of the moves
-    focus: float  # how many times as often jobs are drawn from those that still move as from all
+    focus: float = 0.0  # how many times as often jobs are drawn from those that still move as from all
+    repacks: int = 10  # their share of the moves
+    travel: float = 150.0  # the logarithm of how far a weight could rise over a whole run
+    overloaded: float = 0.15  # the share of the binding cells at first
 
 
 # Tuned on generated problems of all families.
-COARSE = Regime(Ramp(0.005, 1.0), Ramp(0.2, 0.2), weights_from=0.4, floor_from=0.7, exchanges=10, focus=0.0)
+COARSE = Regime(Ramp(0.005, 1.0), Ramp(0.2, 0.2), weights_from=0.4, floor_from=0.7, exchanges=10)
 # Where many jobs share a cell, the loss is in the last percent of each, which only the small jobs can fill.
 FINE = Regime(Ramp(0.0015, 100.0), Ramp(0.15, 0.05), weights_from=0.8, floor_from=0.85, exchanges=50, focus=8.0)
 FINE_AGAIN = replace(FINE, stiffness=Ramp(0.05, 100.0))  # from a good plan, whose large jobs mostly stay
+# Where few jobs share a cell, a soft start only sloshes them about. The plan takes shape while the weights rise.
+FIRM = Regime(Ramp(0.12, 1.0), Ramp(0.018, 0.036), 0.1, 0.95, exchanges=45, repacks=70, travel=45.0, overloaded=0.045)
+FIRM_AGAIN = replace(FIRM, stiffness=Ramp(0.9, 1.8), repacks=170, travel=55.0, overloaded=0.02)
 _LATELY = 0.05  # progress
-_WEIGHT_TRAVEL, _FLOOR_TRAVEL = 150, 40  # the logarithm of how far each could rise over a whole run
+_FLOOR_TRAVEL = 40
 _LEAST_FLOOR = 0.03
 _MOST_JOBS_SHIFTED = 1_000  # a group's shift visits every job, so beyond this it grows rarer
-_FIRST_OVERLOADED_SHARE, _LAST_OVERLOADED_CELLS = 0.15, 0.5
+_LAST_OVERLOADED_CELLS = 0.5
+_CELLS_PER_MOVE = 10  # a round visits every cell, so with few jobs it must not be too short
 
 
 def _menu(shares: dict[int, float]) -> Array:
@@ -86,7 +93,7 @@ class TimeAnnealer:
         self.regime = regime
         self._jobs = np.flatnonzero(landscape.data.projects["possible"][landscape.data.jobs["project"]])
         self._seen, self._moved_at = starts[self._jobs], np.zeros(len(self._jobs))
-        self._moves, self._progress = 0, 0.0
+        self._moves, self._progress, self._confined = 0, 0.0, self._jobs[:0]
         state.totals["priced"] = True
         state.weights[:], state.stiffness[:], state.comfort[:] = _LEAST_FLOOR * landscape.prices, 0.5, prices
         load(landscape.data, state, starts)
@@ -97,7 +104,7 @@ class TimeAnnealer:
                 by_time.NUDGE: 10 * has.movable,
                 by_time.ALIGN: 20 * has.movable * has.materials,
                 by_time.EXCHANGE: regime.exchanges * has.movable,
-                by_time.REPACK: 10 * has.movable * has.shared,
+                by_time.REPACK: regime.repacks * has.movable * has.shared,
                 by_time.SHIFT_GROUP: 10 * has.movable * has.materials * min(_MOST_JOBS_SHIFTED / period, 1),
                 by_time.SHIFT_PROJECT: 2 * has.movable * has.networks * has.several_projects,
                 by_time.REMODE: 25 * has.modes,
@@ -109,6 +116,11 @@ class TimeAnnealer:
             }
         )
 
+    def confine(self, jobs: Array) -> None:
+        """Draw the moves from the projects of these jobs."""
+        self._confined = jobs
+        self.controls["period"] = max(20, len(jobs), len(self.state.slack) // _CELLS_PER_MOVE)
+
     def run(self, moves: int, progress: float) -> None:
         landscape, control = self.landscape, self.controls[0]
         control["heat"] = landscape.heat * self.cooling.at(progress)
@@ -116,7 +128,7 @@ class TimeAnnealer:
         self._moves += moves
         self._stiffen(progress)
         self._steer_weights(progress)
-        pool = self._pool(progress) if self.regime.focus else self._jobs[:0]
+        pool = self._pool(progress) if self.regime.focus else self._confined
         by_time.anneal_times(
             landscape.data, self.state, self.rng, self.controls, landscape.prices, self.menu, pool, moves
         )
@@ -137,10 +149,10 @@ class TimeAnnealer:
     def _steer_weights(self, progress: float) -> None:
         control, step = self.controls[0], progress - self._progress
         rounds = self._moves / max(progress, 0.01) / control["period"]
-        rise = min(max(_WEIGHT_TRAVEL / rounds, 0.002), 0.3) if progress >= self.regime.weights_from else 0.0
+        rise = min(max(self.regime.travel / rounds, 0.002), 0.3) if progress >= self.regime.weights_from else 0.0
         # Weights settle where the overloaded share of the binding cells is the ratio of fall to rise.
         binding = np.count_nonzero(self.state.weights > 1.5 * control["floor"] * self.landscape.prices)
-        overloaded = Ramp(_FIRST_OVERLOADED_SHARE, _LAST_OVERLOADED_CELLS / (binding + 10)).at(progress)
+        overloaded = Ramp(self.regime.overloaded, _LAST_OVERLOADED_CELLS / (binding + 10)).at(progress)
         control["rise"], control["fall"] = 1 + rise, 1 - rise * overloaded
         if progress > self.regime.floor_from:
             # An overload that wanders from cell to cell escapes their own weights, so all rise until it is gone.

@@ -7,6 +7,7 @@ from numpy.random import Generator
 from ppssp.kernels.arrays import Array, Data, State
 from ppssp.kernels.jit import HUGE, inline, inner, kernel
 from ppssp.kernels.loads import price_starts
+from ppssp.kernels.lot_sizing import price_demand
 from ppssp.kernels.pushing import lift, push
 from ppssp.kernels.schedule import (
     commit,
@@ -57,14 +58,8 @@ def _draw_start(data: Data, state: State, rng: Generator, job: int, first: int, 
             costs[t] -= project_value(
                 data, record.project, min(begin, start - record.head), max(end, start + record.tail)
             )
-    if record.demand_to > record.demand_from:
-        # The true saving needs a shortest path per start; a random part of the order's cost stands in for it.
-        part = 0.5 * rng.random()
-        for index in range(record.demand_from, record.demand_to):
-            material = data.demands[index].material
-            for t in range(count):
-                if state.stock[material, first + t].tasks:
-                    costs[t] -= part * data.tariffs[material, first + t].fixed
+    for index in range(record.demand_from, record.demand_to):
+        price_demand(data, state, index, first, count, rng.random())
     least, total, chosen = HUGE, 0.0, 0
     for t in range(count):
         least = min(least, costs[t])

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from ppssp.heuristics.allowance import Allowance, Observer
 from ppssp.heuristics.annealers import COARSE, FINE, FINE_AGAIN, ListAnnealer, Ramp, TimeAnnealer
 from ppssp.heuristics.placing import add_at
+from ppssp.heuristics.racing import Race
 from ppssp.kernels.arrays import Array
 from ppssp.kernels.decoding import construct
 from ppssp.kernels.guide import Guide
@@ -19,8 +21,11 @@ from ppssp.kernels.schedule import starts_of
 _FIRST_ROUND = 100  # moves per job
 _LONGEST_RUN = 200_000  # moves per job; beyond this, more runs do better than longer ones
 _FINE_STRETCH, _LONGEST_FINE_RUN = 4.0, 5_000  # a short one is no use, and a very long one no better
-_VERY_MANY = 20_000  # jobs
+_VERY_MANY, _MOST_RACED = 20_000, 2_000  # jobs
 _GROWTH = 2.0
+_SHORTEST_RACE = 6_400  # moves per job
+_TRIAL_RACE, _LEADING_RACE = 8.0, 32.0  # times a round's length
+_FEW = (1.5, 8.0)  # typical uses that fit a cell, between which a race beats one long run; below, the lists do
 _CROWD = 20  # typical uses that fit a cell, from which on it pays to fill it finely
 _FRESH_HEAT, _WARM_HEAT = (0.03, 0.3), (0.01, 0.1)  # the ranges that a run's first temperature is drawn from
 _FINE_FRESH_HEAT, _FINE_WARM_HEAT = (0.15, 0.4), (0.01, 0.04)
@@ -35,20 +40,20 @@ class _Kind:
 
     @property
     def on_times(self) -> bool:
-        return self.name in ("times", "fine times")
+        return self.name in ("times", "fine times", "race")
 
     @property
     def record(self) -> float:
         return max(self.results[-3:], default=HUGE)
 
 
-def _is_crowded(landscape: Landscape) -> bool:
-    """Whether the capacities are mostly large beside a typical use."""
+def _crowd(landscape: Landscape) -> float:
+    """How many typical uses most capacities hold; 0 where there is nothing to pack."""
     data = landscape.data
     if not len(data.uses) or landscape.layered:
-        return False
+        return 0.0
     cells = np.unique(data.uses["cell"])
-    return bool(np.median(data.cells["capacity"][cells] / landscape.grain[cells]) >= _CROWD)
+    return float(np.median(data.cells["capacity"][cells] / landscape.grain[cells]))
 
 
 class Search:
@@ -60,13 +65,14 @@ class Search:
         self.state = landscape.new_state()
         self.guide: Guide | None = None
         network = landscape.network
-        jobs = len(network.possible_jobs)
-        self._length = float(_FIRST_ROUND * max(jobs, 10))
-        self._longest = float(_LONGEST_RUN * max(jobs, 10))
+        jobs, crowd = len(network.possible_jobs), _crowd(landscape)
+        self._jobs = max(jobs, 10)
+        self._length, self._longest = float(_FIRST_ROUND * self._jobs), float(_LONGEST_RUN * self._jobs)
         self._kinds = [_Kind("times", 1.0)]
-        self._waiting = [_Kind("fine times", 1.0)] if _is_crowded(landscape) else []
+        self._waiting = [_Kind("fine times", 1.0)] if crowd >= _CROWD else []
         if jobs <= _VERY_MANY:  # with more, the first round may be all there is time for, and too short to fill finely
             self._kinds, self._waiting = self._waiting + self._kinds, []
+        self._race = _Kind("race", 2.0) if _FEW[0] <= crowd <= _FEW[1] and jobs <= _MOST_RACED else None
         if (
             len(landscape.data.uses)
             and jobs <= _VERY_MANY  # a single move on a longer list can take seconds
@@ -81,6 +87,7 @@ class Search:
         self._forced_jobs = np.array([job.index for job in sorted(forced, key=lambda job: job.latest)], np.int64)
         self._optional = np.array([each.index for each in network.possible if not each.forced], np.int64)
         self._buffers = landscape.buffers
+        self._reached = -HUGE  # in the present run
 
     def first_plan(self) -> None:
         for buffer in sorted({self._buffers[0], self._buffers[-1]}):
@@ -92,6 +99,7 @@ class Search:
         """Search until the allowance is spent, with a pause after every few milliseconds."""
         while not allowance.spent and self.landscape.network.possible:
             yield from self._round(allowance)
+            yield from self._races(allowance)
             yield
 
     def _round(self, allowance: Allowance) -> Iterator[None]:
@@ -105,18 +113,33 @@ class Search:
         self._kinds, self._waiting = self._waiting + self._kinds, []
         self._length = min(self._length * _GROWTH, self._longest)
 
+    def _races(self, allowance: Allowance) -> Iterator[None]:
+        """A race is of use only if it is long, so it gets many times a round's moves while it leads."""
+        race, shortest = self._race, _SHORTEST_RACE * self._jobs
+        if not race or self._length * _TRIAL_RACE < shortest or not allowance.affords(shortest, race.cost):
+            return
+        behind = self._behind(race, max(self._kinds, key=lambda kind: kind.record))
+        share = _TRIAL_RACE if not race.results else _LEADING_RACE if behind <= 0 else 4.0 if behind < 0.005 else 0.5
+        if self._length * share >= shortest:
+            most = 0.8 if share == _LEADING_RACE else 0.4
+            yield from self._anneal(race, allowance, share, warm=False, most=most)
+            yield from self._anneal(race, allowance, 0.2 * share, warm=True, most=most)
+
+    def _behind(self, kind: _Kind, leader: _Kind) -> float:
+        return (leader.record - kind.record) / max(abs(leader.record), self.landscape.heat)
+
     def _share(self, kind: _Kind, leader: _Kind) -> float:
         if len(kind.results) < 3 or kind is leader:
             return 1.0
         if kind.on_times and leader.on_times:
             return 0.5 if kind.name == "fine times" else 0.2
-        behind = (leader.record - kind.record) / max(abs(leader.record), self.landscape.heat)
+        behind = self._behind(kind, leader)
         return 0.5 if behind < 0.003 else 0.2 if behind < 0.02 else 0.04
 
-    def _anneal(self, kind: _Kind, allowance: Allowance, share: float, warm: bool) -> Iterator[None]:
+    def _anneal(self, kind: _Kind, allowance: Allowance, share: float, warm: bool, most: float = 0.0) -> Iterator[None]:
         if allowance.spent:
             return
-        best = self.observer.best_starts()
+        best, self._reached = self.observer.best_starts(), -HUGE
         starts = self._starting_point(kind, best, warm)
         if starts is None:
             allowance.charge(1)
@@ -124,14 +147,21 @@ class Search:
         annealer, length = self._annealer(kind, starts, warm), self._length
         if kind.name == "fine times":
             length = min(_FINE_STRETCH * length, self._longest * _LONGEST_FINE_RUN / _LONGEST_RUN)
-        for moves, progress in allowance.portion(length * share, 0.45 * share, kind.cost):
+        elif kind is self._race:
+            share = min(share, self._longest / length)
+        for moves, progress in allowance.portion(length * share, most or 0.45 * share, kind.cost):
             annealer.run(moves, progress)
             self._publish()
             yield
         if not warm:
-            kind.results.append(float(self.state.totals[0]["best"]))
+            kind.results.append(self._reached)
 
-    def _annealer(self, kind: _Kind, starts: Array, warm: bool) -> TimeAnnealer | ListAnnealer:
+    def _annealer(self, kind: _Kind, starts: Array, warm: bool) -> TimeAnnealer | ListAnnealer | Race:
+        prices = self.guide.prices if self.guide else self.landscape.prices
+        if kind.name == "race":
+            fresh = partial(self._starting_point, kind, None, warm=False)
+            leader = self.observer.best_starts() if warm else None
+            return Race(self.landscape, self.state, self.rng, prices, fresh, self._publish, leader)
         if kind.name == "fine times":
             heats, last = _FINE_WARM_HEAT if warm else _FINE_FRESH_HEAT, _FINE_LAST_HEAT
             regime = FINE_AGAIN if warm else FINE
@@ -140,7 +170,6 @@ class Search:
         cooling = Ramp(Ramp(*heats).at(self.rng.random()), last)
         if not kind.on_times:
             return ListAnnealer(self.landscape, self.state, self.rng, starts, cooling, kind.name == "project list")
-        prices = self.guide.prices if self.guide else self.landscape.prices
         return TimeAnnealer(self.landscape, self.state, self.rng, starts, cooling, prices, regime)
 
     def _starting_point(self, kind: _Kind, best: Array | None, warm: bool) -> Array | None:
@@ -179,4 +208,5 @@ class Search:
 
     def _publish(self) -> None:
         if (value := float(self.state.totals[0]["best"])) > -HUGE:
+            self._reached = max(self._reached, value)
             self.observer.found(self.state.best, value)

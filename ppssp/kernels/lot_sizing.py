@@ -41,3 +41,29 @@ def cheapest_orders(data: Data, state: State, material: int) -> tuple[float, int
             return UNSERVABLE, 0
         stock[k].cost = best
     return (carried + stock[count - 1].cost if count else 0.0), count
+
+
+@inner
+def price_demand(data: Data, state: State, index: int, first: int, count: int, part: float) -> None:
+    """Add to scratch[0] about what this demand would cost at `count` starts from `first`.
+
+    It joins one of the present orders, which may move forward for it, or pays this part of a new one's fixed cost.
+    """
+    material, amount = data.demands[index].material, data.demands[index].amount
+    stock, tariff, life = state.stock[material], data.tariffs[material], data.lives[material]
+    costs, last_order = state.scratch[1], len(stock) - 2
+    for t in range(count):
+        own = tariff[min(first + t, last_order)]
+        costs[t] = part * own.fixed + amount * own.price
+    served = cheapest_orders(data, state, material)[1]
+    while served:
+        last, quantity = stock[served - 1], 0.0
+        for k in range(last.previous, served):
+            quantity += stock[stock[k].visited].demand
+        present = tariff[last.ordered].fixed + quantity * tariff[last.ordered].price
+        for time in range(max(last.visited + 1 - life, first), min(last.ordered + life, first + count)):
+            order = tariff[min(time, last.ordered)]
+            costs[time - first] = min(costs[time - first], order.fixed + (quantity + amount) * order.price - present)
+        served = last.previous
+    for t in range(count):
+        state.scratch[0, t] += costs[t] + amount * tariff[first + t].carried

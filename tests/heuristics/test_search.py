@@ -3,8 +3,10 @@ import pytest
 
 import ppssp
 from ppssp.heuristics.annealers import FINE, ListAnnealer, Ramp, TimeAnnealer
+from ppssp.heuristics.racing import Race
 from ppssp.instances.network import Network
 from ppssp.kernels.decoding import construct
+from ppssp.kernels.jit import HUGE
 from ppssp.kernels.landscape import Landscape
 from tests.locations import EXAMPLES
 from tests.tiny import tiny_problem, tiny_protection
@@ -28,6 +30,39 @@ def test_crowded_periods_are_filled_with_possible_projects_and_the_same_way_twic
     assert result.plan == again.plan
     assert not [note for note in result.notes if "checker" in note]
     assert result.gap < 0.04
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_race_publishes_only_plans_with_the_checkers_value(seed):
+    document = tiny_problem(seed, materials=seed % 2)
+    problem = ppssp.Problem(**document | {"projects": [each | {"required": False} for each in document["projects"]]})
+    landscape = Landscape(Network(problem, ppssp.Protection(**tiny_protection(seed, "all"))))
+    state, none, published = landscape.new_state(), np.zeros(0, np.int64), []
+
+    def fresh():
+        state.totals["buffer"], state.totals["best"] = landscape.buffers[-1], -HUGE
+        construct(landscape.data, state, none, none)
+        return state.jobs["start"].copy()
+
+    def publish():
+        if state.totals[0]["best"] > -HUGE:
+            published.append((landscape.plan(state.best), state.totals[0]["best"]))
+
+    race = Race(landscape, state, np.random.default_rng(seed), landscape.prices, fresh, publish, None)
+    for progress in np.linspace(0, 0.99, 40):
+        race.run(1000, progress)
+    assert len(published) > 3
+    for plan, value in published:
+        verdict = ppssp.check(problem, plan)
+        assert (verdict.broken, verdict.value) == ((), pytest.approx(value, abs=1e-7))
+
+
+def test_race_runs_where_few_tasks_fit_and_the_same_way_twice(monkeypatch):
+    problem, run, batches = ppssp.generate("mixed", projects=8, resources=2, horizon=16), Race.run, []
+    monkeypatch.setattr(Race, "run", lambda *arguments: batches.append(run(*arguments)))
+    result, again = (search(problem, iterations=500_000) for _ in range(2))
+    assert batches
+    assert result.plan == again.plan
 
 
 def test_delays_a_task_where_that_pays():
