@@ -16,6 +16,7 @@ from ppssp.bounds.lots.search import OrderSearch
 from ppssp.bounds.pricing import Pricing
 from ppssp.bounds.selections.benders import Benders
 from ppssp.bounds.simple import simple_bound
+from ppssp.bounds.smooth.prices import SmoothPrices
 from ppssp.bounds.splitting import scope as splitting_scope
 from ppssp.bounds.splitting.relaxation import THOROUGH, Relaxation, whole
 from ppssp.bounds.splitting.splitter import Relaxations, Splitter
@@ -71,6 +72,8 @@ def bounds_alone(problem, robust):
     pricing.guess(6)
     pricing.improve(-math.inf, 1000)
     bounds["prices"] = pricing.bound
+    (smooth := SmoothPrices(landscape)).lower(lambda: False)
+    bounds["smooth prices"] = smooth.bound
     if prover.applies(landscape):
         tree, bounds["tree"] = prover.Prover(landscape, Keeper().found), math.inf
         while not tree.finished:

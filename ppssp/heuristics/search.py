@@ -23,6 +23,7 @@ _LONGEST_RUN = 200_000  # moves per job; beyond this, more runs do better than l
 _FINE_STRETCH, _LONGEST_FINE_RUN = 4.0, 5_000  # a short one is no use, and a very long one no better
 _VERY_MANY, _MOST_RACED = 20_000, 2_000  # jobs
 _GROWTH = 2.0
+_CORE = 0.7  # the share of a selection that is all but sure to fit in another order
 _SHORTEST_RACE = 6_400  # moves per job
 _TRIAL_RACE, _LEADING_RACE = 8.0, 32.0  # times a round's length
 _FEW = (1.5, 8.0)  # typical uses that fit a cell, between which a race beats one long run; below, the lists do
@@ -94,6 +95,24 @@ class Search:
             self._begin(buffer)
             self._greedy(noise=0.0)
             self._publish()
+
+    def plan_by_ends(self, ends: Array) -> None:
+        """Add the projects in the order of these ends, where -1 is last."""
+        network, data = self.landscape.network, self.landscape.data
+        order = np.lexsort((-self._merits(), np.where(ends < 0, network.horizon + 1, ends)))
+        ranking = order[np.isin(order, self._optional)]
+        self._begin(self._buffers[-1])
+        construct(data, self.state, self._forced_jobs, ranking)
+        if network.needs.number_of_edges():
+            # What a project needs has jumped the queue with it. Placed in its own turn, it leaves the early room free.
+            chosen = ranking[self.state.projects["selected"][ranking] > 0]
+            core = set(waiting := chosen[: int(_CORE * len(chosen))].tolist())
+            for each in waiting:
+                waiting += (new := set(network.candidates[each].needs) - core)
+                core |= new
+            jobs = [job.index for each in chosen.tolist() if each in core for job in network.candidates[each].jobs]
+            construct(data, self.state, np.append(self._forced_jobs, np.array(jobs, np.int64)), ranking)
+        self._publish()
 
     def batches(self, allowance: Allowance) -> Iterator[None]:
         """Search until the allowance is spent, with a pause after every few milliseconds."""
@@ -190,10 +209,12 @@ class Search:
     def _begin(self, buffer: int) -> None:
         self.state.totals["buffer"], self.state.totals["best"] = buffer, -HUGE
 
+    def _merits(self) -> Array:
+        """What each project earns for the supplies that it takes."""
+        return np.asarray(self.landscape.worth / (self.landscape.pressure + 1e-9))
+
     def _greedy(self, noise: float) -> bool:
-        """The projects that earn most for the supplies they take come first."""
-        merit = (self.landscape.worth / (self.landscape.pressure + 1e-9))[self._optional]
-        merit = merit * np.exp(noise * self.rng.standard_normal(len(merit)))
+        merit = self._merits()[self._optional] * np.exp(noise * self.rng.standard_normal(len(self._optional)))
         return construct(self.landscape.data, self.state, self._forced_jobs, self._optional[np.argsort(-merit)])
 
     def _guided(self) -> bool:

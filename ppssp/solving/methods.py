@@ -14,7 +14,7 @@ from ppssp.solving.workers.milp import Milp, SmallMilps
 from ppssp.solving.workers.outsider import DecodingOutsider, Outsider
 from ppssp.solving.workers.path_bounds import OrderMilp, OrderProof, ScenarioPrices, ScenarioProof
 from ppssp.solving.workers.path_plans import FirstOrder, OrderAnnealing
-from ppssp.solving.workers.prices import Prices
+from ppssp.solving.workers.prices import Prices, Smooth
 from ppssp.solving.workers.published import Published
 from ppssp.solving.workers.search import Annealing
 from ppssp.solving.workers.selections import Selections, Trials
@@ -31,7 +31,7 @@ def _timetable_workers(options: Options) -> list[type[Worker]]:
     if isinstance(options.warm_start, Function):
         return [DecodingOutsider if options.warm_start.decodes else Outsider, Milp]
     searches: list[type[Worker]] = [Breeding, Annealing]
-    search: list[type[Worker]] = [FirstPlan, Closure, Prices, *searches * options.threads]
+    search: list[type[Worker]] = [FirstPlan, Smooth, Closure, Prices, *searches * options.threads]
     if options.together:
         return [Lots, *search, Energy, Tree, Learning, Moments, Splitting, Selections, Trials, Milp, SmallMilps]
     heuristic: list[type[Worker]] = (

@@ -45,6 +45,12 @@ def _prices() -> None:
     Pricing(_landscape()).guess(1)
 
 
+def _smooth_prices() -> None:
+    from ppssp.bounds.smooth.prices import SmoothPrices
+
+    SmoothPrices(_landscape()).lower(lambda: True)
+
+
 def _search() -> None:
     from ppssp.heuristics.annealers import ListAnnealer, Ramp, TimeAnnealer
     from ppssp.heuristics.placing import add_at
@@ -126,6 +132,7 @@ def _published(name: str) -> None:
 EXERCISES: dict[str, Callable[[], None]] = {
     "path search": _path_search,  # wanted under that model only, and then before the rest
     "first plan": _first_plan,
+    "smooth prices": _smooth_prices,
     "prices": _prices,
     "breeding": _breeding,
     "moments": _moments,

@@ -1,8 +1,9 @@
-"""The Lagrangian bound. Its prices also guide the search."""
+"""The Lagrangian bounds. Their prices also guide the search."""
 
 from collections.abc import Iterator
 
-from ppssp.solving.workers.base import Stepper
+from ppssp.bounds.smooth import scope
+from ppssp.solving.workers.base import Stepper, Worker
 from ppssp.solving.workers.breeding import Breeding
 from ppssp.solving.workers.closure import Closure
 from ppssp.solving.workers.first_plan import FirstPlan
@@ -11,6 +12,28 @@ from ppssp.solving.workers.lots import ordering_surcharge
 _OPENING = 0.08  # of the time limit, in which the prices come before the search
 _GUESSES, _MOST_STEPS = 6, 5_000
 _STARTS_PER_BATCH = 1_000_000
+
+
+class Smooth(Worker):
+    name = "smooth prices"
+    kernels = ("first plan", "smooth prices")
+
+    def applies(self) -> bool:
+        return scope.applies(self.board.network)
+
+    def work(self, seconds: float) -> None:
+        from ppssp.bounds.smooth.prices import SmoothPrices
+        from ppssp.heuristics.search import Search
+        from ppssp.solving.workers.schedules import Schedules
+
+        schedules = self.team.shared(Schedules)
+        prices = SmoothPrices(schedules.landscape)
+        prices.lower(lambda: not schedules.seconds_left())
+        self.board.tighten(prices.bound, self.name)
+        if schedules.seconds_left():
+            Search(schedules.landscape, schedules.seed(0), schedules).plan_by_ends(prices.ends)
+            schedules.flush()
+        self.finished = True
 
 
 class Prices(Stepper):

@@ -1,0 +1,1 @@
+"""A bound for problems too large to price period by period."""
