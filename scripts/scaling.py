@@ -2,7 +2,6 @@
 
 import json
 import resource
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -16,7 +15,7 @@ CASES = {
     "multitask": {"projects": 30, "resources": 2, "horizon": 150},
     "mixed": {"projects": 50, "resources": 2, "horizon": 36},
 }
-REPEATS = 3
+REPEATS = 9
 
 
 def measure(path: str) -> dict[str, float]:
@@ -41,20 +40,23 @@ def measure(path: str) -> dict[str, float]:
     return {"nonzeros": nonzeros, "reading": reading, "building": building, "memory": megabytes}
 
 
-def typical(path: Path) -> dict[str, float]:
-    runs = [json.loads(subprocess.check_output([sys.executable, __file__, path])) for _ in range(REPEATS)]
-    return {key: statistics.median(run[key] for run in runs) for key in runs[0]}
+def least(paths: list[Path]) -> list[dict[str, float]]:
+    """The sizes take turns, since the machine's speed drifts. Whatever else it does only adds time."""
+    turns = [
+        [json.loads(subprocess.check_output([sys.executable, __file__, path])) for path in paths]
+        for _ in range(REPEATS)
+    ]
+    return [{key: min(run[key] for run in runs) for key in runs[0]} for runs in zip(*turns, strict=True)]
 
 
 def main() -> None:
     print("| Family | Projects | Nonzeros | Reading, s | Building, s | Memory, MB |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for family, size in CASES.items():
-            found, path = [], Path(folder) / "problem.json"
-            for factor in (1, 10):
+            paths = [Path(folder) / "small.json", Path(folder) / "large.json"]
+            for factor, path in zip((1, 10), paths, strict=True):
                 ppssp.write(ppssp.generate(family, **size | {"projects": size["projects"] * factor}), path)  # type: ignore[arg-type]
-                found.append(typical(path))
-            small, large = found
+            small, large = least(paths)
             cells = [f"{large[key]:,.{0 if large[key] > 50 else 2}f} (x{large[key] / small[key]:.1f})" for key in large]
             print(f"| {family} | {size['projects'] * 10:,} (x10) | {' | '.join(cells)} |", flush=True)
 
