@@ -47,3 +47,13 @@ def test_a_solve_takes_its_bound_and_a_better_plan_than_the_first(monkeypatch):
     result = ppssp.solve(problem, method="search", threads=1, iterations=0)
     assert result.objective > 1.02 * first.objective
     assert result.bound <= smooth_bound(problem) < first.bound
+
+
+def test_its_plans_keep_every_rule(seeded, monkeypatch):
+    monkeypatch.setattr(scope, "_MANY_STARTS", 0)
+    features, rate = ["all"] * (seeded % 2), (0, 0.05, 0.3)[seeded % 3]
+    problem = ppssp.generate("mixed", projects=12, features=features, seed=seeded)
+    problem = problem.model_copy(update={"discount_rate": rate})
+    result = ppssp.solve(problem, method="search", threads=1, iterations=0)
+    assert not [note for note in result.notes if "checker" in note or "bound" in note]
+    assert result.plan is None or ppssp.check(problem, result.plan).value <= smooth_bound(problem)
