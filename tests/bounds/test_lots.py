@@ -1,4 +1,5 @@
 import math
+import random
 
 import pytest
 
@@ -10,6 +11,7 @@ from ppssp.bounds.simple import simple_bound
 from ppssp.instances.network import Network
 from ppssp.instances.ordering import tariffs
 from ppssp.kernels.landscape import Landscape
+from tests.alone import finer_bounds_alone
 from tests.locations import shared_file
 
 
@@ -57,3 +59,15 @@ def test_a_full_store_ends_the_search_with_a_valid_bound(monkeypatch):
     search = finished_search(network)
     assert search.starts is None
     assert 0 < search.least <= least < math.inf
+
+
+def test_the_search_lets_a_task_wait_with_the_milestone_before_it(seeded):
+    document = ppssp.generate("perishable", tasks=6, materials=2, horizon=10, seed=seeded).model_dump(exclude_none=True)
+    rng = random.Random(seeded)
+    for task in document["projects"][0]["tasks"]:
+        task["duration"] *= rng.random() < 0.5
+        task["uses"] = {name: amount for name, amount in task["uses"].items() if rng.random() < 0.5}
+        task["release"] = rng.choice([0, 0, 1, 2])
+    problem = ppssp.Problem(**document | {"horizon": 12})
+    best = ppssp.solve(problem, method="exact", gap=0).objective
+    assert finer_bounds_alone(problem, {}, -math.inf)["moments"] == pytest.approx(best)

@@ -32,7 +32,7 @@ class Layout(NamedTuple):
     follower_from: Array  # by job, its range in `followers`
     followers: Array
     amounts: Array  # by job and material
-    needs: Array  # by job, its materials as bits
+    needs: Array  # by job, as bits: its materials, and those of the milestones that lead straight to it
     fixed: Array  # by material
     spoilt: Array  # by material, the age that stands for no order
     waiting: Array  # by material and age

@@ -23,6 +23,10 @@ class OrderSearch:
         self._jobs, followers = required_jobs(network)
         costs = [path_costs(self._jobs, followers, tariff) for tariff in tariffs(network)]
         ages, amounts = max(len(each.waiting) for each in costs), np.array([each.amounts for each in costs]).T.copy()
+        needs = (amounts > 0) @ (1 << np.arange(len(costs)))
+        for position, job in enumerate(self._jobs):
+            if not job.duration:  # what follows a milestone is free to start only if the milestone is
+                needs[followers[position]] |= needs[position]
         self._size = len(network.jobs)
         self._layout = Layout(
             durations=np.array([job.duration for job in self._jobs]),
@@ -30,7 +34,7 @@ class OrderSearch:
             follower_from=np.cumsum([0, *map(len, followers)]),
             followers=np.array([other for others in followers for other in others], np.int64),
             amounts=amounts,
-            needs=(amounts > 0) @ (1 << np.arange(len(costs))),
+            needs=needs,
             fixed=np.array([each.fixed for each in costs]),
             spoilt=np.array([len(each.waiting) - 1 for each in costs]),
             waiting=np.array([np.resize(each.waiting, ages).clip(None, HUGE / 1e100) for each in costs]),
