@@ -68,6 +68,7 @@ def test_the_search_lets_a_task_wait_with_the_milestone_before_it(seeded):
         task["duration"] *= rng.random() < 0.5
         task["uses"] = {name: amount for name, amount in task["uses"].items() if rng.random() < 0.5}
         task["release"] = rng.choice([0, 0, 1, 2])
-    problem = ppssp.Problem(**document | {"horizon": 12})
+    document["projects"][0]["deadline"] = 12  # a milestone at the horizon itself makes the bound looser
+    problem = ppssp.Problem(**document | {"horizon": 13})
     best = ppssp.solve(problem, method="exact", gap=0).objective
     assert finer_bounds_alone(problem, {}, -math.inf)["moments"] == pytest.approx(best)
