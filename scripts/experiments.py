@@ -46,6 +46,8 @@ def main(words: Sequence[str] | None = None) -> int:
         experiment(lab := Laboratory(**settings))
     except InputError as error:
         parser.error(str(error))
+    if planless := sum(each.value is None for each in lab.outcomes):
+        print(f"The means leave out the runs with no plan: {planless} of {len(lab.outcomes)}.", file=sys.stderr)
     for each in (contradictions := lab.contradictions()):
         print(f"CONTRADICTION: {each}", file=sys.stderr)
     return bool(contradictions)

@@ -1,6 +1,7 @@
 """Makes an experiment's runs in this process, one after another, and keeps them so that it can resume."""
 
 import csv
+import gc
 import hashlib
 import json
 import sys
@@ -70,6 +71,7 @@ class Laboratory:
         key = json.dumps([ppssp.__version__, problem.model_dump(mode="json"), label, keywords], sort_keys=True)
         file = self.out / "runs" / f"{hashlib.sha256(key.encode()).hexdigest()[:20]}.json"
         if not file.exists():
+            gc.collect()  # a full collection during the run would take all of a short limit
             result = ppssp.solve(problem, **keywords)
             assert result.run is not None
             if result.run.interrupted:

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
-from statistics import fmean
+from statistics import fmean, harmonic_mean
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ Deviations = dict[str, float]  # on one problem, by method
 
 
 def best_value(outcomes: Iterable[Outcome]) -> float:
-    return max(each.value for each in outcomes if each.value is not None)
+    return max((each.value for each in outcomes if each.value is not None), default=math.nan)
 
 
 def deviations(outcomes: Sequence[Outcome], best: float | None = None) -> Deviations:
@@ -41,11 +41,12 @@ def by_group(groups: Mapping[str, Sequence[Mapping[str, float]]]) -> list[dict[s
 
 def least_significant_difference(problems: Sequence[Deviations]) -> float:
     """Fisher's, at 95%, from a one-way analysis of variance. Intervals of half this about two means then just touch."""
-    table = np.array([[each[label] for label in problems[0]] for each in problems])
-    if len(table) < 2:
+    samples = [[each[label] for each in problems if label in each] for label in means(problems)]
+    if not (freedom := sum(len(each) - 1 for each in samples)):
         return math.nan
-    freedom, error = table.size - table.shape[1], table.var(axis=0, ddof=1).mean()
-    return float(stats.t.ppf(0.975, freedom) * math.sqrt(2 * error / len(table)))
+    error = sum(len(each) * np.var(each) for each in samples) / freedom
+    size = harmonic_mean([len(each) for each in samples])  # they differ where a method had no plan
+    return float(stats.t.ppf(0.975, freedom) * math.sqrt(2 * error / size))
 
 
 def intervals(problems: Sequence[Deviations]) -> list[dict[str, Any]]:

@@ -73,3 +73,12 @@ def test_the_least_significant_difference_by_hand(script):
     # Both variances are 1, so it is t(0.975, 4 degrees) = 2.7764 times the root of 2/3.
     problems = [{"a": 1, "b": 4}, {"a": 2, "b": 6}, {"a": 3, "b": 5}]
     assert script("experiments_of.measures").least_significant_difference(problems) == pytest.approx(2.2670, abs=1e-4)
+
+
+def test_the_statistics_take_problems_on_which_a_method_has_no_plan(script):
+    # The squares sum to 2 + 0.5 over 3 degrees, and the sizes' harmonic mean is 2.4: 3.1824 times the root of 25/36.
+    measures, outcome = script("experiments_of.measures"), script("experiments_of.laboratory").Outcome
+    problems = [{"a": 1}, {"a": 2, "b": 6}, {"a": 3, "b": 5}, measures.deviations([outcome("p", "a", None)])]
+    assert measures.least_significant_difference(problems) == pytest.approx(2.6520, abs=1e-4)
+    assert [row["RPD"] for row in measures.intervals(problems)] == [2, 5.5]
+    assert measures.duels(problems)[0]["better"] == 3
