@@ -21,6 +21,7 @@ from ppssp.kernels.arrays import Array
 _FIRST_SECONDS = 1.0  # for the master; doubled whenever it runs out
 _CUT_STEPS = 400
 _LEAST_TURN = 0.1  # seconds for the learning search
+_PATIENCE, _LEAST_SHARE = 0.5, 0.1  # its seconds without a refutation that halve its share, and the least share
 
 
 @dataclass(eq=False)
@@ -39,6 +40,7 @@ class Benders:
         self._root = replace(whole(landscape.data), multipliers=pricing.multipliers)
         self._taken: list[_Taken] = []
         self._timed = depends_on_time(landscape.network)
+        self._fruitless = 0.0  # the learning search's seconds since it last refuted a selection
         self.cutoff = -math.inf
 
     @property
@@ -81,20 +83,24 @@ class Benders:
         self._master.take_out(selection)
 
     def _work_on(self, taken: _Taken) -> Iterator[None]:
-        """The two ways to lower its bound get equal time."""
+        """The two ways to lower its bound get equal time, until the learning search has long been of no use."""
         splitter, began = taken.splitter, time.monotonic()
         fitting = taken.fitting = taken.fitting or Fitting(self._landscape.network, taken.selection, self._seed)
         if not splitter.stuck and (self._timed or not fitting.undecided):
             splitter.cutoff = self.cutoff
             yield from splitter.advance()
         left = max(time.monotonic() - began, _LEAST_TURN)
+        if self._timed and not splitter.stuck:
+            left *= max(_PATIENCE / (_PATIENCE + self._fruitless), _LEAST_SHARE)
         while fitting.undecided and left > 0 and splitter.bound > self.cutoff:
             began = time.monotonic()
             fitting.advance()
-            left -= time.monotonic() - began
+            spent = time.monotonic() - began
+            left, self._fruitless = left - spent, self._fruitless + spent
             if fitting.plan:
                 self._found(fitting.plan)
             yield
         if fitting.refuted:
+            self._fruitless = 0.0
             self._master.take_out(taken.selection, with_supersets=True)
             self._taken.remove(taken)

@@ -7,6 +7,7 @@ the periods after it, which those tasks pay, and one more for each task. It earn
 from typing import NamedTuple
 
 from ppssp.bounds.solo_schedules import FORBIDDEN, Solo
+from ppssp.bounds.splitting.counting import choose_orders
 from ppssp.bounds.volume import Volume, is_chosen
 from ppssp.instances.tolerance import NOISE
 from ppssp.kernels.arrays import INT, REAL, Array, Data, record
@@ -25,6 +26,8 @@ class Orders(NamedTuple):
     capacities: Array  # by resource and period, the same; 0 past the horizon
     running: Array  # by material, order time, resource and periods since: the running sum of its prices
     serving: Array  # by need and start, the time of the cheapest order, or -1
+    chances: Array  # by material and order time
+    gains: Array  # room for `choose_orders`
     first_row: int  # the prices follow by need and order time, and then as in `running`
 
 
@@ -75,8 +78,8 @@ def charge_orders(data: Data, solo: Solo, volume: Volume, orders: Orders) -> Non
 
 
 @inner
-def _place_order(data: Data, volume: Volume, orders: Orders, material: int, time: int) -> float:
-    """What it earns if that pays, with the most that rounding can take off what the tasks pay for it."""
+def _weigh_order(data: Data, volume: Volume, orders: Orders, material: int, time: int) -> float:
+    """Set its gain. Returns the most that rounding can take off that, and off what the tasks pay for it."""
     _, horizon, resources, reach = orders.running.shape
     earned, size, tariff = 0.0, 0.0, data.tariffs[material, time]
     for resource in range(resources):
@@ -89,9 +92,13 @@ def _place_order(data: Data, volume: Volume, orders: Orders, material: int, time
         if need.material == material and data.projects[data.jobs[need.job].project].possible:
             earned += volume.rows[orders.first_row + index * horizon + time].trial
             size += need.amount * (abs(tariff.price) + tariff.carried)
-    error = NOISE * (len(orders.needs) + reach) * (size + earned)
-    if earned <= tariff.fixed:
-        return float(error)
+    orders.chances[material, time].gain = earned - tariff.fixed
+    return float(NOISE * (len(orders.needs) + reach) * (size + earned))
+
+
+@inner
+def _place_order(volume: Volume, orders: Orders, material: int, time: int) -> None:
+    _, horizon, resources, reach = orders.running.shape
     for resource in range(resources):
         rows = volume.rows[_resource_row(orders, material, time, resource) :]
         for since in range(reach - 1):
@@ -99,16 +106,19 @@ def _place_order(data: Data, volume: Volume, orders: Orders, material: int, time
     for index in range(len(orders.needs)):
         row = volume.rows[orders.first_row + index * horizon + time]
         row.slope -= row.unit * (orders.needs[index].material == material)
-    return float(earned - tariff.fixed + error)
 
 
 @inner
 def place_orders(data: Data, solo: Solo, volume: Volume, orders: Orders) -> float:
-    """What the orders that pay earn. Adds to the slopes."""
+    """What the best orders earn. Adds to the slopes."""
     (materials, horizon, resources, reach), total = orders.running.shape, 0.0
     for material in range(materials):
         for time in range(horizon):
-            total += _place_order(data, volume, orders, material, time)
+            total += _weigh_order(data, volume, orders, material, time)
+        total += choose_orders(orders.chances[material], orders.gains)
+        for time in range(horizon):
+            if orders.chances[material, time].placed:
+                _place_order(volume, orders, material, time)
     for index in range(len(orders.needs)):
         need = orders.needs[index]
         job, start = data.jobs[need.job], solo.starts[need.job]

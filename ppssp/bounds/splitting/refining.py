@@ -42,3 +42,6 @@ def refine_prices(
         for job in range(len(data.jobs)):
             if is_chosen(data, solo, data.jobs[job].project):
                 finer.spread[job, solo.starts[job]] += weight * finer.scale[0]
+        for chances in finer.orders.chances:
+            for chance in chances:
+                chance.spread += weight * finer.scale[0] * chance.placed

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ppssp.bounds.pricing import Pricing
+from ppssp.bounds.splitting.counting import Count, limit_counts
 from ppssp.bounds.splitting.refining import Finer, refine_prices
 from ppssp.bounds.splitting.tables import order_tables, period_tables
 from ppssp.kernels.arrays import Array, Data
@@ -22,12 +23,13 @@ RESUMED = {"patience": 6, "stride": 0.03, "least_stride": 1e-4, "memory": 0.2}
 
 @dataclass(eq=False)
 class Part:
-    """The plans that select all of `forced`, only `possible`, and start within these windows."""
+    """The plans that select all of `forced`, only `possible`, start within these windows and keep these counts."""
 
     forced: Array
     possible: Array
     earliest: Array
     latest: Array
+    counts: tuple[Count, ...] = ()
     bound: float = math.inf
     multipliers: Array = field(default_factory=lambda: np.zeros(0))  # the first of them, where there are fewer
     focus: int = -1  # the time of its last split, near which its prices have most to change
@@ -55,7 +57,7 @@ class Relaxation:
         shape = len(self._data.jobs), self.landscape.network.horizon + 1
         self._solo = pricing.solo._replace(extras=np.zeros(shape if len(self._rows) > len(usual.rows) else (0, 0)))
         self._finer = Finer(periods, orders, np.zeros(shape[0] + 2), np.zeros(shape), np.ones(2))
-        self._batch = 1
+        self._batch, self.prices_orders = 1, bool(order_rows["unit"].any())
         self._times = self._data.cells["time"][: len(self.landscape.network.problem.resources) * (shape[1] - 1)]
         self._units = usual.rows["unit"][: len(self._times)] * self.landscape.network.discounts[self._times].clip(
             0.02, 1
@@ -65,6 +67,12 @@ class Relaxation:
     def spread(self) -> Array:
         """By job and start, how often the last steps chose it."""
         return np.asarray(self._finer.spread / max(self._finer.scale[0] - self._finer.scale[1], 1e-300))
+
+    @property
+    def ordered(self) -> Array:
+        """By material and time, how many orders the last steps placed up to it, on average."""
+        spread = self._finer.orders.chances["spread"]
+        return np.asarray(spread.cumsum(axis=1) / max(self._finer.scale[0] - self._finer.scale[1], 1e-300))
 
     def lower(self, part: Part, cutoff: float, steps: int, settings: dict[str, float]) -> Iterator[None]:
         """Lower the part's bound and keep its prices, with a pause after every few milliseconds."""
@@ -102,6 +110,7 @@ class Relaxation:
         self._rows["multiplier"] = 0.0
         self._rows["multiplier"][: len(part.multipliers)] = part.multipliers
         self._solo.lows[:], self._finer.spread[:], self._finer.scale[:] = 0, 0.0, 1.0
+        limit_counts(self._finer.orders.chances, part.counts)
         for name, value in {"bound": HUGE, "failures": 0, **settings}.items():
             self._volume.controls[name] = value
 
@@ -110,6 +119,7 @@ class Relaxation:
         refine_prices(data, self._solo, self._volume, self._finer, target, self.landscape.heat, steps)
         if self._finer.scale[0] > 1e150:
             self._finer.spread[:] *= 1e-100
+            self._finer.orders.chances["spread"] *= 1e-100
             self._finer.scale[:] *= 1e-100
 
     def _restricted(self, part: Part) -> Data:

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ppssp.bounds.splitting.counting import MANY, Count
 from ppssp.bounds.splitting.relaxation import Part
 from ppssp.instances.network import Network
 from ppssp.kernels.arrays import Array
 from ppssp.kernels.landscape import Landscape
 
 _SETTLED = 0.02  # a share this near 0 or 1 is not worth a split
+_NEARBY = 2  # periods; a count matters more where many orders are placed this near its time
 
 
 class Split(NamedTuple):
@@ -20,9 +22,31 @@ class Split(NamedTuple):
     job: int = -1  # none: only the selection is split
     time: int = -1
 
+    @property
+    def key(self) -> tuple[str, int, int]:
+        """Its kind first. Splits with one key tend to have like effects."""
+        return "selection" if self.job < 0 else "start", self.project, self.job
 
-def sides(network: Network, part: Part, split: Split) -> list[Part]:
+
+class CountSplit(NamedTuple):
+    """One side places at most this many orders of the material up to `time`, and the other more."""
+
+    material: int
+    time: int
+    orders: int
+    final: bool
+
+    @property
+    def key(self) -> tuple[str, int, int]:
+        return "total" if self.final else "count", self.material, self.orders
+
+
+def sides(network: Network, part: Part, split: Split | CountSplit) -> list[Part]:
     """Those of the two that may hold a plan."""
+    if isinstance(split, CountSplit):
+        where = split.material, split.time
+        counts = Count(*where, most=split.orders), Count(*where, fewest=split.orders + 1)
+        return [replace(part, counts=(*part.counts, count)) for count in counts]
     taken, other = (
         replace(
             part,
@@ -86,3 +110,18 @@ def promising(landscape: Landscape, part: Part, spread: Array) -> list[tuple[flo
     return found + [
         (float(effects[k]), Split(int(owners[k]), k, int(cuts[k]))) for k in np.flatnonzero(splittable).tolist()
     ]
+
+
+def promising_counts(landscape: Landscape, ordered: Array) -> list[tuple[float, CountSplit]]:
+    """For each material: its orders in all, and up to each time at which their average is halfway between counts."""
+    found = []
+    for material, averages in enumerate(ordered):
+        last = len(averages) - 1
+        halves = np.searchsorted(averages, np.arange(0.5, min(averages[last], MANY - 1)))
+        for time in {*halves.tolist(), last}:
+            count, share = divmod(float(averages[time]), 1)
+            if _SETTLED < share < 1 - _SETTLED and count + 1 < MANY:
+                nearby = averages[min(time + _NEARBY, last)] - (averages[time - _NEARBY - 1] if time > _NEARBY else 0)
+                stake = float(landscape.data.tariffs["fixed"][material, time] * (nearby + 0.01))
+                found.append((stake * min(share, 1 - share), CountSplit(material, time, int(count), time == last)))
+    return [each for each in found if each[0] > 0]

@@ -8,10 +8,11 @@ from itertools import count
 
 from ppssp.bounds.pricing import Pricing
 from ppssp.bounds.splitting.relaxation import RESUMED, THOROUGH, Part, Relaxation
-from ppssp.bounds.splitting.splits import Split, promising, sides
+from ppssp.bounds.splitting.splits import CountSplit, Split, promising, promising_counts, sides
 from ppssp.bounds.splitting.tables import periods_can_pay
 
-_TRIALS, _TRIAL_STEPS, _STEPS, _ROOT_STEPS = 8, 60, 250, 3_000
+_STEPS, _ROOT_STEPS = 250, 3_000
+_TRIALS, _ORDER_TRIALS = (8, 60), (1, 200)  # splits and steps; the orders' prices are too slow for short trials
 _PERIOD_TRIALS = ((40, 0.005), (100, 0.04), (_ROOT_STEPS, 0.15))  # steps, and the share of the gap to close by then
 _MOST_PRICES = 30_000_000  # kept in all open parts
 
@@ -22,6 +23,7 @@ class Relaxations:
     def __init__(self, pricing: Pricing) -> None:
         self.landscape, self.plain = pricing.landscape, Relaxation(pricing, by_period=False)
         self.by_period = Relaxation(pricing, by_period=True) if periods_can_pay(self.landscape) else None
+        self.factors: dict[tuple[str, int, int], float] = {}  # by key: a split's effect over its guess
 
 
 class Splitter:
@@ -31,7 +33,8 @@ class Splitter:
         self._relaxations, self._relaxation, self._numbers = relaxations, relaxations.plain, count()
         self._open: list[tuple[float, int, Part]] = []
         self._held: Part | None = root  # the part being worked on
-        self._factors: dict[tuple[int, int], float] = {}  # by project and job: a split's effect over its guess
+        self._trials, self._trial_steps = _ORDER_TRIALS if relaxations.plain.prices_orders else _TRIALS
+        self._factors = relaxations.factors
         self.cutoff = -math.inf  # a part is dropped unless its bound is above this
         self.stuck = False  # the highest part cannot be split
 
@@ -73,15 +76,18 @@ class Splitter:
                 return
         self._relaxation = finer
 
-    def _shortlist(self, part: Part) -> list[tuple[float, Split]]:
+    def _shortlist(self, part: Part) -> list[tuple[float, Split | CountSplit]]:
         """A split not yet tried is taken to do as well, for its guess, as the best of its kind."""
-        splits = promising(self._relaxations.landscape, part, self._relaxation.spread)
-        untried = {
-            timed: max((factor for (_, job), factor in self._factors.items() if (job >= 0) == timed), default=1.0)
-            for timed in (False, True)
-        }
-        splits.sort(key=lambda each: -each[0] * self._factors.get(each[1][:2], untried[each[1].job >= 0]))
-        return splits[:_TRIALS]
+        landscape, relaxation = self._relaxations.landscape, self._relaxation
+        splits: list[tuple[float, Split | CountSplit]] = [
+            *promising(landscape, part, relaxation.spread),
+            *promising_counts(landscape, relaxation.ordered),
+        ]
+        untried: dict[str, float] = {}
+        for (kind, _, _), factor in self._factors.items():
+            untried[kind] = max(factor, untried.get(kind, 0.0))
+        splits.sort(key=lambda each: -each[0] * self._factors.get(each[1].key, untried.get(each[1].key[0], 1.0)))
+        return splits[: self._trials]
 
     def _try(self, part: Part, best: list[Part]) -> Iterator[None]:
         """Fills `best` with the sides of the best split, if there is one."""
@@ -89,9 +95,9 @@ class Splitter:
         for guess, split in self._shortlist(part):
             parts = sides(self._relaxations.landscape.network, part, split)
             for side in parts:
-                yield from self._relaxation.lower(side, self.cutoff, _TRIAL_STEPS, RESUMED)
+                yield from self._relaxation.lower(side, self.cutoff, self._trial_steps, RESUMED)
             falls = [min(part.bound - side.bound, room) + 1e-3 * room for side in parts] + [room] * (2 - len(parts))
             effect = math.sqrt(falls[0]) * math.sqrt(falls[1])
-            self._factors[split[:2]] = (effect / guess + self._factors.get(split[:2], effect / guess)) / 2
+            self._factors[split.key] = (effect / guess + self._factors.get(split.key, effect / guess)) / 2
             if effect > most:
                 most, best[:] = effect, parts

@@ -3,6 +3,7 @@
 import networkx as nx
 import numpy as np
 
+from ppssp.bounds.splitting.counting import CHANCE, MANY
 from ppssp.bounds.splitting.orders import NEED, Orders
 from ppssp.bounds.splitting.periods import ITEM, Periods
 from ppssp.bounds.volume import ROW
@@ -90,6 +91,8 @@ def order_tables(landscape: Landscape, first_row: int) -> tuple[Orders, Array]:
         capacities=np.pad(capacities / highest[:, None], ((0, 0), (0, reach))),
         running=np.zeros((materials, horizon, len(capacities), reach + 1)),
         serving=np.zeros((len(needs), horizon + 1), np.int64),
+        chances=np.zeros((materials, horizon), CHANCE),
+        gains=np.zeros((horizon + 1, MANY + 1)),
         first_row=first_row,
     )
     return orders, rows
