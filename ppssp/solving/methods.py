@@ -6,6 +6,7 @@ from ppssp.solving.options import Options
 from ppssp.solving.workers.base import Worker
 from ppssp.solving.workers.breeding import Breeding
 from ppssp.solving.workers.closure import Closure
+from ppssp.solving.workers.core import Core
 from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.learning import Learning
 from ppssp.solving.workers.lots import Lots, Moments
@@ -31,7 +32,7 @@ def _timetable_workers(options: Options) -> list[type[Worker]]:
     if isinstance(options.warm_start, Function):
         return [DecodingOutsider if options.warm_start.decodes else Outsider, Milp]
     searches: list[type[Worker]] = [Breeding, Annealing]
-    search: list[type[Worker]] = [FirstPlan, Smooth, Closure, Prices, *searches * options.threads]
+    search: list[type[Worker]] = [FirstPlan, Smooth, Closure, Prices, Core, *searches * options.threads]
     if options.together:
         return [Lots, *search, Energy, Tree, Learning, Moments, Splitting, Selections, Trials, Milp, SmallMilps]
     heuristic: list[type[Worker]] = (

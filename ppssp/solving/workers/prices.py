@@ -1,25 +1,34 @@
 """The Lagrangian bounds. Their prices also guide the search."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from ppssp.bounds.smooth import scope
-from ppssp.solving.workers.base import Stepper, Worker
+from ppssp.solving.workers.base import Stepper, Team, Worker
 from ppssp.solving.workers.breeding import Breeding
 from ppssp.solving.workers.closure import Closure
 from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.lots import ordering_surcharge
+
+if TYPE_CHECKING:
+    from ppssp.kernels.arrays import Array
 
 _OPENING = 0.08  # of the time limit, in which the prices come before the search
 _GUESSES, _MOST_STEPS = 6, 5_000
 _STARTS_PER_BATCH = 1_000_000
 
 
+def deadline_of_core(team: Team) -> int | None:
+    return scope.core_deadline(team.board.network)
+
+
 class Smooth(Worker):
     name = "smooth prices"
     kernels = ("first plan", "smooth prices")
+    ends: "Array | None" = None  # at its prices, about when each project ends, or -1
 
     def applies(self) -> bool:
-        return scope.applies(self.board.network)
+        return scope.applies(self.board.network) or self.team.shared(deadline_of_core) is not None
 
     def work(self, seconds: float) -> None:
         from ppssp.bounds.smooth.prices import SmoothPrices
@@ -30,6 +39,7 @@ class Smooth(Worker):
         prices = SmoothPrices(schedules.landscape)
         prices.lower(lambda: not schedules.seconds_left())
         self.board.tighten(prices.bound, self.name)
+        self.ends = prices.ends
         if schedules.seconds_left():
             Search(schedules.landscape, schedules.seed(0), schedules).plan_by_ends(prices.ends)
             schedules.flush()

@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 
+from ppssp.instances.network import Network
 from ppssp.kernels.arrays import Array
 from ppssp.kernels.guide import Guide
 from ppssp.kernels.landscape import Landscape
@@ -16,9 +17,9 @@ _RESERVE = 2.0  # times the length of a check is kept free at the end
 
 
 class Schedules:
-    def __init__(self, team: Team) -> None:
+    def __init__(self, team: Team, network: Network | None = None) -> None:
         self.board = team.board
-        self.landscape = Landscape(self.board.network)
+        self.landscape = Landscape(network or self.board.network)
         self.guide: Guide | None = None
         self.value = -math.inf
         self._team = team
@@ -64,3 +65,17 @@ class Schedules:
                 self.value = verdict.value
             else:
                 self._starts, self.value = None, -math.inf
+
+
+class PartSchedules(Schedules):
+    """Of a part of the problem. Its plans hold for the whole, but the board's do not hold for it."""
+
+    def __init__(self, team: Team, network: Network, name: str) -> None:
+        super().__init__(team, network)
+        self._name = name
+
+    def found(self, starts: Array, value: float, source: str = "") -> None:
+        super().found(starts, value, self._name)
+
+    def best_starts(self) -> Array | None:
+        return self._starts

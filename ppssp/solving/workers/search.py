@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterator
 from ppssp.solving.workers.base import Stepper, Team
 from ppssp.solving.workers.breeding import Breeding
 from ppssp.solving.workers.closure import Closure
+from ppssp.solving.workers.core import core_leads
 from ppssp.solving.workers.first_plan import FirstPlan
 from ppssp.solving.workers.prices import Prices
 
-_BESIDE_BREEDING = 0.05
+_BESIDE_BREEDING, _BESIDE_CORE = 0.05, 0.1
 
 
 class Annealing(Stepper):
@@ -34,7 +35,9 @@ class Annealing(Stepper):
 
     @property
     def share(self) -> float:
-        return 0.0 if self._number else _BESIDE_BREEDING if self.team.is_at_work(Breeding) else 1.0
+        if self._number:
+            return 0.0
+        return _BESIDE_BREEDING if self.team.is_at_work(Breeding) else _BESIDE_CORE if core_leads(self.team) else 1.0
 
     def steps(self) -> Iterator[None]:
         from ppssp.heuristics.allowance import Allowance
