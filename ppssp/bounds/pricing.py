@@ -17,6 +17,7 @@ from ppssp.kernels.landscape import Landscape
 
 _MAX_TABLE = 50_000_000  # starts of one project's jobs
 _LEAST_MULTIPLE, _MOST_MULTIPLE = 0.05, 10.0
+_GUESSES = 6
 _HURRIED = 4  # failures in a row
 _THOROUGH = {"patience": 20, "stride": 0.1, "least_stride": 1e-5, "memory": 0.2}
 _QUICK = {"patience": 8, "stride": 0.1, "least_stride": 3e-3, "memory": 0.2}
@@ -48,12 +49,12 @@ class Pricing:
         for name, value in {"bound": HUGE, "failures": 0, **(_THOROUGH if thorough else _QUICK)}.items():
             self.volume.controls[name] = value
 
-    def guess(self, evaluations: int) -> None:
+    def guess(self, evaluations: int = _GUESSES) -> None:
         """Begin from the best multiple of the usual prices, which spares the first few hundred steps."""
         for _ in self.guesses(evaluations):
             pass
 
-    def guesses(self, evaluations: int) -> Iterator[float]:
+    def guesses(self, evaluations: int = _GUESSES) -> Iterator[float]:
         """`guess`, with the bound at each multiple tried: on the largest problems each takes seconds."""
         landscape, rows, cells = self.landscape, self.volume.rows, len(self.data.cells)
         shape = np.zeros(len(rows))

@@ -27,6 +27,27 @@ def with_choices(problem: Problem, require: Iterable[str] = (), forbid: Iterable
     return problem.model_copy(update={"projects": tuple(projects)})
 
 
+def with_only(problem: Problem, projects: Iterable[Project]) -> Problem:
+    """These in place of its projects, with the rules among them. They must include all that they need."""
+    kept = {project.name: project for project in projects}
+
+    def among(group: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(name for name in group if name in kept)
+
+    changes = {
+        "projects": tuple(kept.values()),
+        "exclusive": tuple(group for group in map(among, problem.exclusive) if len(group) > 1),
+        "together": tuple(group for group in problem.together if among(group) == group),
+        "requires": tuple(pair for pair in problem.requires if pair[0] in kept),
+        "quotas": tuple(quota.model_copy(update={"projects": among(quota.projects)}) for quota in problem.quotas),
+    }
+    return problem.model_copy(update=changes)
+
+
+def ending_by(problem: Problem, project: Project, time: int) -> Project:
+    return project.model_copy(update={"deadline": min(problem.latest_end(project), time)})
+
+
 def is_forbidden(project: Project) -> bool:
     return all(getattr(project, key) == value for key, value in _NO_WINDOW.items())
 

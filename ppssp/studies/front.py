@@ -18,6 +18,7 @@ from ppssp.instances.problem import Problem
 from ppssp.instances.records import task_records
 from ppssp.instances.sequencing.order import valued_placements
 from ppssp.instances.tolerance import exceeds
+from ppssp.instances.variations import ending_by
 from ppssp.solving.options import FRONT_METHODS, Options
 from ppssp.solving.running import load_heuristic, prepare, run
 
@@ -122,9 +123,7 @@ def _tighten_end(network: Network, deadline: float, keywords: Mapping[str, Any])
     plans: list[Plan] = []
     proven, limit = True, problem.horizon
     while limit >= 0:
-        projects = [
-            each.model_copy(update={"deadline": min(problem.latest_end(each), limit)}) for each in problem.projects
-        ]
+        projects = [ending_by(problem, each, limit) for each in problem.projects]
         if (left := deadline - time.monotonic()) < -_OVERTIME:
             return plans, False
         share = max(left / min(limit + 1, _MOST_SHARES), _LEAST_SECONDS)

@@ -66,13 +66,15 @@ class Relaxation:
     @property
     def spread(self) -> Array:
         """By job and start, how often the last steps chose it."""
-        return np.asarray(self._finer.spread / max(self._finer.scale[0] - self._finer.scale[1], 1e-300))
+        return self._averaged(self._finer.spread)
 
     @property
     def ordered(self) -> Array:
         """By material and time, how many orders the last steps placed up to it, on average."""
-        spread = self._finer.orders.chances["spread"]
-        return np.asarray(spread.cumsum(axis=1) / max(self._finer.scale[0] - self._finer.scale[1], 1e-300))
+        return self._averaged(self._finer.orders.chances["spread"].cumsum(axis=1))
+
+    def _averaged(self, totals: Array) -> Array:
+        return np.asarray(totals / max(self._finer.scale[0] - self._finer.scale[1], 1e-300))
 
     def lower(self, part: Part, cutoff: float, steps: int, settings: dict[str, float]) -> Iterator[None]:
         """Lower the part's bound and keep its prices, with a pause after every few milliseconds."""

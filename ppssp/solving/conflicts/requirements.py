@@ -9,7 +9,7 @@ from ppssp.instances.limits import MAX_AMOUNT
 from ppssp.instances.parts import Link, Mode, Project, Quota, Resource, Task
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Requirement
-from ppssp.instances.variations import is_forbidden
+from ppssp.instances.variations import is_forbidden, with_only
 
 
 def essential(problem: Problem) -> Problem:
@@ -34,20 +34,8 @@ def essential(problem: Problem) -> Problem:
         if each.name in kept
     )
     free = dict.fromkeys(("order_cost", "unit_cost", "holding_cost"), 0.0)
-    exclusive = (tuple(name for name in group if name in kept) for group in problem.exclusive)
-    return problem.model_copy(
-        update={
-            "projects": projects,
-            "materials": tuple(each.model_copy(update=free) for each in problem.materials),
-            "exclusive": tuple(group for group in exclusive if len(group) > 1),
-            "together": tuple(group for group in problem.together if kept.issuperset(group)),
-            "quotas": tuple(
-                quota.model_copy(update={"projects": tuple(name for name in quota.projects if name in kept)})
-                for quota in problem.quotas
-            ),
-            "requires": tuple(pair for pair in problem.requires if pair[0] in kept),
-        }
-    )
+    materials = tuple(each.model_copy(update=free) for each in problem.materials)
+    return with_only(problem, projects).model_copy(update={"materials": materials})
 
 
 def requirements(problem: Problem) -> list[Requirement]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from ppssp.solving.workers.base import Stepper, Team
 from ppssp.solving.workers.prices import Smooth, deadline_of_core
 
-_GUESSES, _BATCHES, _STEPS = 6, 30, 10
+_BATCHES, _STEPS = 30, 10
 _PRICING_SHARE = 0.15  # of the time left
 _LEADING, _BEHIND = 4.0, 0.2  # shares
 _NEAR = 0.02  # of the best value
@@ -55,7 +55,7 @@ class Core(Stepper):
         yield
         if Pricing.affordable(schedules.landscape):
             pricing, until = Pricing(schedules.landscape), (1 - _PRICING_SHARE) * schedules.seconds_left()
-            for _ in pricing.guesses(_GUESSES):
+            for _ in pricing.guesses():
                 yield
             for _ in range(_BATCHES):
                 if schedules.seconds_left() > until:

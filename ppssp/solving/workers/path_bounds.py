@@ -16,7 +16,7 @@ from ppssp.solving.workers.path_plans import ORDER_SEARCH, FirstOrder, outline_o
 if TYPE_CHECKING:
     from ppssp.kernels.landscape import Landscape
 
-_GUESSES, _MOST_STEPS, _BATCH = 6, 3_000, 10
+_MOST_STEPS, _BATCH = 3_000, 10
 _MOST_NONZEROS, _NONZEROS_PER_SECOND = 30_000, 500  # beyond that, a second search does more with the thread
 
 
@@ -58,7 +58,7 @@ class ScenarioPrices(_AfterFirstPlan):
         if landscape is None or not Pricing.affordable(landscape):
             return
         pricing, moves = Pricing(landscape), self.options.iterations
-        pricing.guess(_GUESSES)
+        pricing.guess()
         for _ in range(1 + (_MOST_STEPS if moves is None else min(_MOST_STEPS, moves // 100)) // _BATCH):
             self.board.tighten(pricing.bound, self.name)
             if pricing.converged or not self.team.heuristic_seconds_left():

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ppssp.kernels.arrays import Array
 
 _OPENING = 0.08  # of the time limit, in which the prices come before the search
-_GUESSES, _MOST_STEPS = 6, 5_000
+_MOST_STEPS = 5_000
 _STARTS_PER_BATCH = 1_000_000
 
 
@@ -72,7 +72,7 @@ class Prices(Stepper):
         if not Pricing.affordable(schedules.landscape):
             return
         pricing, moves = Pricing(schedules.landscape), self.options.iterations
-        for bound in pricing.guesses(_GUESSES):
+        for bound in pricing.guesses():
             self.board.tighten(bound, self.name)
             if not schedules.seconds_left():
                 return

@@ -17,12 +17,12 @@ _RESERVE = 2.0  # times the length of a check is kept free at the end
 
 
 class Schedules:
-    def __init__(self, team: Team, network: Network | None = None) -> None:
+    def __init__(self, team: Team, network: Network | None = None, name: str = "search") -> None:
         self.board = team.board
         self.landscape = Landscape(network or self.board.network)
         self.guide: Guide | None = None
         self.value = -math.inf
-        self._team = team
+        self._team, self._name = team, name
         self._checking = 0.0  # the seconds that it last took to put a schedule on the board
         self._seed = team.options.seed
         self._source = ""
@@ -37,10 +37,10 @@ class Schedules:
         """For searching. A large plan takes a second or more to check and hand in, which must fit the limit too."""
         return max(min(self._team.heuristic_seconds_left(), self.board.remaining - _RESERVE * self._checking), 0.0)
 
-    def found(self, starts: Array, value: float, source: str = "search") -> None:
+    def found(self, starts: Array, value: float, source: str = "") -> None:
         with self._lock:
             if value > self.value:
-                self._starts, self.value, self._source = starts.copy(), value, source
+                self._starts, self.value, self._source = starts.copy(), value, source or self._name
             due = time.monotonic() >= self._next_offer and self.board.remaining >= (_RESERVE + 1) * self._checking
             if due or self.board.closes_gap(self.value):
                 self.flush()
@@ -69,13 +69,6 @@ class Schedules:
 
 class PartSchedules(Schedules):
     """Of a part of the problem. Its plans hold for the whole, but the board's do not hold for it."""
-
-    def __init__(self, team: Team, network: Network, name: str) -> None:
-        super().__init__(team, network)
-        self._name = name
-
-    def found(self, starts: Array, value: float, source: str = "") -> None:
-        super().found(starts, value, self._name)
 
     def best_starts(self) -> Array | None:
         return self._starts

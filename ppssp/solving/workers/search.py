@@ -37,7 +37,9 @@ class Annealing(Stepper):
     def share(self) -> float:
         if self._number:
             return 0.0
-        return _BESIDE_BREEDING if self.team.is_at_work(Breeding) else _BESIDE_CORE if core_leads(self.team) else 1.0
+        if self.team.is_at_work(Breeding):
+            return _BESIDE_BREEDING
+        return _BESIDE_CORE if core_leads(self.team) else 1.0
 
     def steps(self) -> Iterator[None]:
         from ppssp.heuristics.allowance import Allowance

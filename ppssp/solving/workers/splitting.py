@@ -15,7 +15,7 @@ from ppssp.solving.workers.learning import is_makespan
 if TYPE_CHECKING:
     from ppssp.bounds.pricing import Pricing
 
-_GUESSES, _FIRST_STEPS = 6, 500
+_FIRST_STEPS = 500
 _LARGEST_PROJECT, _MANY_STARTS = 12, 2_000  # tasks; starts in all
 _CLEAR_LEAD = 0.1
 _SHARE, _LEAST_SHARE = 0.25, 0.1  # the second is a part of the first
@@ -67,7 +67,7 @@ class Refiner(Stepper):
         from ppssp.solving.workers.schedules import Schedules
 
         pricing = Pricing(self.team.shared(Schedules).landscape)
-        pricing.guess(_GUESSES)
+        pricing.guess()
         pricing.improve(self.board.value, _FIRST_STEPS)
         return pricing
 
