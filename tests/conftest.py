@@ -1,5 +1,4 @@
 import json
-import runpy
 import subprocess
 import sys
 from collections import defaultdict
@@ -7,7 +6,8 @@ from importlib.util import find_spec
 
 import pytest
 
-from tests.locations import ROOT, shared_file
+from tests.check_plan import evaluate
+from tests.locations import ROOT
 
 QUICK_CASES = 3
 
@@ -112,4 +112,4 @@ def saved(tmp_path):
 @pytest.fixture(scope="session")
 def outside_checker():
     """`evaluate(problem, plan) -> (value, broken rules)` on plain documents, from the independent checker."""
-    return runpy.run_path(str(shared_file("tools/check_plan.py")))["evaluate"]
+    return evaluate

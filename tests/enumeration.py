@@ -143,6 +143,7 @@ def _runs_of(problem, project, tasks, robust):
             continue
         first, last = min(starts), max(ends.values())
         late = any(s < task.get("release", 0) or end > task.get("deadline", math.inf) for task, s, end in placed)
+        late = late or any(s > task.get("latest_start", math.inf) for task, s, _ in placed)
         if late or last - first > project.get("max_span", math.inf):
             continue
         benefit = _entry(project.get("benefit_by_start", 0), first)

@@ -129,6 +129,8 @@ def _value(problem, robust, tasks, order):
         for k in sorted(range(len(tasks)), key=lambda k: len(before[k])):
             project, task = tasks[k]
             start = max(project.get("release", 0), task.get("release", 0), *(ends[a] for a in before[k]))
+            if start > task.get("latest_start", math.inf):
+                return -math.inf
             ends[k] = start + task["duration"] + math.ceil(task["duration_deviation"]) * (k in late)
             worst[k] = max(worst[k], ends[k])
     projects = {}

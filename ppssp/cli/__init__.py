@@ -1,7 +1,6 @@
 """The `ppssp` command: argument parsing, and the exit status."""
 
 import argparse
-import signal
 import warnings
 from collections.abc import Sequence
 
@@ -9,6 +8,7 @@ from ppssp.cli.commands import COMMANDS
 from ppssp.cli.output import Exit, complain, keep_stdout_for_json
 from ppssp.instances.errors import InputError, InputWarning
 from ppssp.solving.process.startup import collect_garbage_rarely
+from ppssp.stopping import catching_signals, interrupt_on_termination
 from ppssp.version import __version__
 
 _EPILOG = "Exit status: 0 done, with a plan; 1 no plan, or a broken rule; 2 bad input or usage."
@@ -35,8 +35,7 @@ def build_parser() -> argparse.ArgumentParser:
 def _take_over_process(arguments: argparse.Namespace) -> None:
     """What only the command may do, and not a program that calls `main`."""
     collect_garbage_rarely()
-    if hasattr(signal, "SIGBREAK"):  # Windows can send a process group Ctrl-Break, but not Ctrl-C
-        signal.signal(signal.SIGBREAK, signal.default_int_handler)
+    interrupt_on_termination()
     if getattr(arguments, "json", False):
         keep_stdout_for_json()
 
@@ -46,10 +45,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _take_over_process(arguments)
     try:
-        with warnings.catch_warnings():
+        with catching_signals() as stop, warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
-            return int(arguments.run(arguments))
+            status = int(arguments.run(arguments))
+            if stop.requested:
+                complain("interrupted; the result is what had been found by then")
+            return status
     except InputError as error:
         complain(f"error: {error}")
         return Exit.BAD_INPUT.value

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ppssp.cli.values import Amounts, amounts, assignment, heading, horizon, non_negative, share, whole_from
@@ -76,11 +75,15 @@ def add_problem(parser: ArgumentParser, several: bool = False) -> None:
 
 def read_problem(arguments: Namespace, path: str | None = None) -> Problem:
     from ppssp.instances.formats import read
+
+    path = arguments.problem if path is None else path
+    return with_what_ifs(arguments, read(path, benefits=arguments.benefits, **table_keywords(arguments)))
+
+
+def with_what_ifs(arguments: Namespace, problem: Problem) -> Problem:
+    """With the choices and the deviations that the flags give."""
     from ppssp.instances.variations import with_choices, with_deviations
 
-    problem = read(
-        arguments.problem if path is None else path, benefits=arguments.benefits, **table_keywords(arguments)
-    )
     if arguments.require or arguments.forbid:
         names = {project.name for project in problem.projects}
         problem = with_choices(problem, _projects(arguments.require, names), _projects(arguments.forbid, names))
@@ -196,17 +199,3 @@ def row_limit(arguments: Namespace) -> int | None:
     from ppssp.report.terminal.results import ROWS
 
     return None if arguments.all else ROWS
-
-
-def check_out(arguments: Namespace) -> None:
-    """Refuse an output that cannot be written or would replace the problem, before any time is spent."""
-    from ppssp.instances.formats import check_destination
-    from ppssp.instances.formats.files import ensure_writable
-
-    for flag, ensure in (("out", check_destination), ("report", ensure_writable)):
-        if (path := getattr(arguments, flag, None)) is not None:
-            ensure(path)
-            if Path(path).is_file() and Path(path).samefile(arguments.problem):
-                raise InputError(f"--{flag} would overwrite the problem", file=path)
-    if (report := getattr(arguments, "report", None)) and Path(report).suffix.lower() not in (".html", ".htm"):
-        raise InputError("a report is a web page; end the name with .html", file=report)

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, TextIO
 
+from ppssp.cli.destinations import replaces_old_plan
 from ppssp.instances.errors import InputError
 from ppssp.report.wording import printable
 
@@ -48,12 +49,20 @@ def show_json(document: Any) -> None:
     _emit(dumps(document, ascii_only=True))
 
 
-def deliver(arguments: Namespace, problem: Problem, item: Result | Study, view: Callable[[], RenderableType]) -> None:
-    """Write `--out` and `--report`, then print the item as JSON or as its view."""
+def deliver(
+    arguments: Namespace,
+    problem: Problem,
+    item: Result | Study,
+    view: Callable[[], RenderableType],
+    document: Callable[[], Any] | None = None,
+) -> None:
+    """Write `--out` and `--report`, then print the view, or with `--json` the item or this other document."""
     from ppssp.instances.formats import write
 
     try:
-        if arguments.out is not None:
+        if arguments.out is not None and getattr(item, "plan", True) is None and replaces_old_plan(arguments):
+            complain(f"{arguments.out} is left as it was, since there is no new plan to take its place")
+        elif arguments.out is not None:
             write(item, arguments.out, problem)
         if arguments.report is not None:
             from ppssp.report.html.pages import write_report
@@ -62,7 +71,7 @@ def deliver(arguments: Namespace, problem: Problem, item: Result | Study, view: 
     finally:
         # A disk that has filled up meanwhile must not cost the user the result.
         if arguments.json:
-            show_json(item.to_dict())
+            show_json((document or item.to_dict)())
         else:
             show(view())
 

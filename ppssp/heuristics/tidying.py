@@ -11,22 +11,29 @@ from ppssp.instances.checker import check
 from ppssp.instances.jobs import Arc, Floats, Job, entries, resource_profile, running_spend
 from ppssp.instances.network import Network
 from ppssp.instances.plan import Order, Plan
+from ppssp.instances.problem import Problem
 from ppssp.instances.resolution import Resolution
 from ppssp.instances.tolerance import allowed
 from ppssp.instances.usage import loads, placements
 from ppssp.instances.valuation import project_benefits
 
 _CHECKING_WORK = 60_000  # in jobs and periods checked; counted, not timed, so that a seed gives one plan
-_MOST_SECONDS = 1.0
-_MOST_JOBS = 10_000  # beyond this, one check of the plan takes a good part of that
+_MOST_JOBS = 10_000  # beyond this, one check of the plan takes a good part of a second
 _STARTS_TRIED = 3  # for one job, where only the checker can tell
 
 
-def tidied(network: Network, resolution: Resolution, plan: Plan, value: float) -> Plan:
-    """A plan that keeps every rule and is worth as much."""
+def tidied(
+    network: Network,
+    resolution: Resolution,
+    plan: Plan,
+    value: float,
+    seconds: float = 1.0,
+    stated: Problem | None = None,
+) -> Plan:
+    """A plan that keeps every rule and is worth as much. `stated` is the problem, if the network's has capped costs."""
     if sum(map(len, plan.projects.values())) > _MOST_JOBS:
         return plan
-    tidier = _Tidier(network, resolution, plan, value)
+    tidier = _Tidier(network, stated or network.problem, resolution.noise(value), plan, value, seconds)
     tidier.drop_worthless()
     tidier.close_gaps()
     tidier.start_sooner()
@@ -34,8 +41,10 @@ def tidied(network: Network, resolution: Resolution, plan: Plan, value: float) -
 
 
 class _Tidier:
-    def __init__(self, network: Network, resolution: Resolution, plan: Plan, value: float) -> None:
-        self.network, self.noise = network, resolution.noise(value)
+    def __init__(
+        self, network: Network, stated: Problem, noise: float, plan: Plan, value: float, seconds: float
+    ) -> None:
+        self.network, self._stated, self.noise = network, stated, noise
         self.starts, self.orders, self.least = network.starts(plan), plan.orders, value - self.noise
         self._changed = False
         self._ways = [network.way_of(job, self.starts) if self.starts[job.index] >= 0 else job for job in network.jobs]
@@ -44,7 +53,7 @@ class _Tidier:
             self._arcs[arc.after].append(arc)
         periods = network.horizon * (1 + len(network.problem.supply_names()))
         self._checks = _CHECKING_WORK // (np.count_nonzero(self.starts >= 0) + periods // 8 + 50)
-        self._deadline = time.monotonic() + _MOST_SECONDS
+        self._halfway, self._deadline = (time.monotonic() + share * seconds for share in (0.5, 1.0))
 
     def result(self, otherwise: Plan) -> Plan:
         keeps = self._changed and self._holds(self.starts, self.orders)
@@ -61,14 +70,13 @@ class _Tidier:
 
     def close_gaps(self) -> None:
         """Move all that happens from some time on, orders too: an order or a maximum lag can tie a task to others."""
-        passed = -1
-        while self.orders or any(arc.lag < 0 for arc in self.network.arcs):
+        passed, tied = -1, bool(self.orders) or any(arc.lag < 0 for arc in self.network.arcs)
+        while tied and self._checks > 0 and time.monotonic() < self._halfway:
             events = np.unique([*self.starts[self.starts >= 0], *(order.time for order in self.orders)])
             if not len(later := events[events > passed]):
                 return
             cut, before = int(later[0]), events[events <= passed].max(initial=0)
-            moving = [job for job in self.network.jobs if self.starts[job.index] >= cut]
-            step = min([cut - before, *(self.starts[job.index] - self._ready(job, 0, cut) for job in moving)])
+            step = self._slack_from(cut, int(cut - before))
             while step > 0 and not self._try(*self._shifted(cut, int(step))):
                 step //= 2
             passed = cut - max(int(step), 0)
@@ -100,6 +108,15 @@ class _Tidier:
                     break
                 self.starts[[index, job.index]] = start
             self._book(room, job, 1.0)
+
+    def _slack_from(self, cut: int, most: int) -> int:
+        """How much sooner all that starts from `cut` on could start, as far as windows and precedence go."""
+        times = self.starts[: len(self.network.jobs)]
+        for index in np.argsort(times)[np.count_nonzero(times < cut) :].tolist():
+            if most <= 0:
+                break
+            most = min(most, int(times[index]) - self._ready(self.network.jobs[index], 0, cut))
+        return most
 
     def _ready(self, job: Job, buffer: int, before: int) -> int:
         """The earliest start that the job's window allows, and those of its predecessors that start before `before`."""
@@ -170,5 +187,5 @@ class _Tidier:
         return True
 
     def _holds(self, starts: NDArray[np.int64], orders: tuple[Order, ...]) -> bool:
-        verdict = check(self.network.problem, self.network.plan(starts, orders))
+        verdict = check(self._stated, self.network.plan(starts, orders))
         return verdict.ok and verdict.value is not None and verdict.value >= self.least

@@ -8,6 +8,7 @@ from itertools import groupby
 from ppssp.instances.collector import collector_paused
 from ppssp.instances.errors import InputError, suggestion
 from ppssp.instances.fields import at
+from ppssp.instances.migrations import without_pin_milestones
 from ppssp.instances.parts import Project
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
@@ -38,8 +39,10 @@ def check(problem: Problem, plan: Plan, stated_objective: float | None = None) -
     if plan is None:
         raise InputError("there is no plan to check")
     require_path_scope(problem, plan.robust)
-    if misfits := tuple(_misfits(problem, plan)):
-        return Verdict(None, misfits)
+    if any(_misfits(problem, plan)):
+        plan = without_pin_milestones(problem, plan)
+        if misfits := tuple(_misfits(problem, plan)):
+            return Verdict(None, misfits)
     try:
         order = TaskOrder(problem, plan) if plan.robust.by_path else None
     except CycleError:
@@ -50,7 +53,8 @@ def check(problem: Problem, plan: Plan, stated_objective: float | None = None) -
     ends = "can end as late as" if order and plan.robust.duration else "ends at"
     broken = [*_windows(problem, spans, ends), *(_sequence_faults(order) if order else _precedences(plan, placed))]
     broken += _dependencies(problem, plan, project_spans(planned) if order else spans)
-    broken += [*_task_windows(placed, ends), *_links(problem, plan, placed), *_quotas(problem, placed)]
+    broken += [*_task_windows(placed, ends), *_late_starts(planned, order)]
+    broken += [*_links(problem, plan, placed), *_quotas(problem, placed)]
     if any(first < 0 or last > problem.horizon for first, last in spans.values()):
         return Verdict(None, tuple(broken))
     stock = stocks(problem, plan, placed)
@@ -114,6 +118,13 @@ def _task_windows(placed: list[Placement], ends: str) -> Iterator[str]:
             yield f"{project.name}/{task.name} starts at {start}, before its release at {task.release}"
         if task.deadline is not None and end > task.deadline:
             yield f"{project.name}/{task.name} {ends} {end}, after its deadline at {task.deadline}"
+
+
+def _late_starts(placed: list[Placement], order: TaskOrder | None) -> Iterator[str]:
+    for k, (project, task, start, _) in enumerate(placed):
+        if task.latest_start is not None and (worst := int(order.ready[k, -1]) if order else start) > task.latest_start:
+            starts = "starts at" if worst == start else "can start as late as"
+            yield f"{project.name}/{task.name} {starts} {worst}, but must start by time {task.latest_start}"
 
 
 def _links(problem: Problem, plan: Plan, placed: list[Placement]) -> Iterator[str]:

@@ -31,7 +31,7 @@ class Feature(StrEnum):
     TASK_BENEFITS = "task benefits"
     MODES = "task modes"
     LINKS = "links between tasks"
-    TASK_WINDOWS = "a task's own release or deadline"
+    TASK_WINDOWS = "a task's own release, deadline or fixed start"
     MAX_SPAN = "max_span"
     QUOTAS = "quotas"
     PROTECTED_BENEFIT = "a gamma for benefits"
@@ -84,7 +84,7 @@ def _of_project(project: Project, horizon: int, kinds: dict[str, Feature]) -> It
         Feature.MILESTONES: any(task.duration == 0 for task in tasks),
         Feature.MODES: any(task.modes for task in project.tasks),
         Feature.LINKS: any(task.links for task in tasks),
-        Feature.TASK_WINDOWS: any(task.release or task.deadline is not None for task in tasks),
+        Feature.TASK_WINDOWS: any(task.release or task.has_time_limit for task in tasks),
         Feature.MAX_SPAN: project.max_span is not None,
         Feature.BENEFIT: project.benefit,
         Feature.BENEFIT_BY_START: any(project.benefit_by_start or ()),

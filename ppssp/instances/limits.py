@@ -2,6 +2,8 @@
 
 MAX_FILE_BYTES = 200_000_000
 MAX_CELLS = 30_000_000  # in one table
+MAX_COLUMNS = 200_000
+MAX_ROWS = 1_048_576  # filled ones, of a table that has no lower limit
 MAX_PERIODS = 20_000
 MAX_PROJECTS = 50_000
 MAX_TASKS = 200_000

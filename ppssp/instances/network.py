@@ -63,6 +63,13 @@ class Network:
     def possible_ways(self) -> list[Job]:
         return [way for job in self.possible_jobs for way in job.ways] if self.modes else self.possible_jobs
 
+    @cached_property
+    def listed_at(self) -> dict[Job, int]:
+        """By possible way, the position of its task in the problem's own lists."""
+        jobs = {self.key(job): job for job in self.possible_jobs}
+        keys = enumerate((project.name, task.name) for project in self.problem.projects for task in project.tasks)
+        return {way: position for position, key in keys if key in jobs for way in jobs[key].ways}
+
     @property
     def infeasible(self) -> bool:
         """True if the networks alone prove that no plan exists."""
@@ -238,6 +245,8 @@ class Network:
                 for other in job.successors:
                     end = min(end, jobs[other].latest - each.buffer)
                 job.latest = (end if job.task.deadline is None else min(end, job.task.deadline)) - job.duration
+                if job.task.latest_start is not None:
+                    job.latest = min(job.latest, job.task.latest_start)
             # An optional successor may be left out, so only a forced one hurries its predecessors.
             for other in each.after if each.forced else ():
                 deadlines[other] = min(deadlines[other], each.start_window.stop - 1)

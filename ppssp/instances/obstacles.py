@@ -26,6 +26,9 @@ def lack_of_time(problem: Problem, each: Candidate) -> str:
     for job in each.jobs:
         if job.task.deadline is not None and job.first_end > job.task.deadline:
             return f"its task {job.task.name!r} would end at {job.first_end} at the soonest, after its deadline"
+        if job.task.latest_start is not None and job.earliest > job.task.latest_start:
+            times = f"cannot start before time {job.earliest}, but must start by time {job.task.latest_start}"
+            return f"its task {job.task.name!r} {times}"
     if end <= limit:
         return f"it cannot end before {end}, too late for a required project that comes after it"
     last = f"its deadline at {limit}" if limit == project.deadline else f"the horizon at {limit}"

@@ -29,6 +29,7 @@ class Tariff:
     price: Floats  # by order time
     carried: Floats  # by start, 0 to the horizon
     demands: list[tuple[Job, float]]
+    listed_at: Mapping[Job, int]
 
     def least_unit_costs(self) -> Floats:
         """By start, what a unit costs at best: from the cheapest earlier order, were it fresh and free to place."""
@@ -51,6 +52,7 @@ def tariffs(network: Network) -> list[Tariff]:
                 price=entries(material.unit_cost, times) * discounts - carried[:-1],
                 carried=carried,
                 demands=[demand for demand in amounts if demand[1] > 0],
+                listed_at=network.listed_at,
             )
         )
     return found
@@ -70,7 +72,8 @@ def orders_at(
     for tariff in costs:
         quantities: dict[int, float] = defaultdict(float)
         serving = {start: cheapest_fresh(tariff, times[tariff.name], start) for start in set(begins)}
-        for job, amount in tariff.demands:
+        # Added up in a checker's order, an order leaves no rounding error in stock for a prohibitive cost to multiply.
+        for job, amount in sorted(tariff.demands, key=lambda demand: tariff.listed_at[demand[0]]):
             if (time := serving[begins[job.index]]) is not None:
                 quantities[time] += amount
         orders += [Order(material=tariff.name, time=t, quantity=quantities[t]) for t in sorted(quantities)]

@@ -84,6 +84,11 @@ class Task(Part):
     deadline: Count | None = None
     modes: tuple[Mode, ...] = ()
     links: tuple[Link, ...] = ()
+    latest_start: Count | None = None
+
+    @property
+    def has_time_limit(self) -> bool:
+        return self.deadline is not None or self.latest_start is not None
 
     @model_validator(mode="before")
     @classmethod

@@ -15,6 +15,7 @@ from ppssp.instances.tolerance import NOISE
 
 _MOST_STEPS = 1_000_000  # in the largest benefit, where benefits are not whole
 _STEP_SLACK = 1e-6
+_WIDEST_SPREAD = 1e4
 
 
 @dataclass(frozen=True)
@@ -55,13 +56,22 @@ def _resolution(network: Network) -> Resolution:
     ranges = np.array([network.value_range(each) for each in network.possible]).reshape(-1, 2)
     forced = np.array([each.forced for each in network.possible], np.bool_)
     stakes = np.where(forced, ranges[:, 1] - ranges[:, 0], np.abs(ranges).max(axis=1))
-    costs = _dearest_purchases(network)
+    costs = _purchases(network, dearest=True)
+    # A good plan adds up each project's best value and the cheapest orders. The worst may be far larger.
     amounts = np.concatenate([stakes, costs])
-    size = float(np.quantile(amounts[amounts > 0], 0.25, method="lower")) if amounts.any() else 0.0
+    paid = np.concatenate([np.abs(ranges[:, 1]), _purchases(network, dearest=False)])
+    size = min(_typical(amounts), _typical(paid) or math.inf)
     losses = sum(each.project.benefit_deviation for each in network.possible)
     worst = float(np.abs(ranges).sum()) + (sum(costs) + losses) * float(network.discounts.max())
     constant = math.fsum(ranges[forced & (stakes == 0), 0])
     return Resolution(_value_step(network), size, constant, floor=-2 * worst or -1.0)
+
+
+def _typical(amounts: Floats) -> float:
+    """The lower quartile of those above 0, unless that is a giant beside the smallest."""
+    if not len(amounts := amounts[amounts > 0]):
+        return 0.0
+    return min(float(np.quantile(amounts, 0.25, method="lower")), _WIDEST_SPREAD * float(amounts.min()))
 
 
 def quantum(amounts: Floats, most: int) -> float:
@@ -92,17 +102,14 @@ def _value_step(network: Network) -> float:
     return quantum(np.array(list(amounts)), _MOST_STEPS)
 
 
-def _most(series: float | tuple[float, ...]) -> float:
-    return max(series) if isinstance(series, tuple) else series
-
-
-def _dearest_purchases(network: Network) -> list[float]:
-    """For each use of a material or lot in stock, the most that an order of its own could cost, undiscounted."""
-    dearest = {
-        each.name: (_most(each.order_cost), _most(each.unit_cost) + network.horizon * _most(each.holding_cost))
+def _purchases(network: Network, dearest: bool) -> list[float]:
+    """For each use of a material or lot in stock, the most or least that its own order could cost, undiscounted."""
+    extreme, periods_held = (np.max, network.horizon) if dearest else (np.min, 0)
+    costs = {
+        each.name: (extreme(each.order_cost), extreme(each.unit_cost) + periods_held * extreme(each.holding_cost))
         for each in network.problem.materials
     }
-    uses = (use for job in network.possible_ways for use in job.task.uses.items()) if dearest else ()
+    uses = (use for job in network.possible_ways for use in job.task.uses.items()) if costs else ()
     stocked = (each for each in network.problem.materials if isinstance(each, Stocked))
     needs = (*uses, *((each.name, amount) for each in stocked for amount in each.lots.values()))
-    return [float(dearest[name][0] + amount * dearest[name][1]) for name, amount in needs if name in dearest and amount]
+    return [float(costs[name][0] + amount * costs[name][1]) for name, amount in needs if name in costs and amount]

@@ -11,7 +11,7 @@ from ppssp.instances.fields import at
 from ppssp.instances.parts import Budget, Material, Project, Quota, Task
 from ppssp.instances.plan import Plan, worst_case
 from ppssp.instances.problem import Problem
-from ppssp.instances.tolerance import STATED, exceeds
+from ppssp.instances.tolerance import ROUNDING, STATED, exceeds
 
 
 class Placement(NamedTuple):
@@ -180,6 +180,7 @@ def _stock(material: Material, bought: list[float], users: list[Placement]) -> S
             demand, lacking = demand + amount, lacking + need
         if lacking > STATED * demand:
             stock.shortages.append(t)
-        level += arriving - demand
+        # What rounding leaves of an order that is used up is no stock, however dear holding may be.
+        level = 0.0 if abs(level + arriving - demand) <= ROUNDING * demand else level + (arriving - demand)
         stock.level.append(level)
     return stock

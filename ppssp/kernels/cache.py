@@ -97,7 +97,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
     def _file(self, folder: Path, signature: Any, codegen: Any) -> Path:
         versions = sys.implementation.cache_tag, getattr(sys, "abiflags", ""), np.__version__
-        key = signature, codegen.magic_tuple(), versions, numba.__version__, llvmlite.__version__
+        compiler = numba.__version__, llvmlite.__version__, bool(numba.config.BOUNDSCHECK)
+        key = signature, codegen.magic_tuple(), versions, compiler
         return folder / f"{self._name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}.nbc"
 
 

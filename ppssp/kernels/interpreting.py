@@ -1,4 +1,4 @@
-"""Runs a kernel as plain Python where numba is missing. That is bearable for a stress test, and not for a search."""
+"""Runs a kernel as plain Python where numba is missing or fails. That will do for a stress test, but no search."""
 
 import warnings
 from collections import namedtuple
@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 
 
-def interpreted(function: Callable[..., Any]) -> Callable[..., Any]:
+def interpreted(function: Callable[..., Any], fault: str) -> Callable[..., Any]:
     """The kernel may read its records, but not write to them."""
 
     @wraps(function)
     def run(*arguments: Any) -> Any:
-        _warn_once()
+        _warn_once(fault)
         return function(*map(_with_attributes, arguments))
 
     return run
 
 
 @cache
-def _warn_once() -> None:
-    warnings.warn("numba is not available, so this runs as plain Python, which is far slower", stacklevel=1)
+def _warn_once(fault: str) -> None:
+    warnings.warn(f"numba {fault}, so this runs as plain Python, which is far slower", stacklevel=1)
 
 
 def _with_attributes(value: Any) -> Any:

@@ -4,16 +4,12 @@ import hashlib
 import inspect
 import re
 from collections.abc import Callable
+from contextvars import Context
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from ppssp.kernels.interpreting import interpreted
-
-try:
-    import numba
-except (ImportError, OSError):  # it has no wheel for some platforms
-    numba = None
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,27 +18,62 @@ HUGE = 1e300
 _PACKAGE = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^from ppssp\.([\w.]+) import", re.MULTILINE)
 _OPTIONS = {"fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_KERNEL, _INNER = {"nogil": True, "_nrt": True}, {"_nrt": False, "no_cpython_wrapper": True}
+
+
+@cache
+def jit_fault() -> str:
+    """Why numba cannot compile our code, or nothing if it can. We lean on its internals, so only a trial tells."""
+    try:
+        import numba
+    except (ImportError, OSError):  # it has no wheel for some platforms
+        return "is not available"
+    if numba.config.DISABLE_JIT:
+        return "is switched off by NUMBA_DISABLE_JIT"
+    try:
+        Context().run(_try_compiling)
+    except Exception as error:  # noqa: BLE001 - a changed internal may raise anything
+        return failure_of(error)
+    return ""
+
+
+def failure_of(error: BaseException) -> str:
+    import numba
+
+    cause = str(error).strip().partition("\n")[0]
+    return f"does not work with ppssp in version {numba.__version__} ({type(error).__name__}: {cause})"
+
+
+def _try_compiling() -> None:
+    def callee() -> int:
+        return 1
+
+    def caller() -> int:
+        return int(compiled_callee())
+
+    compiled_callee = _compiled(callee, **_INNER)
+    _compiled(caller, **_KERNEL)()
 
 
 def kernel(function: Function) -> Function:
     """An entry point: called from Python, and run without the GIL."""
-    return cast(Function, interpreted(function) if numba is None else _compiled(function, nogil=True, _nrt=True))
+    return cast(Function, interpreted(function, jit_fault()) if jit_fault() else _compiled(function, **_KERNEL))
 
 
 def inner(function: Function) -> Function:
     """Called from compiled code only. It may not allocate: reference counting is off, which is much faster."""
-    return cast(Function, _compiled(function, _nrt=False, no_cpython_wrapper=True))
+    return cast(Function, function if jit_fault() else _compiled(function, **_INNER))
 
 
 def inline(function: Function) -> Function:
     """An `inner` function that is small enough to copy into each caller."""
-    return cast(Function, _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True))
+    return cast(Function, function if jit_fault() else _compiled(function, **_INNER, forceinline=True))
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
     """Every function is cached on its own, so a compilation that is cut short loses a few seconds at most."""
-    if numba is None:
-        return function
+    import numba
+
     from ppssp.kernels.cache import KernelCache, cache_root
     from ppssp.kernels.linking import LinkOnly, Whole
 

@@ -13,6 +13,7 @@ from ppssp.instances.tolerance import NOISE
 
 Mask = NDArray[np.bool_]
 _SLACK = 1e-7
+_LEAP = 1e6
 _SMALL_GAIN, _LARGE_GAIN, _LARGEST_GAIN = 10.0, 1e6, 1e13
 
 
@@ -39,7 +40,10 @@ class Matrix:
             return 1.0
         # Where the gains lie far apart, it is the small ones that must stay clear of the tolerances.
         largest = float(sizes.max())
-        small = float(np.quantile(sizes[sizes > NOISE * largest], 0.1, method="lower"))
+        sizes = np.sort(sizes[sizes > NOISE * largest])
+        if len(leaps := np.flatnonzero(sizes[1:] > _LEAP * sizes[:-1])):  # giants count for nothing, however many
+            sizes = sizes[: leaps[-1] + 1]
+        small = float(np.quantile(sizes, 0.1, method="lower"))
         wanted = max(min(1.0, _LARGE_GAIN / largest), min(_SMALL_GAIN / small, _LARGEST_GAIN / largest))
         return float(2.0 ** np.round(np.log2(wanted)))
 

@@ -25,7 +25,7 @@ def scaled(matrix: Matrix, as_mip: bool = True) -> tuple[Matrix, Floats]:
     """The new matrix, and what one unit of each of its columns stands for. Without `as_mip` the LP stays the same."""
     is_limit = np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower) != 0
     is_limit &= matrix.row_lower != matrix.row_upper
-    rounding = ROUNDING * np.abs(np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower))
+    rounding = _rounding(matrix)
     matrix = _without_constants(matrix)
     units = _column_units(matrix)
     rows = matrix.rows.tocsr()
@@ -54,6 +54,13 @@ def scaled(matrix: Matrix, as_mip: bool = True) -> tuple[Matrix, Floats]:
     lower, upper = np.where(exact, np.ceil(lower), lower), np.where(exact, np.floor(upper), upper)
     restated = replace(matrix, rows=sparse.csc_array(rows), row_lower=lower, row_upper=upper)
     return replace(restated, gain=matrix.gain * units, lower=matrix.lower / units), units
+
+
+def _rounding(matrix: Matrix) -> Floats:
+    """By row, how far rounding may have moved its limit against its entries. A limit of 0 needs some room too."""
+    limits = np.abs(np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower))
+    fixed = np.flatnonzero(matrix.lower == matrix.upper)
+    return ROUNDING * (limits + abs(matrix.rows[:, fixed]) @ np.abs(matrix.lower[fixed]))
 
 
 def _without_constants(matrix: Matrix) -> Matrix:

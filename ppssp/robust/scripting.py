@@ -148,6 +148,7 @@ class Scripter:
                 start=start,
                 duration=task.duration,
                 deadline=min(self.problem.latest_end(project), _NO_LIMIT if task.deadline is None else task.deadline),
+                latest_start=_NO_LIMIT if task.latest_start is None else task.latest_start,
                 draw=self.columns.get(key, -1),
                 by_end=self._store(task.benefit_by_end),
                 benefit=task.benefit,

@@ -16,6 +16,7 @@ TASK = record(
     start=INT,  # as planned
     duration=INT,  # nominal
     deadline=INT,  # its own or its project's, or the horizon
+    latest_start=INT,
     draw=INT,  # its column among the random draws, or -1 if it is certain
     by_end=INT,  # where its benefits by end begin in `numbers`, or -1
     before_from=INT,  # its range in `links`
@@ -168,7 +169,7 @@ def _count_misses(script: Script, tally: Tally, times: Array, spans: Array, miss
         missed[project, 0], missed[project, 1] = 0, 0
     for job in range(len(times)):
         task = script.tasks[job]
-        missed[task.project, 0] |= times[job, 1] > task.deadline
+        missed[task.project, 0] |= times[job, 1] > task.deadline or times[job, 0] > task.latest_start
         for index in range(task.before_from, task.before_to):
             link = script.links[index]
             lag = times[job, link.to_end] - times[link.other, link.from_end]

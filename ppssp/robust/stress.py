@@ -15,6 +15,7 @@ from ppssp.robust import DISTRIBUTIONS, estimates
 from ppssp.robust.estimates import Estimate
 from ppssp.robust.scripting import Scripter
 from ppssp.robust.simulation import Tally, simulate
+from ppssp.stopping import Event, stoppable
 
 QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 MAX_SCENARIOS = 50_000_000
@@ -91,8 +92,13 @@ def stress(
     distribution: str = "uniform",
     seed: int = 0,
     tail: float = 0.05,
+    progress: Callable[[int], None] | None = None,
+    stop: Event | None = None,
 ) -> Stress:
-    """Play the plan through random deviations. With one seed, all plans of a problem meet the same scenarios."""
+    """Play the plan through random deviations. With one seed, all plans of a problem meet the same scenarios.
+
+    `progress` receives the number played so far. Ctrl-C, or setting `stop`, gives the findings from those.
+    """
     check_settings(scenarios, distribution, seed, tail)
     if plan is None:
         raise InputError("there is no plan to stress")
@@ -107,11 +113,18 @@ def stress(
     failures, troubled = np.zeros(len(names), np.int64), np.zeros(1, np.int64)
     tally = Tally(np.zeros(scenarios), late, strained, failures, np.zeros(script.limits.shape, np.int64), troubled)
     rng, signs = np.random.default_rng(seed), [-1.0 if len(key) == 1 else 1.0 for key in scripter.columns]
-    batch = max(1, _DRAWS_PER_BATCH // (len(signs) + len(script.tasks) + 1))
-    for first in range(0, scenarios, batch):
-        # A positive draw is bad news for every kind of item, so a benefit's has its sign turned.
-        draws = _SAMPLERS[distribution](rng, (min(batch, scenarios - first), len(signs))) * np.array(signs)
-        simulate(script, tally, draws, first)
+    batch = max(2, _DRAWS_PER_BATCH // (len(signs) + len(script.tasks) + 1))
+    with stoppable(stop) as stopping:
+        for first in range(0, scenarios, batch):
+            # A positive draw is bad news for every kind of item, so a benefit's has its sign turned.
+            draws = _SAMPLERS[distribution](rng, (min(batch, scenarios - first), len(signs))) * np.array(signs)
+            simulate(script, tally, draws, first)
+            played = first + len(draws)
+            if progress:
+                progress(played)
+            if stopping.requested:
+                break
+    scenarios, values = played, tally.values[:played]
 
     def chances(labels: list[str], hits: Any) -> dict[str, Estimate]:
         return {label: estimates.chance(count, scenarios) for label, count in zip(labels, hits, strict=True)}
@@ -121,7 +134,7 @@ def stress(
         for project, count in zip(scripter.selected, strained, strict=True)
         if project.max_span is not None or any(task.links for task in project.tasks)
     }
-    ordered = np.sort(tally.values)
+    ordered = np.sort(values)
     return Stress(
         scenarios=scenarios,
         distribution=distribution,
@@ -136,6 +149,6 @@ def stress(
         overrun=chances(names[:limited], failures[:limited]),
         worst_period=chances(names[:limited], tally.overruns.max(axis=1)),
         spoilage=chances(names[limited:], failures[limited:]),
-        values=tally.values,
+        values=values,
         missed_lag=chances(list(tied), tied.values()),
     )

@@ -9,27 +9,43 @@ from collections.abc import Callable
 from ppssp.heuristics.tidying import tidied
 from ppssp.instances.checker import Verdict, check
 from ppssp.instances.network import Network
-from ppssp.instances.plan import Plan
+from ppssp.instances.plan import Plan, Protection
+from ppssp.instances.problem import Problem
+from ppssp.instances.prohibitive import capped
 from ppssp.instances.resolution import resolution_of
 from ppssp.instances.result import Improvement, Status
 from ppssp.instances.stock import has_stock
 from ppssp.instances.tolerance import refutes
+from ppssp.stopping import current_stop
+
+_HOPE = 1 / 3  # of the time limit, in which to find a plan that pays no prohibitive cost
+_MOST_TIDYING, _LEAST_TIDYING = 1.0, 0.1  # seconds
+_MOMENT = 0.05  # seconds
+_TIDYING_OVERTIME = 0.05  # of the time limit
 
 
 class Board:
-    """Thread-safe. A plan gets on it only through the checker, and a bound of -inf means proven infeasible."""
+    """Thread-safe. A plan gets on it only through the checker, and a bound of -inf means proven infeasible.
+
+    Plans are valued in `problem`. Workers take `network`, in which prohibitive costs are capped.
+    """
 
     def __init__(
         self,
-        network: Network,
+        problem: Problem,
+        protection: Protection,
         began: float,
         time_limit: float,
         gap: float,
         progress: Callable[[Improvement], None] | None = None,
         notify: Callable[[str], None] | None = None,
+        below: float = 0.0,
     ) -> None:
-        self.network = network
+        self.problem, (relaxed, self._floor) = problem, capped(problem, protection, below)
+        self.network = Network(relaxed, protection)
+        self.stop = current_stop()
         self.began, self.time_limit, self.gap = began, time_limit, gap
+        self.first_plan_limit = 0.0  # a later time limit, which holds for as long as the first plan is being made
         self.plan: Plan | None = None
         self.verdict: Verdict | None = None
         self.value = -math.inf
@@ -40,7 +56,7 @@ class Board:
         self._on_plan: Callable[[Plan, float], None] | None = None
         self._bounds: dict[str, float] = {}
         self._discredited: set[str] = set()
-        self.resolution = resolution_of(network)
+        self.resolution = resolution_of(self.network)
         self._progress, self._notify = progress, notify
         self._lock = threading.RLock()
         self._closed = False
@@ -52,7 +68,29 @@ class Board:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.finished.is_set() else max(self.time_limit - self.elapsed, 0.0)
+        return 0.0 if self.finished.is_set() else self.unspent
+
+    @property
+    def unspent(self) -> float:
+        """Of the time limit, even after the workers have finished."""
+        elapsed = self.elapsed
+        limit = max(self.time_limit, min(self.first_plan_limit, elapsed + _MOMENT))
+        return 0.0 if self.stop.requested else max(limit - elapsed, 0.0)
+
+    @property
+    def needs_higher_cap(self) -> bool:
+        """Every plan pays a capped cost, or all do that have turned up in good time. The workers then misjudge them."""
+        paying = -math.inf < self.value < self._floor
+        return not self.settled and (self.bound < self._floor or (paying and self.elapsed > _HOPE * self.time_limit))
+
+    def with_higher_cap(self) -> "Board":
+        """To go on with, once this one is closed."""
+        clock = self.began, self.time_limit, self.gap
+        board = Board(self.problem, self.network.protection, *clock, self._progress, self._notify, self._floor)
+        board.plan, board.verdict, board.value, board._source = self.plan, self.verdict, self.value, self._source
+        board.history, board.notes = self.history, self.notes
+        board._bounds["capped costs"] = self.bound
+        return board
 
     @property
     def bound(self) -> float:
@@ -93,7 +131,7 @@ class Board:
         plan = plan if plan.now is None else plan.model_copy(update={"now": None})  # a solve excuses no history
         if plan.sequence and not plan.robust.by_path:
             plan = plan.model_copy(update={"sequence": ()})
-        verdict = check(self.network.problem, plan)
+        verdict = check(self.problem, plan)
         with self._lock:
             if self._closed or not verdict.ok or verdict.value is None:
                 return verdict
@@ -145,15 +183,17 @@ class Board:
         if self.network.protection.by_path:  # an order starts everything as soon as it can
             return
         # Tidying would move past orders too.
-        if self.plan is not None and self._source != "start" and not has_stock(self.network.problem):
-            plan = tidied(self.network, self.resolution, self.plan, self.value)
-            verdict = self.verdict if plan is self.plan else check(self.network.problem, plan)
+        if self.plan is not None and self._source != "start" and not has_stock(self.problem):
+            seconds = 0.0 if self.stop.requested else self.unspent + _TIDYING_OVERTIME * self.time_limit
+            seconds = min(max(seconds, _LEAST_TIDYING), _MOST_TIDYING)
+            plan = tidied(self.network, self.resolution, self.plan, self.value, seconds, self.problem)
+            verdict = self.verdict if plan is self.plan else check(self.problem, plan)
             if verdict and verdict.ok and verdict.value is not None:
                 self.plan, self.verdict, self.value = plan, verdict, verdict.value
 
     def close(self) -> None:
         with self._lock:
-            self._closed = True
+            self._closed, self._on_plan, self.first_plan_limit = True, None, 0.0
             self.finished.set()
 
     def _leaves_room(self, bound: float, value: float) -> bool:
@@ -178,5 +218,5 @@ class Board:
         self.gains[source] += 1
         if self._progress:
             self._progress(step)
-        if self.settled:
+        if self.settled or self.needs_higher_cap:
             self.finished.set()

@@ -23,7 +23,8 @@ from ppssp.models.solvers import SOLVERS
 from ppssp.solving.board import Board
 from ppssp.solving.compiling.loading import LOADED, await_kernels, request_kernels
 from ppssp.solving.functions.function import as_warm_start
-from ppssp.solving.installed import WITHOUT_SEARCH, import_fault
+from ppssp.solving.installed import WITHOUT_SEARCH, compiler_fault, require_packages
+from ppssp.solving.machine.garbage import collect_if_grown
 from ppssp.solving.methods import workers_of
 from ppssp.solving.options import ALGORITHMS, Options
 from ppssp.solving.scheduler import Scheduler
@@ -52,7 +53,7 @@ def prepare(
         raise InputError(f"a Problem is needed, such as ppssp.read(path), not {type(problem).__name__}")
     settings["warm_start"] = as_warm_start(settings.get("warm_start"))
     began, options = time.monotonic(), Options(**{key: each for key, each in settings.items() if each is not None})
-    board = Board(Network(problem, protection), began, options.time_limit, options.gap, progress, notify)
+    board = Board(problem, protection, began, options.time_limit, options.gap, progress, notify)
     require_scopes(board.network, options)
     settled_parameters(options)
     if options.formulation == "emami" and problem.resources:
@@ -83,28 +84,46 @@ def _never_selected(network: Network) -> Iterator[str]:
 
 def run(board: Board, options: Options, start: Plan | None, workers: Iterable[type[Worker]] | None = None) -> Result:
     """`workers` replaces the method's own list."""
+    collect_if_grown()
+    kinds = list(workers_of(options, board.network.protection) if workers is None else workers)
+    facts, notes = _work(board, options, start, kinds)
+    while board.needs_higher_cap and board.unspent:
+        board = board.with_higher_cap()
+        facts, notes = _work(board, options, None, kinds)
+    if options.heuristic not in ALGORITHMS or options.uses_milp:
+        board.tidy()
+    return _result(board, options, facts, notes)
+
+
+def _work(
+    board: Board, options: Options, start: Plan | None, kinds: list[type[Worker]]
+) -> tuple[dict[str, Any], list[str]]:
+    """Until the board closes. Returns facts for the record of the run, and notes on how it went."""
     board.tighten(simple_bound(board.network), "networks")
-    if (protection := board.network.protection).by_path:
+    if board.network.protection.by_path:
         board.tighten(critical_bound(Outline(board.network)), "critical path")
     team = Team(board, options, _offer_first_plans(board, options, start))
     try:
-        for kind in (workers_of(options, protection) if workers is None else workers) if board.remaining else ():
+        for kind in kinds if board.remaining else ():
             if (worker := kind(team)).applies():
                 team.workers.append(worker)
         if board.remaining:
             _get_kernels(team)
             team.begin()
             Scheduler(team).run()
-    except KeyboardInterrupt:
-        team.facts["interrupted"] = True
+    except KeyboardInterrupt:  # from a callback, or from a signal handler of the caller's own
+        board.stop.request()
     finally:
         board.finished.set()
         for worker in team.workers:
             worker.close()
         board.close()
-    if options.heuristic not in ALGORITHMS or options.uses_milp:
-        board.tidy()
-    return _result(team)
+    unused = any(each.name == "search" and not LOADED.issuperset(each.kernels) for each in team.workers)
+    if board.stop.requested and not board.settled:
+        team.facts["interrupted"] = True
+    if not (unused and team.loaded is LOADED):
+        return team.facts, []
+    return team.facts, [WITHOUT_SEARCH.format(fault=fault) if (fault := compiler_fault()) else _NOT_COMPILED]
 
 
 def _groups(options: Options, workers: Iterable[type[Worker]]) -> set[str]:
@@ -112,15 +131,16 @@ def _groups(options: Options, workers: Iterable[type[Worker]]) -> set[str]:
 
 
 def _load(groups: set[str], wait: bool, warn: Callable[[str], None], announce: Callable[[str], None]) -> float | None:
-    """The seconds spent waiting for a compilation; None where there is no numba."""
-    if fault := import_fault("numba"):
+    """The seconds spent waiting for a compilation; None where numba is missing or does not work."""
+    seconds = 0.0
+    if wait and not compiler_fault():
+        seconds = await_kernels(groups, announce)
+    elif not (compiler_fault() or request_kernels(groups) or compiler_fault()):
+        announce(_COMPILING)
+    if not LOADED.issuperset(groups) and (fault := compiler_fault()):
         warn(WITHOUT_SEARCH.format(fault=fault))
         return None
-    if wait:
-        return await_kernels(groups, announce)
-    if not request_kernels(groups):
-        announce(_COMPILING)
-    return 0.0
+    return seconds
 
 
 def _get_kernels(team: Team) -> None:
@@ -128,14 +148,19 @@ def _get_kernels(team: Team) -> None:
     if not (groups := _groups(options, map(type, team.workers))):
         return
     if (seconds := _load(groups, options.waits_for_compiling, board.note, board.announce)) is None:
+        require_packages(options)
         team.workers[:] = [worker for worker in team.workers if not worker.kernels]
         return
     team.loaded = LOADED
     if options.waits_for_compiling:
         team.facts["compile_seconds"] = round(seconds, 3)
         board.began += seconds
-    # Loading takes most of a second, which would leave a very short limit with no plan at all.
-    board.time_limit += min(max(board.elapsed - 0.75 * board.time_limit, 0.0), _MOST_LOADING_CREDIT)
+    board.time_limit += loading_credit(board.elapsed, board.time_limit)
+
+
+def loading_credit(elapsed: float, time_limit: float) -> float:
+    """Loading takes most of a second, which would leave a very short limit with no plan at all."""
+    return min(max(elapsed - 0.75 * time_limit, 0.0), _MOST_LOADING_CREDIT)
 
 
 def _offer_first_plans(board: Board, options: Options, start: Plan | None) -> Plan | None:
@@ -153,11 +178,12 @@ def _offer_first_plans(board: Board, options: Options, start: Plan | None) -> Pl
 
 def load_heuristic(
     options: Options, protection: Protection, notify: Callable[[str], None] | None = None, wait: bool = False
-) -> None:
-    """Get the compiled code before a study's clock starts. `auto` waits for a compilation only if told to."""
-    if groups := _groups(options, workers_of(options, protection)):
-        tell = notify or (lambda message: None)
-        _load(groups, wait or options.waits_for_compiling, tell, tell)
+) -> float:
+    """Get the compiled code, and return the seconds spent waiting for a compilation. `auto` waits only if told to."""
+    if not (groups := _groups(options, workers_of(options, protection))):
+        return 0.0
+    tell = notify or (lambda message: None)
+    return _load(groups, wait or options.waits_for_compiling, tell, tell) or 0.0
 
 
 def settled_parameters(options: Options) -> dict[str, float | str]:
@@ -176,12 +202,9 @@ def _no_real_plan(board: Board, options: Options) -> str:
     return f"time ran out before any plan{besides} was found: {', or '.join(ways)}"
 
 
-def _result(team: Team) -> Result:
-    board, options = team.board, team.options
+def _result(board: Board, options: Options, facts: dict[str, Any], more_notes: list[str]) -> Result:
     packages = ["numba"] * bool(options.heuristic) + ["pyomo", SOLVERS[options.solver].package] * options.uses_milp
-    notes = list(board.notes)
-    if team.loaded is LOADED and any(w.name == "search" and not LOADED.issuperset(w.kernels) for w in team.workers):
-        notes.append(_NOT_COMPILED)
+    notes = [*board.notes, *more_notes]
     late = board.status in ("feasible", "unknown") and board.elapsed >= 0.9 * options.time_limit
     if late and not (board.plan and board.plan.projects):
         notes.append(_no_real_plan(board, options))
@@ -198,14 +221,14 @@ def _result(team: Team) -> Result:
         iterations=options.iterations,
         parameters=settled_parameters(options),
         warm_start_method=options.heuristic if options.uses_milp and options.heuristic else None,
-        **team.facts,
+        **facts,
         history=tuple(board.history),
     )
     return Result(
         status=board.status,
         objective=None if board.plan is None else board.value,
         bound=board.bound if math.isfinite(board.bound) else None,
-        plan=board.plan and with_users(board.network.problem, board.plan),
+        plan=board.plan and with_users(board.problem, board.plan),
         robust=board.network.protection,
         breakdown=board.verdict.breakdown if board.verdict else None,
         notes=tuple(notes),

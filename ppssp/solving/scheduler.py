@@ -38,12 +38,15 @@ class Scheduler:
         self._counted = team.options.iterations is not None
         self._errors: list[BaseException] = []
         self._changed = threading.Condition()
+        self._team = team
 
     def run(self) -> None:
         """Return when the gap closes, the time is up, or all have finished."""
         for _ in range(min(self.options.threads, len(self._seats))):
             threading.Thread(target=self._serve, daemon=True).start()
-        while self._seats and self.board.remaining:
+        while self._seats and self.board.remaining and not self.board.needs_higher_cap:
+            if self.board.first_plan_limit and not self._team.awaits_first_plan:
+                self.board.first_plan_limit = 0.0
             self.board.finished.wait(min(_POLL, self.board.remaining))
         if self._errors:
             raise self._errors[0]

@@ -10,6 +10,7 @@ from ppssp.instances.result import Improvement, Result
 from ppssp.instances.variations import with_choices
 from ppssp.solving.conflicts.search import ConflictSearch
 from ppssp.solving.running import prepare, run
+from ppssp.stopping import Event, stoppable
 
 
 def solve(
@@ -34,10 +35,12 @@ def solve(
     forbid: Iterable[str] = (),
     progress: Callable[[Improvement], None] | None = None,
     notify: Callable[[str], None] | None = None,
+    stop: Event | None = None,
 ) -> Result:
-    """Find a checked plan and a valid bound within `time_limit` seconds. Ctrl-C returns the best so far.
+    """Find a checked plan and a valid bound within `time_limit` seconds.
 
     `progress` receives each improvement of the plan or the bound, and `notify` each warning, from any thread.
+    Ctrl-C returns the best so far, and so does setting `stop`, which is a `threading.Event`.
     """
     protection = parse_protection(gamma_benefit, gamma_use, gamma_duration, duration_model)
     settings: dict[str, Any] = {
@@ -51,9 +54,10 @@ def solve(
     settings |= {"warm_start": warm_start, "parameters": parameters}
     if require or forbid:
         problem = with_choices(problem, require, forbid)
-    board, options = prepare(problem, protection, progress, notify, **settings)
-    result = run(board, options, start)
-    if result.status != "infeasible":
-        return result
-    conflict = ConflictSearch(problem, protection, options, options.time_limit - board.elapsed).find()
-    return result.model_copy(update={"conflict": conflict, "seconds": round(board.elapsed, 3)})
+    with stoppable(stop):
+        board, options = prepare(problem, protection, progress, notify, **settings)
+        result = run(board, options, start)
+        if result.status != "infeasible":
+            return result
+        conflict = ConflictSearch(problem, protection, options, board.unspent).find()
+        return result.model_copy(update={"conflict": conflict, "seconds": round(board.elapsed, 3)})

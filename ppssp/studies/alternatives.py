@@ -1,9 +1,9 @@
 """The best plans of the best few selections."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ppssp.instances.checker import check
@@ -15,18 +15,19 @@ from ppssp.instances.records import task_records
 from ppssp.instances.result import Requirement, Result
 from ppssp.instances.sequencing.order import without_project
 from ppssp.instances.stock import restocked
-from ppssp.instances.tolerance import ROUNDING
 from ppssp.instances.usage import placements
 from ppssp.instances.valuation import project_benefits
 from ppssp.instances.variations import with_choices
-from ppssp.solving.options import Options
-from ppssp.solving.running import load_heuristic, prepare, run
-from ppssp.solving.solve import solve
+from ppssp.solving.conflicts.search import ConflictSearch
+from ppssp.solving.running import prepare
+from ppssp.stopping import Event, stoppable
+from ppssp.studies.clock import Clock
 from ppssp.studies.general import split_keywords
+from ppssp.studies.neighbours import bound_of, closes_gap
 
 MAX_COUNT = 1_000
 _REMOVALS_TRIED = 20
-_OVERTIME = 1.0  # seconds
+_ALARMS = ("refutes", "MILP stopped", "without the search", "needs numba")  # notes on a solve that hold for the whole
 
 
 @dataclass(frozen=True)
@@ -90,57 +91,109 @@ class Alternatives:
 
 @dataclass(eq=False)
 class _Branch:
-    """Some of the selections. No two open branches share one."""
+    """Some of the selections. No two branches share one."""
 
     problem: Problem
     bound: float
-    start: Plan | None = None
+    start: Callable[[], Plan | None] = lambda: None  # a plan of it that is quick to find
+    single: bool = False  # it holds one selection, and the others that it held are in branches of their own
+    parent: "_Branch | None" = None
     result: Result | None = None
+    seconds: float = 0.0  # that its last solve was given
+    wants_more: bool = True
 
     @property
     def value(self) -> float:
         return self.result.objective if self.result and self.result.objective is not None else -math.inf
 
-    def take(self, result: Result) -> None:
-        proven = -math.inf if result.status == "infeasible" else math.inf if result.bound is None else result.bound
-        self.result, self.bound = result, min(self.bound, proven)
-
 
 def alternatives(
-    problem: Problem, count: int = 5, *, notify: Callable[[str], None] | None = None, **keywords: Any
+    problem: Problem,
+    count: int = 5,
+    *,
+    notify: Callable[[str], None] | None = None,
+    stop: Event | None = None,
+    **keywords: Any,
 ) -> Alternatives:
     """The best plans of the `count` best selections, within one `time_limit`. Other keywords are those of `solve`."""
     require_number("the count", count, 1, MAX_COUNT, whole=True)
     problem, protection, settings = split_keywords("alternatives", problem, keywords, Protection())
-    load_heuristic(Options(**settings), protection, notify)
-    began = time.monotonic()
-    deadline, listed = began + settings["time_limit"], list[_Branch]()
+    with stoppable(stop):
+        clock = Clock()
+        board, options = prepare(problem, protection, None, notify, **settings)
+        clock.start(options, protection, notify)
+        search = _Ranking(problem, protection, dict(settings), clock, count)
+        search.run()
+        listed, rest = search.listed_and_rest()
+        conflict = (
+            ConflictSearch(problem, protection, options, clock.left).find() if rest == -math.inf and not listed else ()
+        )
+        results = _ranked(listed, rest, settings["gap"], tuple(board.notes))
+        names = tuple(project.name for project in problem.projects)
+        return Alternatives(results, names, rest == -math.inf, round(clock.elapsed, 3), conflict)
 
-    def within(solves: int) -> dict[str, Any]:
-        return settings | {"time_limit": max(deadline - time.monotonic(), 0.0) / solves}
 
-    # The first solve gets a double share, since the others start from its plan.
-    last = first = solve(problem, notify=notify, **protection.keywords(), **within((count + 2) // 2))
-    branches = [_Branch(problem, math.inf)]
-    branches[0].take(first)
-    while (best := max(branches, key=lambda each: each.value, default=None)) and best.result and best.result.plan:
-        branches.remove(best)
-        listed.append(best)
-        if len(listed) == count or (last.run and last.run.interrupted) or time.monotonic() > deadline + _OVERTIME:
-            branches += _split(best, best.result.plan)
-            break
-        for branch in _split(best, best.result.plan):
-            branches.append(branch)
-            if not (last.run and last.run.interrupted):
-                board, options = prepare(
-                    branch.problem, protection, **within(2 * (count - len(listed)) - bool(branch.start))
-                )
-                board.tighten(branch.bound, "a wider choice")
-                branch.take(last := run(board, options, branch.start))
-    rest = max((each.bound for each in branches), default=-math.inf)
-    results = _ranked(listed, rest, settings["gap"], first.notes)
-    names = tuple(project.name for project in problem.projects)
-    return Alternatives(results, names, rest == -math.inf, round(time.monotonic() - began, 3), first.conflict)
+class _Ranking:
+    """Lawler's method: list the best branch's plan, and split the rest of that branch in two.
+
+    Time that is left then goes to the branches that keep a rank from being proven, or that have no plan yet.
+    """
+
+    def __init__(
+        self, problem: Problem, protection: Protection, settings: dict[str, Any], clock: Clock, count: int
+    ) -> None:
+        self._protection, self._settings, self._clock, self._count = protection, settings, clock, count
+        self._branches = [_Branch(problem, math.inf)]
+
+    def run(self) -> None:
+        # The first solve gets a double share, since the others start from its plan.
+        self._solve(self._branches[0], (self._count + 2) // 2)
+        while self._clock.left:
+            leaders = self._best()[: self._count - 1]
+            waiting = [each for each in self._branches if each.result is None and each.parent in leaders]
+            whole = [each for each in leaders if not each.single]
+            if waiting:
+                self._solve(waiting[0], len(waiting) + 2 * (self._count - 1 - len(leaders) + len(whole)))
+            elif whole:
+                self._divide(whole[0])
+            elif doubtful := self._doubtful():
+                self._solve(min(doubtful, key=lambda each: each.seconds), len(doubtful))
+            else:
+                return
+
+    def listed_and_rest(self) -> tuple[list[_Branch], float]:
+        """The best branches, each down to its plan's selection, and a bound on all other selections."""
+        listed = self._best()
+        for branch in (each for each in listed if not each.single):
+            self._divide(branch)
+        return listed, max((each.bound for each in self._branches if each not in listed), default=-math.inf)
+
+    def _best(self) -> list[_Branch]:
+        found = (each for each in self._branches if each.value > -math.inf)
+        return sorted(found, key=lambda each: (-each.value, not each.single))[: self._count]
+
+    def _doubtful(self) -> list[_Branch]:
+        best = self._best()
+        last = best[-1].value if len(best) == self._count else -math.inf
+        return [each for each in self._branches if each.wants_more and each.bound > max(each.value, last)]
+
+    def _divide(self, branch: _Branch) -> None:
+        assert branch.result
+        plan = branch.result.plan
+        assert plan is not None
+        self._branches += _split(branch, plan)
+        left_out = [each.name for each in branch.problem.projects if each.name not in plan.projects]
+        branch.problem, branch.single = with_choices(branch.problem, plan.projects, left_out), True
+
+    def _solve(self, branch: _Branch, solves: int) -> None:
+        start = branch.result.plan if branch.result else branch.start()
+        seconds = self._clock.slice(solves, branch.seconds)
+        self._settings["time_limit"] = seconds
+        board, options = prepare(branch.problem, self._protection, **self._settings)
+        board.tighten(branch.bound, "a wider choice")
+        result = self._clock.solve(board, options, start)
+        branch.result, branch.bound = result, min(branch.bound, bound_of(result))
+        branch.seconds, branch.wants_more = seconds, self._clock.wants_more(result, seconds)
 
 
 def _split(branch: _Branch, plan: Plan) -> Iterator[_Branch]:
@@ -153,11 +206,12 @@ def _split(branch: _Branch, plan: Plan) -> Iterator[_Branch]:
         name += "'"
     if outside:
         quotas = (*problem.quotas, Quota(name=name, projects=outside, min=1))
-        yield _Branch(with_choices(problem, require=inside).model_copy(update={"quotas": quotas}), branch.bound)
+        more = with_choices(problem, require=inside).model_copy(update={"quotas": quotas})
+        yield _Branch(more, branch.bound, parent=branch)
     if inside:
         quotas = (*problem.quotas, Quota(name=name, projects=inside, max=len(inside) - 1))
         fewer = problem.model_copy(update={"quotas": quotas})
-        yield _Branch(fewer, branch.bound, _without_one(fewer, plan, inside))
+        yield _Branch(fewer, branch.bound, partial(_without_one, fewer, plan, inside), parent=branch)
 
 
 def _without_one(problem: Problem, plan: Plan, names: tuple[str, ...]) -> Plan | None:
@@ -181,8 +235,8 @@ def _ranked(listed: list[_Branch], rest: float, gap: float, notes: tuple[str, ..
     for branch in reversed(ranking):
         assert branch.result
         bound = max(bound, branch.bound, value := branch.value)
-        proven = bound < math.inf and bound - value <= max(gap, ROUNDING) * max(abs(bound), abs(value))
+        proven = closes_gap(value, bound, gap)
         changes = {"status": "optimal" if proven else "feasible", "bound": bound if bound < math.inf else None}
-        alarms = (note for note in branch.result.notes if "refutes" in note or "MILP stopped" in note)
+        alarms = (note for note in branch.result.notes if any(word in note for word in _ALARMS))
         results.append(branch.result.model_copy(update=changes | {"notes": tuple(dict.fromkeys((*notes, *alarms)))}))
     return tuple(reversed(results))

@@ -1,7 +1,6 @@
 """The trade-off between a portfolio's value and its end."""
 
-import contextlib
-import time
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,18 +12,20 @@ from ppssp.instances.errors import InputError, require_choice
 from ppssp.instances.network import Network
 from ppssp.instances.ordering import tariffs
 from ppssp.instances.parsing import parse_protection
-from ppssp.instances.plan import Plan
+from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import task_records
 from ppssp.instances.sequencing.order import valued_placements
 from ppssp.instances.tolerance import exceeds
 from ppssp.instances.variations import ending_by
+from ppssp.solving.compiling.loading import LOADED
+from ppssp.solving.installed import require_packages
 from ppssp.solving.options import FRONT_METHODS, Options
-from ppssp.solving.running import load_heuristic, prepare, run
+from ppssp.solving.running import prepare
+from ppssp.stopping import Event, stoppable
+from ppssp.studies.clock import Clock
 
 _MOST_SHARES = 12  # a solve may take this part of the time that is left, or more when few ends remain
-_LEAST_SECONDS = 0.05  # with no time at all a solve returns the empty plan, which would skip every end below
-_OVERTIME = 1.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ def front(
     method: str = "auto",
     time_limit: float = 60,
     notify: Callable[[str], None] | None = None,
+    stop: Event | None = None,
     **keywords: Any,
 ) -> Front:
     """By NSGA-II, or by one solve for each limit on the end. Other keywords are those of `solve`."""
@@ -84,18 +86,17 @@ def front(
         raise InputError("a front limits the end by deadlines, so it needs the tight formulation and no warm start")
     gammas = {key: value for key, value in keywords.items() if key.startswith(("gamma_", "duration_"))}
     settings = {key: value for key, value in keywords.items() if key not in gammas}
-    board, options = prepare(
-        problem, parse_protection(**gammas), None, notify, method=method, time_limit=time_limit, **settings
-    )
-    network = board.network
-    load_heuristic(options, network.protection, notify)
-    began = time.monotonic()
-    if method == "martinez-nsga2":
-        plans, proven = _evolve(network, options, began + time_limit), False
-    else:
-        plans, proven = _tighten_end(network, began + time_limit, {"method": method, **settings})
-    points = non_dominated(_point(problem, plan) for plan in plans)
-    return Front(method, points, proven, _reference(network), round(time.monotonic() - began, 3))
+    with stoppable(stop):
+        clock, protection = Clock(), parse_protection(**gammas)
+        board, options = prepare(problem, protection, None, notify, method=method, time_limit=time_limit, **settings)
+        clock.start(options, protection, notify)
+        reference = _reference(board.network)
+        if method == "martinez-nsga2":
+            points = non_dominated(_point(problem, plan) for plan in _evolve(board.network, options, clock))
+            return Front(method, points, False, reference, round(clock.elapsed, 3))
+        solves = _EpsilonConstraint(problem, protection, clock, {"method": method, **settings})
+        solves.run()
+        return Front(method, solves.points, solves.proven, reference, round(clock.elapsed, 3))
 
 
 def non_dominated(points: Iterable[Point]) -> tuple[Point, ...]:
@@ -117,29 +118,81 @@ def _end(problem: Problem, plan: Plan) -> int:
     return max((placement.end for placement in valued_placements(problem, plan)), default=0)
 
 
-def _tighten_end(network: Network, deadline: float, keywords: Mapping[str, Any]) -> tuple[list[Plan], bool]:
-    """The ε-constraint method: each solve must end a period before the last one's plan did."""
-    problem, protection = network.problem, network.protection
-    plans: list[Plan] = []
-    proven, limit = True, problem.horizon
-    while limit >= 0:
-        projects = [ending_by(problem, each, limit) for each in problem.projects]
-        if (left := deadline - time.monotonic()) < -_OVERTIME:
-            return plans, False
-        share = max(left / min(limit + 1, _MOST_SHARES), _LEAST_SECONDS)
-        shortened = problem.model_copy(update={"projects": tuple(projects)})
-        result = run(*prepare(shortened, protection, time_limit=share, **keywords), None)
-        proven = proven and result.status in ("optimal", "infeasible")
-        if result.plan is None:
-            break
-        plans.append(result.plan)
-        limit = _end(problem, result.plan) - 1
-        if result.run and result.run.interrupted:
-            return plans, False
-    return plans, proven
+@dataclass
+class _Trial:
+    """The last solve under one limit on the end."""
+
+    seconds: float
+    proven: bool
+    wants_more: bool
 
 
-def _evolve(network: Network, options: Options, deadline: float) -> list[Plan]:
+class _EpsilonConstraint:
+    """One solve for each limit on the end. A solve also answers for every limit down to the end of its plan.
+
+    From the top down that takes one solve for each point. Where time would not reach, the limits are spread out
+    instead, and whatever time is left goes to those that are unproven.
+    """
+
+    def __init__(self, problem: Problem, protection: Protection, clock: Clock, keywords: Mapping[str, Any]) -> None:
+        self._problem, self._protection, self._clock, self._keywords = problem, protection, clock, keywords
+        self.points: tuple[Point, ...] = ()
+        self._trials: dict[int, _Trial] = {}
+        self._last_seconds = 0.0
+
+    @property
+    def proven(self) -> bool:
+        return not self._untried(limit for limit, trial in self._trials.items() if trial.proven)
+
+    def run(self) -> None:
+        self._solve(self._problem.horizon, self._problem.horizon + 1)
+        while self._clock.left:
+            if untried := self._untried(self._trials):
+                self._solve(self._next_limit(untried), sum(map(len, untried)))
+                continue
+            proven = self._untried(limit for limit, trial in self._trials.items() if trial.proven)
+            again = [t for t, trial in self._trials.items() if trial.wants_more and any(t in each for each in proven)]
+            if not again:
+                return
+            self._solve(min(again, key=lambda limit: (self._trials[limit].seconds, -limit)), len(again))
+
+    def _best_by(self, limit: int) -> Point | None:
+        position = bisect_right(self.points, limit, key=lambda point: point.end)
+        return self.points[position - 1] if position else None
+
+    def _untried(self, tried: Iterable[int]) -> list[range]:
+        """The runs of limits that none of these answers for, from the top down."""
+        runs, top = [], self._problem.horizon
+        for limit in sorted(tried, reverse=True):
+            runs.append(range(limit + 1, top + 1))
+            top = min(top, best.end - 1 if (best := self._best_by(limit)) else -1)
+        return [each for each in (*runs, range(top + 1)) if each]
+
+    def _next_limit(self, untried: list[range]) -> int:
+        in_reach = sum(map(len, untried)) * self._last_seconds < self._clock.left
+        if in_reach or self._keywords.get("iterations") is not None:  # which no clock may steer
+            return untried[0][-1]
+        widest = max(untried, key=len)
+        return widest[len(widest) // 2]
+
+    def _solve(self, limit: int, waiting: int) -> None:
+        problem, earlier, start = self._problem, self._trials.get(limit), self._best_by(limit)
+        seconds = self._clock.slice(min(waiting, _MOST_SHARES), earlier.seconds if earlier else 0.0)
+        shortened = problem.model_copy(
+            update={"projects": tuple(ending_by(problem, p, limit) for p in problem.projects)}
+        )
+        board, options = prepare(shortened, self._protection, time_limit=seconds, **self._keywords)
+        result = self._clock.solve(board, options, start.plan if start and start.plan.projects else None)
+        if result.plan is not None:
+            self.points = non_dominated([*self.points, _point(problem, result.plan)])
+        proven, self._last_seconds = result.status in ("optimal", "infeasible"), result.seconds
+        self._trials[limit] = _Trial(seconds, proven, self._clock.wants_more(result, seconds))
+
+
+def _evolve(network: Network, options: Options, clock: Clock) -> list[Plan]:
+    if not LOADED.issuperset([options.method]):  # the wait for it was cut short
+        require_packages(options)
+        return []
     from ppssp.heuristics.published import ALGORITHMS
     from ppssp.kernels.landscape import Landscape
 
@@ -147,10 +200,9 @@ def _evolve(network: Network, options: Options, deadline: float) -> list[Plan]:
         Landscape(network), np.random.default_rng(options.seed), options.parameters
     )
     steps = 0
-    with contextlib.suppress(KeyboardInterrupt):
-        while time.monotonic() < deadline and not options.stops(algorithm.finished, steps):
-            algorithm.step()
-            steps += 1
+    while clock.left and not options.stops(algorithm.finished, steps):
+        algorithm.step()
+        steps += 1
     return algorithm.front()
 
 

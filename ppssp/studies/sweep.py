@@ -9,18 +9,21 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from ppssp.instances.checker import check
 from ppssp.instances.errors import InputError
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.robust.stress import Stress, check_settings, stress
-from ppssp.solving.running import load_heuristic, prepare
+from ppssp.solving.running import prepare
+from ppssp.stopping import Event, stoppable
+from ppssp.studies.clock import Clock
 from ppssp.studies.cluster import Cluster, cluster
 from ppssp.studies.neighbours import Neighbours, solve_task
 
 MAX_POINTS = 1_000
+_OVERTIME = 0.6  # seconds past the limit, for checking the plans of one level at the others
+_UNSOLVED = "{} of the {} levels were not solved in the time given; they show another level's plan where one fits"
 _KINDS = ("benefit", "use", "duration")
 Gammas = float | Iterable[float]
 
@@ -112,6 +115,7 @@ def sweep(
     scheduler: str | None = None,
     workers: int | None = None,
     notify: Callable[[str], None] | None = None,
+    stop: Event | None = None,
     **keywords: Any,
 ) -> Sweep:
     """Solve for every combination of the gammas within one `time_limit`. Other keywords are those of `solve`.
@@ -128,47 +132,68 @@ def sweep(
         check_settings(scenarios, distribution)
     if scheduler or workers:
         keywords["threads"] = keywords.get("threads") or 1
-    _, options = prepare(problem, levels[-1], time_limit=time_limit, notify=notify, **keywords)
-    load_heuristic(options, levels[-1], notify)
-    began, unprotected = time.monotonic(), parse_protection(duration_model=duration_model)
-    known = Neighbours(problem)
-    with cluster(scheduler, options.threads, workers) if scheduler or workers else nullcontext() as pool:
-        left = began + time_limit - time.monotonic()
-        _solve_all(known, list(dict.fromkeys([unprotected, *levels])), left, keywords, pool)
-    baseline, seed = known.settled(unprotected, keywords), options.seed
+    with stoppable(stop):
+        clock, known = Clock(), Neighbours(problem)
+        _, options = prepare(problem, levels[-1], time_limit=time_limit, notify=notify, **keywords)
+        clock.start(options, levels[-1], notify)
+        unprotected = parse_protection(duration_model=duration_model)
+        wanted = list(dict.fromkeys([unprotected, *levels]))
+        with cluster(scheduler, options.threads, workers, notify) if scheduler or workers else nullcontext() as pool:
+            _solve_all(known, wanted, clock, keywords, pool)
+        results = _settle_all(known, wanted, clock, options.gap)
+        if notify and (unsolved := sum(each not in known.results for each in levels)):
+            notify(_UNSOLVED.format(unsolved, len(levels)))
+        tests: dict[int, Stress] = {}
 
-    def assess(result: Result) -> Level:
-        if result.plan is None or result.objective is None:
-            return Level(result, None, None, None)
-        nominal = check(problem, result.plan.model_copy(update={"robust": unprotected})).value
-        price = (baseline.objective - result.objective) / abs(baseline.objective) if baseline.objective else None
-        tested = (
-            stress(problem, result.plan, scenarios=scenarios, distribution=distribution, seed=seed)
-            if scenarios
-            else None
-        )
-        return Level(result, nominal, price, tested)
+        def assess(result: Result) -> Level:
+            if (plan := result.plan) is None or result.objective is None:
+                return Level(result, None, None, None)
+            baseline = results[unprotected].objective
+            price = (baseline - result.objective) / abs(baseline) if baseline else None
+            if scenarios and id(plan.projects) not in tests:
+                settings: dict[str, Any] = {"scenarios": scenarios, "distribution": distribution, "seed": options.seed}
+                tests[id(plan.projects)] = stress(problem, plan, **settings)
+            return Level(result, known.verdict(plan, unprotected).value, price, tests.get(id(plan.projects)))
 
-    assessed = tuple(assess(known.settled(level, keywords)) for level in levels)
-    return Sweep(assessed, baseline, tuple(each.name for each in problem.projects), round(time.monotonic() - began, 3))
+        assessed, names = tuple(assess(results[each]) for each in levels), tuple(p.name for p in problem.projects)
+        return Sweep(assessed, results[unprotected], names, round(clock.elapsed, 3))
 
 
 def _solve_all(
-    known: Neighbours, levels: list[Protection], seconds: float, keywords: Mapping[str, Any], pool: Cluster | None
+    known: Neighbours, levels: list[Protection], clock: Clock, keywords: Mapping[str, Any], pool: Cluster | None
 ) -> None:
-    """Each wave of levels gets an even share of the time left; what remains goes to those still unproven."""
-    waiting, deadline, width = list(_ends_first(levels)), time.monotonic() + seconds, pool.slots if pool else 1
-    for _ in range(2):
-        for first in range(0, len(waiting), width):
-            share = max(deadline - time.monotonic(), 0.0) / math.ceil((len(waiting) - first) / width)
-            tasks = [known.task(level, share, keywords) for level in waiting[first : first + width]]
+    """Each wave of levels gets an even share of the time left. What remains goes to those still unproven."""
+    waiting, given = list(_ends_first(levels)), dict.fromkeys(levels, 0.0)
+    valuations = len({(each.benefit, each.duration) for each in levels})
+    while waiting:
+        again = []
+        while waiting:
+            # Time is kept free to check a plan at the end, for each level that the gamma for use does not vouch for.
+            reserve = max(min(known.checking * valuations - _OVERTIME / 2, clock.elapsed), 0.0)
+            if known.results and clock.left <= reserve:
+                return
+            width = pool.slots if pool else 1
+            wave, waves, waiting = waiting[:width], math.ceil(len(waiting) / width), waiting[width:]
+            longest = max(clock.left - reserve, 0.0)
+            seconds = min(clock.slice(waves, max(given[each] for each in wave)), longest)
+            given |= dict.fromkeys(wave, seconds)
+            tasks = [known.task(level, seconds, longest, keywords) for level in wave]
             for result in (each for _, each in pool.run(solve_task, tasks)) if pool else map(solve_task, tasks):
                 known.add(result)
-                if result.run and result.run.interrupted:
-                    return
-        waiting = [each for each in waiting if known.settled(each, keywords).status in ("feasible", "unknown")]
-        if keywords.get("iterations") is not None or deadline - time.monotonic() < 0.2 * len(waiting):
-            return
+                again += [result.robust] * clock.wants_more(result, seconds)
+            if not known.results:
+                return
+        waiting = sorted(again, key=lambda level: known.results[level].plan is not None)
+
+
+def _settle_all(known: Neighbours, levels: list[Protection], clock: Clock, gap: float) -> dict[Protection, Result]:
+    """Levels that have no plan of their own come first. Past the overtime, each keeps just what it has."""
+    until = time.monotonic() + min(_OVERTIME - clock.overtime, _OVERTIME + clock.left)
+    waiting = sorted(_ends_first(levels), key=lambda level: level in known.results)
+    return {
+        level: known.settled(level, gap, (until - time.monotonic()) / (len(waiting) - position))
+        for position, level in enumerate(waiting)
+    }
 
 
 def _ends_first(levels: list[Protection]) -> Iterator[Protection]:

@@ -3,11 +3,14 @@
 import math
 import random
 
+import numpy as np
 import pytest
 
 import ppssp
-from ppssp.bounds.learning import scope
+from ppssp.bounds.learning import building, room, scope
+from ppssp.bounds.learning.learner import Learner
 from ppssp.instances.network import Network
+from ppssp.instances.resolution import resolution_of
 from ppssp.kernels.landscape import Landscape
 from tests.alone import learnt_bound
 from tests.locations import shared_file
@@ -71,3 +74,32 @@ def test_it_proves_the_milp_optimum_in_any_units(seeded):
 )
 def test_it_proves_published_makespans(file, makespan):
     assert learnt_bound(Landscape(Network(ppssp.read(shared_file(f"public/{file}"))))) == -makespan
+
+
+def crowded_network():
+    rng = np.random.default_rng(3)
+    tasks = [
+        {"name": f"t{k}", "duration": int(rng.integers(1, 6)), "uses": {"crew": int(rng.integers(1, 6))}}
+        for k in range(11)
+    ]
+    project = {"name": "P", "required": True, "tasks": tasks, "benefit_by_end": list(range(-1, -41, -1))}
+    return Network(ppssp.Problem(horizon=40, resources=[{"name": "crew", "capacity": 7}], projects=[project]))
+
+
+def test_buffers_that_begin_tiny_grow_and_change_no_answer(monkeypatch):
+    roomy = learnt_bound(Landscape(crowded_network()))
+    monkeypatch.setattr(building, "_REASON_ROOM", 1)
+    monkeypatch.setattr(building, "_CLAUSE_ROOM", 2)
+    assert learnt_bound(Landscape(crowded_network())) == roomy
+
+
+@pytest.mark.parametrize("buffer", ["_REASON_ROOM", "_CLAUSE_ROOM"])
+def test_a_buffer_that_cannot_grow_ends_the_search_without_a_verdict(buffer, monkeypatch):
+    best = learnt_bound(Landscape(network := crowded_network()))
+    monkeypatch.setattr(building, buffer, 1)
+    monkeypatch.setattr(room, "_LARGEST_BUFFER", 1)
+    learner = Learner(network, resolution_of(network), lambda starts, value: None, -math.inf, 0)
+    while not learner.finished:
+        learner.advance(-math.inf, None)
+    assert not learner.proven
+    assert learner.bound >= best

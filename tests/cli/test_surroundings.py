@@ -130,3 +130,20 @@ def test_what_needs_a_missing_package_is_refused(run, command, package):
     done = run(HIDDEN, command)
     assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
     assert f"needs {package}, which is not installed".encode() in done.stderr
+
+
+BROKEN_NUMBA = {
+    "switched off": "import os; os.environ['NUMBA_DISABLE_JIT'] = '1'",
+    "a name is gone": "import numba.core.caching as c; del c.NullCache",
+    "a method is gone": "import numba.core.codegen as c; del c.CPUCodegen.magic_tuple",
+}
+
+
+@pytest.mark.parametrize("site", BROKEN_NUMBA.values(), ids=BROKEN_NUMBA)
+def test_a_numba_that_does_not_work_is_done_without(run, site):
+    solved = run(site, "solve problem.json --json")
+    assert json.loads(solved.stdout)["objective"] == 16
+    assert "going on with the MILP alone" in json.loads(solved.stdout)["notes"][0]
+    assert json.loads(run(site, "stress problem.json plan.json --scenarios 9 --json").stdout)["nominal"] == 16
+    refused = run(site, "solve problem.json --method search")
+    assert (refused.returncode, b"search needs numba" in refused.stderr) == (2, True)

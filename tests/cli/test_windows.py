@@ -14,6 +14,7 @@ import pytest
 
 import ppssp
 from ppssp import cli as command_line
+from ppssp import stopping
 from ppssp.cli import output
 from ppssp.cli.commands.bench import _matches
 from ppssp.solving.process import pipes
@@ -55,7 +56,8 @@ def test_a_child_gets_a_process_group_of_its_own(monkeypatch):
 
 def test_ctrl_break_acts_as_ctrl_c(monkeypatch):
     handlers = {}
-    monkeypatch.setattr(signal, "SIGBREAK", 21, raising=False)
+    monkeypatch.setattr(stopping, "_SIGNALS", [21])
+    monkeypatch.setattr(signal, "getsignal", lambda number: signal.SIG_DFL)
     monkeypatch.setattr(signal, "signal", handlers.__setitem__)
     monkeypatch.setattr(command_line, "collect_garbage_rarely", lambda: None)
     command_line._take_over_process(Namespace())

@@ -6,20 +6,22 @@ from ppssp.bounds.smooth import scope
 from ppssp.heuristics.core import core_network
 from ppssp.instances.network import Network
 from tests.enumeration import optimum
-from tests.tiny import PROTECTIONS, tiny_protection
+from tests.tiny import PROTECTIONS, solve_keywords, tiny_protection
 
 
 def test_a_plan_of_any_core_holds_for_the_whole_problem(seeded):
-    problem = ppssp.generate("mixed", projects=12, features=["all"] * (seeded % 2), seed=seeded)
     rng, robust = np.random.default_rng(seeded), tiny_protection(seeded, PROTECTIONS[seeded % len(PROTECTIONS)])
-    network = Network(problem, ppssp.Protection(**robust))
-    core = core_network(network, rng.integers(-1, problem.horizon, 12), int(0.8 * problem.horizon)).problem
-    flags = {f"gamma_{kind}": robust[kind] for kind in ("benefit", "use", "duration")}
-    result = ppssp.solve(core, method="search", iterations=2000, duration_model=robust["duration_model"], **flags)
-    if result.plan is not None:
-        verdict = ppssp.check(problem, result.plan)
-        assert verdict.broken == ()
-        assert verdict.value == pytest.approx(result.objective)
+    for seed in range(20 * seeded, 20 * seeded + 20):  # some cores have no plan, or only the empty one
+        problem = ppssp.generate("mixed", projects=12, features=["all"] * (seeded % 2), seed=seed)
+        network = Network(problem, ppssp.Protection(**robust))
+        core = core_network(network, rng.integers(-1, problem.horizon, 12), int(0.8 * problem.horizon)).problem
+        result = ppssp.solve(core, method="search", iterations=2000, **solve_keywords(robust))
+        if result.plan and result.plan.projects:
+            break
+    assert result.plan.projects
+    verdict = ppssp.check(problem, result.plan)
+    assert verdict.broken == ()
+    assert verdict.value == pytest.approx(result.objective)
 
 
 def queue(count, horizon, rate, **more):

@@ -43,7 +43,8 @@ def compiles(toy):
 
 
 def files(cache):
-    return [path for path in cache.rglob("*") if path.is_file()]
+    """Those of the trial that tells whether numba works are left out."""
+    return [path for path in cache.rglob("*") if path.is_file() and not path.name.startswith("jit.")]
 
 
 DAMAGE = {

@@ -81,8 +81,8 @@ def test_a_feature_outside_the_scope_is_named(depot, keywords):
     [
         ("task", {"modes": [{"name": "only", "duration": 1}]}, "task modes"),
         ("task", {"links": [{"kind": "SF"}]}, "links between tasks"),
-        ("task", {"release": 1}, "a task's own release or deadline"),
-        ("task", {"deadline": 9}, "a task's own release or deadline"),
+        ("task", {"release": 1}, "a task's own release, deadline or fixed start"),
+        ("task", {"deadline": 9}, "a task's own release, deadline or fixed start"),
         ("project", {"max_span": 9}, "max_span"),
         ("problem", {"quotas": [{"name": "none", "projects": [], "max": 1}]}, "quotas"),
     ],

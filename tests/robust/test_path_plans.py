@@ -161,10 +161,12 @@ def test_the_reports_show_the_worst_ends_and_their_causes(yard, saved, tmp_path,
 
 
 def test_no_run_with_at_most_gamma_overruns_misses_a_promised_end(seeded):
-    document, robust = tiny_ordered(seeded)
-    plan = ppssp.solve(problem := ppssp.Problem(**document), threads=1, **solve_keywords(robust)).plan
-    if not (plan and plan.projects):
-        return
+    for seed in range(20 * seeded, 20 * seeded + 20):  # some problems have no plan, or only the empty one
+        document, robust = tiny_ordered(seed)
+        plan = ppssp.solve(problem := ppssp.Problem(**document), threads=1, **solve_keywords(robust)).plan
+        if plan and plan.projects:
+            break
+    assert plan.projects
     order = TaskOrder(problem, plan)
     promised = dict(zip(order.keys, order.ends[:, -1].tolist(), strict=True))
     for project in document["projects"]:

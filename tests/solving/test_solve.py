@@ -4,7 +4,6 @@ import time
 import pytest
 
 import ppssp
-from ppssp.instances.network import Network
 from ppssp.solving.board import Board
 from ppssp.solving.machine import capacity
 from ppssp.solving.options import Options
@@ -91,7 +90,7 @@ def test_a_crash_of_the_milp_process_is_a_note(monkeypatch, workshop):
 
 @pytest.mark.parametrize("false_bound", [10, -math.inf])
 def test_a_checked_plan_outranks_a_solvers_claim(depot, depot_plan, false_bound):
-    board = Board(Network(ppssp.Problem(**depot)), time.monotonic(), 10, 0)
+    board = Board(ppssp.Problem(**depot), ppssp.Protection(), time.monotonic(), 10, 0)
     board.tighten(19, "networks")
     board.offer(ppssp.Plan(**depot_plan), "search")
     board.tighten(false_bound, "highs")

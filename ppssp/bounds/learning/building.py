@@ -9,7 +9,7 @@ from ppssp.bounds.learning.clauses import FIRST
 from ppssp.bounds.learning.propagation import LAG, LAST_BIT, LIMIT, TERM, Rules
 from ppssp.bounds.learning.trail import CHOICE, CONTROL, EVENT, FALSE, LITERAL, TRUE, VARIABLE, Trail
 
-_CLAUSE_ROOM, _REASON_ROOM = 1 << 24, 1 << 24  # touched only as they are used
+_CLAUSE_ROOM, _REASON_ROOM = 1 << 24, 1 << 16  # entries at first; they grow, and are touched only as they are used
 
 
 class Table(NamedTuple):

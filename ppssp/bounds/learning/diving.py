@@ -3,6 +3,7 @@
 import numpy as np
 
 from ppssp.bounds.learning.analysis import learn
+from ppssp.bounds.learning.clauses import FIRST
 from ppssp.bounds.learning.propagation import Rules, propagate
 from ppssp.bounds.learning.trail import DECISION, SMALL, Trail, back_to, high, holds, literal, make_true, most_active
 from ppssp.kernels.arrays import Array, record
@@ -51,7 +52,7 @@ def dive(
     """Add `facts` for good, then search for up to this many failures, and end with no decision made.
 
     `wishes` are decided first, as far as they can still hold. Then, if `active`, come the literals of recent failures.
-    A solution is written to `values`.
+    A solution is written to `values`. It pauses early where the reasons or the clauses lack room.
     """
     control = trail.controls[0]
     found, earlier = np.empty(3 * len(trail.variables) + 8, np.int32), np.empty(len(trail.events), np.int32)
@@ -60,13 +61,16 @@ def dive(
             return EXHAUSTED
     last, wished, outcome = control.failures + failures, 0, PAUSED
     while True:
-        if not propagate(trail, rules):
+        consistent = propagate(trail, rules)
+        # Without a decision no reason is written and no clause learnt, so nothing is lost by leaving here.
+        if control.level and (control.overflowed or control.stored + FIRST + len(trail.variables) > len(trail.clauses)):
+            break
+        if not consistent:
             if not learn(trail, rules, found, earlier):
                 return EXHAUSTED
             wished = 0
             continue
-        full = control.awake or control.stored > 0.9 * len(trail.clauses)
-        if control.failures >= last or full:
+        if control.failures >= last:
             break
         while wished < len(wishes) and not _is_open(trail, wishes[wished]):
             wished += 1

@@ -7,6 +7,7 @@ import numpy as np
 
 from ppssp.bounds.learning.clauses import rewatch
 from ppssp.bounds.learning.diving import EXHAUSTED, SOLVED, dive
+from ppssp.bounds.learning.room import Room
 from ppssp.bounds.learning.statement import Statement
 from ppssp.bounds.work import closing_project
 from ppssp.instances.network import Network
@@ -14,7 +15,6 @@ from ppssp.instances.resolution import Resolution
 from ppssp.kernels.arrays import Array
 
 _FAILURES = 100  # between restarts
-_FIRST_CLAUSES, _MOST_CLAUSES = 4_000, 20_000
 _AIMS = ("any", "nearby", "any", "nearby", "bound")
 _PROVING_AIMS = ("any", "bound", "any", "bound", "nearby")
 
@@ -38,22 +38,25 @@ class Learner:
         self._best: Array | None = None
         self._incumbent = incumbent
         self._cutoff = -math.inf
-        self._most_clauses, self._forgot_at, self._turn = _FIRST_CLAUSES, 0, 0
-        self._freed = 0.3  # the share of the jobs that a search nearby may move
-        self.finished = False
+        self._room, self._turn = Room(), 0
+        self.proven = False  # no plan is better than the incumbent
         self.proving = False  # another search has the plans well in hand
         self.known_bound = math.inf  # from elsewhere; it only chooses what to try to refute
         rewatch(self._trail, 0)
 
     @property
+    def finished(self) -> bool:
+        return self.proven or self._room.spent
+
+    @property
     def bound(self) -> float:
         """No plan is worth more than this; -inf if there is none."""
         top = -int(self._trail.variables["low"][self._statement.score ^ 1]) * self._step
-        return self._incumbent if self.finished else max(top, self._incumbent)
+        return self._incumbent if self.proven else max(top, self._incumbent)
 
     def advance(self, incumbent: float, starts: Array | None) -> None:
         """Work for a few milliseconds. `incumbent` is the value of a checked plan, or -inf; `starts` is a good plan."""
-        statement, control = self._statement, self._trail.controls[0]
+        statement = self._statement
         self._incumbent = max(self._incumbent, incumbent)
         if self._incumbent > self._cutoff:
             self._cutoff = self._incumbent
@@ -70,13 +73,11 @@ class Learner:
         outcome = dive(
             self._trail, self._rules, self._tasks, facts, np.array(wishes, np.int64), failures, active, self._values
         )
-        self.finished = outcome == EXHAUSTED
+        self.proven = outcome == EXHAUSTED
         if outcome == SOLVED:
             self._found(statement.schedule(self._values), -int(self._values[statement.score ^ 1]) * self._step)
-        crowded = control["learnt"] > self._most_clauses or control["stored"] > 0.8 * len(self._trail.clauses)
-        if crowded and not self.finished:
-            rewatch(self._trail, int(control["failures"]) - self._most_clauses // 4)
-            self._most_clauses = max(min(self._most_clauses + 300, _MOST_CLAUSES), int(1.5 * control["learnt"]))
+        if outcome != EXHAUSTED:
+            self._trail = self._room.restored(self._trail)
 
     def _best_score(self) -> int:
         """If that proves impossible, the bound falls by a step."""

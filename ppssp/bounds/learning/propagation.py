@@ -206,6 +206,8 @@ def _settle_resource(trail: Trail, rules: Rules, limit: int) -> bool:
             if least < 0:
                 return raise_to(trail, 0, 1, LISTED, _explain_period(trail, rules, limit, -1, period, 0.0))
     for index in range(record.term_from, record.term_to):
+        if trail.controls[0].overflowed:
+            break
         term, amount = rules.terms[index], _amount(trail, rules, index)
         if rules.amounts[term.table + high(trail, term.variable)] - amount > least:
             _cap_use(trail, rules, limit, index)
@@ -217,10 +219,10 @@ def _settle_resource(trail: Trail, rules: Rules, limit: int) -> bool:
 
 @inner
 def propagate(trail: Trail, rules: Rules) -> bool:
-    """False on a failure, which is then left past the end of the trail."""
+    """False on a failure, which is then left past the end of the trail. It ends early if the reasons overflow."""
     control, bit = trail.controls[0], 0
     while _settle_arcs_and_clauses(trail, rules):
-        if not control.awake or 2 * trail.events[control.events - 1].reasons_end > len(trail.reasons):
+        if not control.awake or control.overflowed:
             return True
         while not control.awake >> bit & 1:
             bit = bit + 1 if control.awake >> bit else 0

@@ -55,6 +55,7 @@ CONTROL = record(
     handled=INT,  # how many of those have been propagated
     level=INT,  # the number of decisions
     filled=INT,  # the end of the reason being written
+    overflowed=INT,  # whether a reason was cut short for lack of room, so that nothing may be learnt from it
     awake=INT,  # as bits, the resources and sums still to be looked at
     heaped=INT,  # the size of the heap
     stored=INT,  # how far `clauses` is filled
@@ -101,8 +102,11 @@ def begin_reason(trail: Trail) -> int:
 def because(trail: Trail, variable: int, value: int) -> None:
     statement, control = literal(trail, variable, value), trail.controls[0]
     if trail.events[trail.literals[statement].event].level:
-        trail.reasons[control.filled] = statement
-        control.filled += 1
+        if control.filled < len(trail.reasons):
+            trail.reasons[control.filled] = statement
+            control.filled += 1
+        else:
+            control.overflowed = 1
 
 
 @inline

@@ -19,7 +19,7 @@ def most_earned(outline: Outline, each: Candidate) -> float:
     parts = []
     for job in each.jobs:
         ends = {way: end for way in job.ways if (end := outline.least_worst_end(job, way)) <= outline.deadline(job)}
-        if not ends:
+        if not ends or outline.soonest[job][0][-1] > outline.latest_start(job):
             return -math.inf
         parts.append(max(float(outline.values(way.task)[end]) for way, end in ends.items()))
     last = max(int(outline.soonest[job][1][-1]) for job in each.jobs)

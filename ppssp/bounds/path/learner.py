@@ -6,11 +6,11 @@ import numpy as np
 
 from ppssp.bounds.learning.clauses import rewatch
 from ppssp.bounds.learning.diving import EXHAUSTED, SOLVED, dive
+from ppssp.bounds.learning.room import Room
 from ppssp.bounds.path.statement import OrderStatement
 from ppssp.instances.plan import Plan
 
 _FAILURES = 100  # between restarts
-_FIRST_CLAUSES, _MOST_CLAUSES = 4_000, 20_000
 _AIMS = ("any", "bound", "any", "nearby")
 
 
@@ -24,19 +24,23 @@ class OrderLearner:
         self._values = np.zeros(len(self._trail.variables), np.int64)
         self._best: Plan | None = None
         self._incumbent = -math.inf
-        self._most_clauses, self._turn = _FIRST_CLAUSES, 0
-        self.finished = False
+        self._room, self._turn = Room(), 0
+        self.proven = False  # no plan is better than the incumbent
         rewatch(self._trail, 0)
+
+    @property
+    def finished(self) -> bool:
+        return self.proven or self._room.spent
 
     @property
     def bound(self) -> float:
         """No plan is worth more than this; -inf if there is none."""
         top = -int(self._trail.variables["low"][self._statement.score ^ 1]) * self._statement.step
-        return self._incumbent if self.finished else max(top, self._incumbent)
+        return self._incumbent if self.proven else max(top, self._incumbent)
 
     def advance(self, incumbent: float, best: Plan | None) -> Plan | None:
         """Work for a few milliseconds, and perhaps find a plan above `incumbent`, a checked plan's value or -inf."""
-        statement, control = self._statement, self._trail.controls[0]
+        statement = self._statement
         if incumbent > self._incumbent:
             self._incumbent = incumbent
             self._facts.append(statement.at_least(statement.score, round(incumbent / statement.step) + 1))
@@ -52,11 +56,9 @@ class OrderLearner:
         outcome = dive(
             self._trail, self._rules, self._tasks, facts, np.array(wishes, np.int64), failures, True, self._values
         )
-        self.finished = outcome == EXHAUSTED
-        crowded = control["learnt"] > self._most_clauses or control["stored"] > 0.8 * len(self._trail.clauses)
-        if crowded and not self.finished:
-            rewatch(self._trail, int(control["failures"]) - self._most_clauses // 4)
-            self._most_clauses = max(min(self._most_clauses + 300, _MOST_CLAUSES), int(1.5 * control["learnt"]))
+        self.proven = outcome == EXHAUSTED
+        if outcome != EXHAUSTED:
+            self._trail = self._room.restored(self._trail)
         return statement.plan(self._values) if outcome == SOLVED else None
 
     def _nearby(self) -> list[int]:

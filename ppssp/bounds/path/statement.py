@@ -45,7 +45,8 @@ class OrderStatement(Builder):
 
     def _add_job(self, job: Job, latest: int, longest: int) -> None:
         soonest = self.outline.soonest[job]
-        ready = self.ready[job] = [self.variable(least, latest - job.duration) for least in soonest[0].tolist()]
+        last_start = min(latest - job.duration, self.outline.latest_start(job))
+        ready = self.ready[job] = [self.variable(least, last_start) for least in soonest[0].tolist()]
         ends = self.ends[job] = [self.variable(least, latest) for least in soonest[1].tolist()]
         for g in range(self.outline.levels):
             self.apart(Time(ready[g]), Time(ends[g]), job.duration)

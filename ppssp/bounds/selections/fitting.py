@@ -35,8 +35,8 @@ class Fitting:
     def advance(self) -> None:
         assert self._learner
         self._learner.advance(-math.inf, None)
-        self.refuted = self._learner.finished and self.plan is None
-        if self.plan or self.refuted:
+        self.refuted = self._learner.proven and self.plan is None
+        if self.plan or self._learner.finished:
             self._learner = None
 
     def _found(self, starts: Array, value: float) -> None:

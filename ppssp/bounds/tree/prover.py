@@ -29,7 +29,7 @@ def applies(landscape: Landscape) -> bool:
     network, data = landscape.network, landscape.data
     if len(data.jobs) > MAX_JOBS or len(data.projects) > MAX_PROJECTS or network.horizon > _MAX_HORIZON:
         return False
-    if network.modes or network.arcs or network.quotas or any(job.task.deadline is not None for job in network.jobs):
+    if network.modes or network.arcs or network.quotas or any(job.task.has_time_limit for job in network.jobs):
         return False
     if len(data.demands) or (data.spends["length"] > 1).any() or (data.uses["level"] < 0).any():
         return False

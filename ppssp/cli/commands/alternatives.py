@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import ppssp
 from ppssp.cli import options, values
+from ppssp.cli.destinations import check_out
 from ppssp.cli.output import Exit, complain, deliver, stdout_reserved
 from ppssp.solving.options import GENERAL_METHODS
 
@@ -23,7 +24,7 @@ def run(arguments: Namespace) -> Exit:
     from ppssp.report.terminal.choices import alternatives_view
 
     problem = options.read_problem(arguments)
-    options.check_out(arguments)
+    check_out(arguments)
     keywords = options.solving_keywords(arguments) | options.protection_keywords(arguments)
     with stdout_reserved():
         found = ppssp.alternatives(problem, arguments.count, notify=complain, **keywords)

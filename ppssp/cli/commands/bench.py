@@ -8,8 +8,10 @@ from typing import Any
 
 import ppssp
 from ppssp.cli import options, values
+from ppssp.cli.destinations import spare_inputs
 from ppssp.cli.output import Exit, complain, show, show_json, stdout_reserved
 from ppssp.instances.errors import InputError
+from ppssp.stopping import current_stop
 
 SUMMARY = "compare methods on many problems"
 _PROBLEM_SUFFIXES = (".json", ".sm", ".mm", ".rcp", ".rcmp", ".sch")
@@ -38,10 +40,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.report.terminal.bench import bench_view, save_reports
+    from ppssp.report.terminal.bench import REPORTS, bench_view, save_reports
 
     matches = (path for pattern in arguments.problems for path in _matches(pattern))
     paths = list(dict.fromkeys(file for path in matches for file in _problems_at(path, arguments.known)))
+    inputs = Namespace(problems=paths, known=arguments.known, benefits=arguments.benefits)
+    spare_inputs(inputs, (Path(arguments.out) / name for name in REPORTS), "the campaign's report")
     stems = [Path(path).stem for path in paths]
     names = stems if len(set(stems)) == len(stems) else paths
     problems = {name: options.read_problem(arguments, path) for name, path in zip(names, paths, strict=True)}
@@ -52,6 +56,8 @@ def run(arguments: Namespace) -> Exit:
     methods = default if arguments.methods is None else [each.strip() for each in arguments.methods.split(",")]
     with stdout_reserved():
         bench = ppssp.bench(problems, methods, arguments.out, notify=complain, **keywords)
+    if not bench.rows:  # it was stopped before any run had ended
+        return Exit.FAILED
     save_reports(bench, arguments.out)
     if arguments.json:
         show_json(bench.to_dict())
@@ -60,7 +66,7 @@ def run(arguments: Namespace) -> Exit:
     complain(f"the full report is {Path(arguments.out) / 'report.html'}")
     for each in bench.contradictions:
         complain(f"error: CONTRADICTION: {each}")
-    return Exit.FAILED if bench.contradictions else Exit.DONE
+    return Exit.FAILED if bench.contradictions or current_stop().requested else Exit.DONE
 
 
 def _named(text: str) -> tuple[str, str]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import ppssp
 from ppssp.cli import options
+from ppssp.cli.destinations import check_out
 from ppssp.cli.output import Exit, complain, complainer, show, show_json, stdout_reserved
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def run(arguments: Namespace) -> Exit:
 
     problem = options.read_problem(arguments)
     saved = read_result(arguments.plan, problem)
-    options.check_out(arguments)
+    check_out(arguments)
     robust = options.protection_over(saved.robust, arguments)
     if saved.plan is None:
         plan, verdict = None, ppssp.Verdict(None, (f"the file holds no plan: its status is {saved.status!r}",))

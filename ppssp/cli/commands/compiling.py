@@ -16,10 +16,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.solving.installed import import_fault
+    from ppssp.solving.installed import compiler_fault
 
-    if fault := import_fault("numba"):
-        raise InputError(f"compiling needs numba, which {fault}")
+    def require_compiler() -> None:
+        if fault := compiler_fault():
+            raise InputError(f"compiling needs numba, which {fault}")
+
+    require_compiler()
     from ppssp.kernels.cache import cache_root, is_writable
     from ppssp.solving.compiling.exercises import EXERCISES
     from ppssp.solving.compiling.loading import await_kernels, is_cached
@@ -30,6 +33,7 @@ def run(arguments: Namespace) -> Exit:
         )
     for group in EXERCISES:
         seconds = await_kernels([group])
+        require_compiler()
         print(f"{group}: compiled in {seconds:.1f} s" if seconds else f"{group}: in the cache already", flush=True)
     print(f"The compiled code is in {cache_root()}")
     return Exit.DONE

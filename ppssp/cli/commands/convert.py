@@ -5,6 +5,7 @@ from pathlib import Path
 
 import ppssp
 from ppssp.cli import options
+from ppssp.cli.destinations import spare_inputs
 from ppssp.cli.output import Exit, complain
 from ppssp.instances.errors import InputError
 
@@ -21,8 +22,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> Exit:
     from ppssp.instances.formats.files import ensure_writable
+    from ppssp.instances.formats.tables.layouts import PROBLEM_TABLES
 
     problem, gammas = options.read_problem(arguments), options.protection_keywords(arguments)
+    tables = (Path(arguments.out) / f"{kind}.csv" for kind in PROBLEM_TABLES)  # if it is a folder
+    spare_inputs(arguments, [arguments.out, *tables], "converting")
     if Path(arguments.out).suffix.lower() in _MODEL_SUFFIXES:
         from ppssp.models.export import NEGATED, write_model
 

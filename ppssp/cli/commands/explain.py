@@ -4,7 +4,8 @@ from argparse import ArgumentParser, Namespace
 
 import ppssp
 from ppssp.cli import options
-from ppssp.cli.output import Exit, complainer, show, show_json, stdout_reserved
+from ppssp.cli.destinations import check_out
+from ppssp.cli.output import Exit, complainer, deliver, stdout_reserved
 
 SUMMARY = "why a project was left out"
 
@@ -15,6 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("project", metavar="PROJECT", help="a project that the plan leaves out")
     options.add_solving(parser)
     options.add_output(parser, out="write the plan with the project forced in to this file")
+    parser.set_defaults(report=None)
 
 
 def run(arguments: Namespace) -> Exit:
@@ -22,15 +24,11 @@ def run(arguments: Namespace) -> Exit:
 
     problem = options.read_problem(arguments)
     plan = ppssp.read_plan(arguments.plan, problem)
-    options.check_out(arguments)
+    check_out(arguments, writes_plan=True)
     with stdout_reserved():
         found = ppssp.explain(
             problem, plan, arguments.project, notify=complainer(problem), **options.solving_keywords(arguments)
         )
-    if arguments.json:
-        show_json(found.to_dict())
-    else:
-        show(explanation_view(problem, found, options.row_limit(arguments)))
-    if arguments.out is not None:
-        ppssp.write(found.forced, arguments.out, problem)
+    rows = options.row_limit(arguments)
+    deliver(arguments, problem, found.forced, lambda: explanation_view(problem, found, rows), found.to_dict)
     return Exit.FAILED if found.forced.plan is None else Exit.DONE

@@ -1,11 +1,10 @@
 """Generate a random problem. The same family, sizes and seed give the same problem on any platform."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
+from ppssp.cli.destinations import check_out
 from ppssp.cli.output import Exit, show_json
 from ppssp.cli.values import whole_from
-from ppssp.instances.errors import InputError
 from ppssp.instances.generators import FAMILIES, generate
 from ppssp.instances.generators.families import FEATURES
 
@@ -34,12 +33,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.instances.formats import check_destination, write
+    from ppssp.instances.formats import write
     from ppssp.instances.formats.documents import document_of
 
     out, network = arguments.out, arguments.network
-    if out is not None:
-        check_destination(out)
+    check_out(arguments)
     sizes = {size: getattr(arguments, size) for size in _SIZES}
     sizes |= {"complexity": arguments.complexity, "features": arguments.features}
     problem = generate(
@@ -47,8 +45,6 @@ def run(arguments: Namespace) -> Exit:
     )
     if out is None:
         show_json(document_of(problem))
-    elif network is not None and Path(out).is_file() and Path(out).samefile(network):
-        raise InputError("--out would overwrite the network", file=out)
     else:
         write(problem, out)
     return Exit.DONE

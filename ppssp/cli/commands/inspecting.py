@@ -17,14 +17,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Exit:
     from ppssp.instances.calendars import period_label
     from ppssp.instances.formats import is_table
-    from ppssp.instances.formats.tables.meanings import column_meanings
+    from ppssp.instances.formats.tables.meanings import read_with_meanings
     from ppssp.instances.formats.tables.options import TableOptions
     from ppssp.instances.inspection import inspect_problem
     from ppssp.report.terminal.inspection import inspection_view
 
-    problem, columns = options.read_problem(arguments), []
-    if is_table(arguments.problem):
-        columns = column_meanings(arguments.problem, TableOptions(**options.table_keywords(arguments)))
+    if is_table(arguments.problem) and arguments.benefits is None:
+        problem, columns = read_with_meanings(arguments.problem, TableOptions(**options.table_keywords(arguments)))
+        problem = options.with_what_ifs(arguments, problem)
+    else:
+        problem, columns = options.read_problem(arguments), []
     found = inspect_problem(problem)
     if arguments.json:
         periods = [period_label(problem.calendar, period) for period in range(problem.horizon)]

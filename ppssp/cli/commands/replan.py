@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import ppssp
 from ppssp.cli import options, values
+from ppssp.cli.destinations import check_out
 from ppssp.cli.output import Exit, complain, deliver, stdout_reserved
 from ppssp.instances.errors import InputError
 from ppssp.solving.options import GENERAL_METHODS
@@ -27,7 +28,7 @@ def run(arguments: Namespace) -> Exit:
 
     problem = options.read_problem(arguments)
     plan = ppssp.read_plan(arguments.plan, problem)
-    options.check_out(arguments)
+    check_out(arguments, writes_plan=True)
     keywords = options.solving_keywords(arguments) | options.protection_keywords(arguments)
     try:
         with stdout_reserved():

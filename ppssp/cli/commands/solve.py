@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import ppssp
 from ppssp.cli import options
+from ppssp.cli.destinations import check_out
 from ppssp.cli.output import Exit, deliver, stdout_reserved
 
 SUMMARY = "find the best plan for a problem"
@@ -26,7 +27,7 @@ def run(arguments: Namespace) -> Exit:
 
     problem = options.read_problem(arguments)
     start = None if arguments.start is None else ppssp.read_plan(arguments.start, problem)
-    options.check_out(arguments)
+    check_out(arguments, writes_plan=True)
     keywords = options.solving_keywords(arguments) | options.protection_keywords(arguments)
     reword = dated(problem)
     with stdout_reserved(), LiveProgress(Console(stderr=True), arguments.time_limit) as live:

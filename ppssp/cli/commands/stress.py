@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import ppssp
 from ppssp.cli import options, values
+from ppssp.cli.destinations import check_out
 from ppssp.cli.output import Exit, complain, deliver
 
 SUMMARY = "a Monte Carlo test of a plan"
@@ -19,15 +20,19 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
+    from rich.console import Console
+
     from ppssp.instances.variations import uncertain_items
+    from ppssp.report.terminal.progress import ScenarioProgress
     from ppssp.report.terminal.studies import stress_view
 
     problem = options.read_problem(arguments)
     plan = ppssp.read_plan(arguments.plan, problem)
-    options.check_out(arguments)
+    check_out(arguments)
     if not any(uncertain_items(problem).values()):
         complain("every scenario is the same: the problem has no deviations (see --deviation)")
     keywords = {key: getattr(arguments, key) for key in ("scenarios", "distribution", "seed", "tail")}
-    stress = ppssp.stress(problem, plan, **keywords)
+    with ScenarioProgress(Console(stderr=True), arguments.scenarios) as shown:
+        stress = ppssp.stress(problem, plan, progress=shown.update, **keywords)
     deliver(arguments, problem, stress, lambda: stress_view(stress, options.row_limit(arguments)))
     return Exit.DONE

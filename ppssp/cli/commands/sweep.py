@@ -7,6 +7,7 @@ from argparse import ArgumentParser, Namespace
 
 import ppssp
 from ppssp.cli import options, values
+from ppssp.cli.destinations import check_out
 from ppssp.cli.output import Exit, complain, deliver, stdout_reserved
 from ppssp.instances.errors import InputError
 
@@ -29,7 +30,7 @@ def run(arguments: Namespace) -> Exit:
     if not gammas.keys() - {"duration_model"}:
         raise InputError("name the gammas to sweep, such as --gamma-benefit 0,1,2")
     problem = options.read_problem(arguments)
-    options.check_out(arguments)
+    check_out(arguments)
     keywords = options.solving_keywords(arguments) | gammas
     keywords |= {key: getattr(arguments, key) for key in ("scenarios", "distribution", "scheduler", "workers")}
     with stdout_reserved():

@@ -17,7 +17,7 @@ def can_breed(network: Network) -> bool:
     ):
         return False
     if any(
-        job.task.deadline is not None or any(isinstance(each, tuple) for each in job.task.uses.values())
+        job.task.has_time_limit or any(isinstance(each, tuple) for each in job.task.uses.values())
         for job in network.jobs
     ):
         return False

@@ -75,6 +75,7 @@ def _place(data: Data, state: State, room: Room, task: int) -> None:
         if data.units[way, resource]:
             _take(state, room, resource, task, data.units[way, resource])
     duration, overrun = data.ways[way].duration, data.ways[way].overrun
+    room.worst_starts[task] = room.ready[-1]
     room.ends[task, 0] = room.ready[0] + duration
     for level in range(1, len(room.ready)):
         room.ends[task, level] = max(room.ready[level], room.ready[level - 1] + overrun) + duration
@@ -113,6 +114,7 @@ def _add_up(data: Data, state: State, room: Room) -> None:
         for task in range(project.task_from, project.task_to):
             way, end = data.ways[state.way[task]], room.ends[task, -1]
             last, late = max(last, end), max(late, end - data.tasks[task].deadline)
+            late = max(late, room.worst_starts[task] - data.tasks[task].latest_start)
             score.value += _earned(data, way.benefit, way.by_end, min(end, horizon))
             score.delay += end
             for total in range(len(room.sums)):

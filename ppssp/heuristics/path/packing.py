@@ -49,6 +49,7 @@ def pack(outline: Outline) -> Data:
                 project=len(projects),
                 release=outline.release(job),
                 deadline=outline.deadline(job),
+                latest_start=outline.latest_start(job),
                 head=job.earliest - start,
                 way_from=len(ways) - len(job.ways),
                 way_to=len(ways),
@@ -119,6 +120,7 @@ def new_room(data: Data, levels: int) -> Room:
     return Room(
         ends=np.zeros((tasks + 1, levels), np.int64),
         ready=np.zeros(levels, np.int64),
+        worst_starts=np.zeros(tasks, np.int64),
         holders=np.zeros((resources, tasks + 1), np.int64),
         held=np.zeros((resources, tasks + 1), np.int64),
         lack=np.zeros(tasks + 1, np.int64),

@@ -8,6 +8,7 @@ TASK = record(
     project=INT,
     release=INT,
     deadline=INT,
+    latest_start=INT,
     head=INT,  # the least time from its project's start to its own
     way_from=INT,  # its range in `ways`
     way_to=INT,
@@ -73,6 +74,7 @@ class Room(NamedTuple):
 
     ends: Array  # by task and number of overruns; the last row is 0, for the units that nobody has used
     ready: Array  # by number of overruns
+    worst_starts: Array  # by task
     holders: Array  # by resource, the tasks that have units to hand on
     held: Array  # how many each of those has
     lack: Array  # by holder, how far the new task must be delayed to follow it

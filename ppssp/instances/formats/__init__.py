@@ -16,6 +16,7 @@ from ppssp.instances.formats.tables.options import TableOptions
 from ppssp.instances.formats.tables.problem_sheets import problem_sheets
 from ppssp.instances.formats.tables.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from ppssp.instances.formats.tables.writing import Rows, csv_text, rows_of, workbook_bytes
+from ppssp.instances.migrations import without_pin_milestones
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
@@ -62,7 +63,10 @@ def read(path: FilePath, **table_options: Any) -> Problem:
 def read_result(path: FilePath, problem: Problem | None = None) -> Result:
     """Read a plan file with all that it records. `plan` is None if its status says that none was found."""
     with naming(path):
-        return plan_sheets.read_result(path, problem) if is_table(path) else json_file.read_result(path)
+        result = plan_sheets.read_result(path, problem) if is_table(path) else json_file.read_result(path)
+    if problem is None or result.plan is None:
+        return result
+    return result.model_copy(update={"plan": without_pin_milestones(problem, result.plan)})
 
 
 def read_plan(path: FilePath, problem: Problem | None = None) -> Plan:

@@ -48,16 +48,24 @@ def read_bytes(path: FilePath) -> bytes:
 
 def read_text(path: FilePath) -> str:
     """The text of a file in UTF-8, UTF-16 or UTF-32, without its byte-order mark."""
-    content = read_bytes(path)
+    with naming(path):
+        return unicode_text(read_bytes(path))
+
+
+def unicode_encoding(content: bytes) -> str:
     zeros = "".join("x" if byte else "0" for byte in content[:4])
     marked = (encoding for mark, encoding in _MARKS if content.startswith(mark))
-    encoding = next(marked, _ZERO_PATTERNS.get(zeros, "utf-8"))
+    return next(marked, _ZERO_PATTERNS.get(zeros, "utf-8"))
+
+
+def unicode_text(content: bytes) -> str:
+    encoding = unicode_encoding(content)
     try:
         return content.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(encoding).count("\n") + 1
         cause = f"the byte 0x{content[error.start]:02X} is not {encoding.upper()} text; save the file as UTF-8"
-        raise InputError(cause, f"line {line}", os.fspath(path)) from None
+        raise InputError(cause, f"line {line}") from None
 
 
 def ensure_writable(path: FilePath) -> None:

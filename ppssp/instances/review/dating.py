@@ -36,6 +36,7 @@ def dated(problem: Problem) -> Callable[[str], str]:
     phrases: dict[str, Callable[..., str]] = {
         r"starts at #": lambda t: f"starts {_at(start(t))}",
         r"ordered at #, outside #\.\.#": lambda t, a, b: f"ordered {_at(start(t))}, outside {start(a)} to {start(b)}",
+        r"must start by time #": lambda t: f"must start by {start(t)}",
         r"release at #": lambda t: f"release {_at(start(t))}",
         r"ends at #": lambda t: f"ends {_at(end(t))}",
         r"would end at #": lambda t: f"would end {_at(end(t))}",

@@ -56,6 +56,7 @@ class Leeway:
         event, problem = (project.name, task.name), self._network.problem
         duration = self._durations[event]
         last = (problem.horizon if task.deadline is None else task.deadline) - duration
+        last = last if task.latest_start is None else min(last, task.latest_start)
         if any(each.shelf_life == 1 and task.uses.get(each.name) for each in problem.materials):
             last = min(last, problem.horizon - 1)  # nothing can be ordered at the horizon
         self._first[event], self._last[event] = task.release, last

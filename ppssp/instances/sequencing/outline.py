@@ -51,6 +51,11 @@ class Outline:
         limit = self.network.problem.latest_end(self.network.candidates[job.project].project)
         return limit if job.task.deadline is None else min(limit, job.task.deadline)
 
+    def latest_start(self, job: Job) -> int:
+        """However the overruns fall."""
+        limit = self.deadline(job)
+        return limit if job.task.latest_start is None else min(limit, job.task.latest_start)
+
     def values(self, item: Project | Task) -> Floats:
         return values_by_end(item, self.network.discounts)
 

@@ -15,8 +15,9 @@ class Times:
         self.model, self.outline, self.network = model, outline, outline.network
         network, self.levels = self.network, range(outline.levels)
         model.in_mode = pyo.Var([network.way_key(way) for way in network.possible_ways if way.mode], domain=pyo.Binary)
-        limits = {(*network.key(job), g): (0, outline.deadline(job)) for job in outline.jobs for g in self.levels}
-        model.ready, model.end = (pyo.Var(list(limits), bounds=limits) for _ in range(2))
+        jobs = {(*network.key(job), g): job for job in outline.jobs for g in self.levels}
+        model.ready = pyo.Var(list(jobs), bounds={key: (0, outline.latest_start(job)) for key, job in jobs.items()})
+        model.end = pyo.Var(list(jobs), bounds={key: (0, outline.deadline(job)) for key, job in jobs.items()})
         model.one_mode, model.lasts, model.waits = pyo.ConstraintList(), pyo.ConstraintList(), pyo.ConstraintList()
         for job in outline.jobs:
             if job.modes:

@@ -1,4 +1,4 @@
-"""CBC, through cylp. It cannot be interrupted or told of new plans, and reports only when it ends."""
+"""CBC, through cylp. It cannot be told of new plans, heeds only Ctrl-C, and reports only when it ends."""
 
 import math
 import time

@@ -19,6 +19,7 @@ from ppssp.report.terminal.layout import columns_view, omitted, plain, spaced
 from ppssp.report.wording import cell_columns, counted
 from ppssp.studies.bench.analysis import Bench
 
+REPORTS = ("results.csv", "results.json", "results.tex", "report.html")
 _CURVE_POINTS = 80
 _LOG_AXIS = {"type": "log", "dtick": "D2", "tickformat": "~g"}  # without a format, 0.3 and 30 are both labelled 3
 _ON_TERMINAL = {
@@ -33,10 +34,11 @@ _TROUBLES = ("runs without a result", "faults in runs with a plan")
 
 
 def save_reports(bench: Bench, folder: FilePath) -> None:
-    write(bench, Path(folder) / "results.csv")
-    write(bench, Path(folder) / "results.json")
-    write_atomically(Path(folder) / "results.tex", latex_tables(bench))
-    write_atomically(Path(folder) / "report.html", bench_page(bench).html())
+    table, document, latex, page = (Path(folder) / name for name in REPORTS)
+    write(bench, table)
+    write(bench, document)
+    write_atomically(latex, latex_tables(bench))
+    write_atomically(page, bench_page(bench).html())
 
 
 def bench_view(bench: Bench, rows: int | None) -> Group:

@@ -14,7 +14,7 @@ from ppssp.report.terminal.layout import columns_view, new_table, omitted, plain
 def inspection_view(
     problem: Problem, found: Inspection, columns: Sequence[Mapping[str, str]], rows: int | None
 ) -> Group:
-    sections = [_summary(problem), _columns(columns)]
+    sections = [_summary(problem), _columns(columns, rows)]
     sections += [_demand(problem, demand, rows) for demand in found.demands]
     return spaced([Group(*section) for section in (*sections, _never(found, rows))])
 
@@ -30,12 +30,14 @@ def _summary(problem: Problem) -> Iterator[RenderableType]:
     )
 
 
-def _columns(columns: Sequence[Mapping[str, str]]) -> Iterator[RenderableType]:
+def _columns(columns: Sequence[Mapping[str, str]], rows: int | None) -> Iterator[RenderableType]:
     for kind in dict.fromkeys(each["table"] for each in columns):
         table = new_table(f"Heading in {kind}", ["Column"], "Read as")
-        for each in (each for each in columns if each["table"] == kind):
+        own = [each for each in columns if each["table"] == kind]
+        for each in own[:rows]:
             table.add_row(*(plain(each[key]) for key in ("heading", "column", "meaning")))
         yield table
+        yield from omitted(len(own), rows)
 
 
 def _demand(problem: Problem, demand: Demand, rows: int | None) -> Iterator[RenderableType]:

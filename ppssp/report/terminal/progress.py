@@ -1,4 +1,4 @@
-"""A line on the terminal that follows a solve: time, best plan, bound and gap."""
+"""A line on the terminal that follows a solve (time, best plan, bound and gap) or a stress test."""
 
 import time
 from typing import Self
@@ -9,6 +9,8 @@ from rich.text import Text
 
 from ppssp.instances.result import Improvement, relative_gap
 from ppssp.report.wording import figure, percent, printable
+
+_FIRST_REPORT, _LOGGED_EVERY = 2.0, 5.0  # seconds
 
 
 class LiveProgress:
@@ -54,3 +56,31 @@ class LiveProgress:
             no_wrap=True,
             overflow="crop",
         )
+
+
+class ScenarioProgress:
+    """Pass `update` to `stress` as `progress`. Off a terminal, a long run prints a line every few seconds."""
+
+    def __init__(self, console: Console, scenarios: int) -> None:
+        self._console, self._scenarios = console, scenarios
+        self._began = time.monotonic()
+        self._next_report = self._began + _FIRST_REPORT
+        self._live = Live(console=console, transient=True, redirect_stdout=False, redirect_stderr=False)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._live.stop()
+
+    def update(self, played: int) -> None:
+        if (now := time.monotonic()) < self._next_report or played == self._scenarios:
+            return
+        left = (now - self._began) * (self._scenarios - played) / played
+        line = Text(f"{played:,} of {self._scenarios:,} scenarios, about {left:,.0f} s left; Ctrl-C keeps these", "dim")
+        if self._console.is_terminal and not self._console.is_dumb_terminal:
+            self._live.update(line)
+            self._live.start(refresh=True)
+        else:
+            self._console.print(line, soft_wrap=True)
+            self._next_report = now + _LOGGED_EVERY

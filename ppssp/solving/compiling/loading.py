@@ -8,7 +8,9 @@ import threading
 import time
 from collections.abc import Callable, Collection, Iterable
 
+from ppssp.solving.installed import compiling_errors
 from ppssp.solving.process.pipes import skip_stray_output, start_python
+from ppssp.stopping import current_stop
 
 _ENTRY = "from ppssp.solving.compiling.compiler import serve; serve()"
 _POLL = 0.05  # seconds
@@ -18,7 +20,6 @@ _WAITING = "compiling {names} for this machine; this takes up to a minute, once,
 class _Loader:
     def __init__(self) -> None:
         self.loaded: set[str] = set()
-        self.error: BaseException | None = None
         self._wanted: list[str] = []
         self._lock = threading.Lock()
         self._loading = threading.Lock()
@@ -40,7 +41,6 @@ class _Loader:
                 if group not in self._wanted and not (idle and self.from_cache(group)):
                     self._wanted.append(group)
             if idle and self._wanted:
-                self.error = None
                 threading.Thread(target=self._compile_wanted, daemon=True).start()
         return self.loaded.issuperset(groups)
 
@@ -55,9 +55,12 @@ class _Loader:
         from ppssp.kernels.cache import NotCompiledError, only_from_cache
         from ppssp.solving.compiling.exercises import EXERCISES
 
-        with contextlib.suppress(NotCompiledError), self._loading, only_from_cache():
-            EXERCISES[group]()
-            self.loaded.add(group)
+        try:
+            with contextlib.suppress(NotCompiledError), self._loading, only_from_cache():
+                EXERCISES[group]()
+                self.loaded.add(group)
+        except Exception as error:  # noqa: BLE001 - a solve goes on without compiled code, and says why
+            compiling_errors.append(error)
         return group in self.loaded
 
     def _compile_wanted(self) -> None:
@@ -72,8 +75,8 @@ class _Loader:
                 if not self.from_cache(group):  # a cache that keeps nothing: then it must be done here
                     EXERCISES[group]()
                     self.loaded.add(group)
-            except BaseException as error:  # noqa: BLE001 - raised again by whoever waits
-                self.error = error
+            except BaseException as error:  # noqa: BLE001 - as in `from_cache`
+                compiling_errors.append(error)
             with self._lock:
                 del self._wanted[0]
                 if not self._wanted:
@@ -116,14 +119,13 @@ def request_kernels(groups: Collection[str]) -> bool:
 
 
 def await_kernels(groups: Iterable[str], notify: Callable[[str], None] | None = None) -> float:
-    """Returns the seconds that it took if anything had to be compiled, and else 0."""
+    """Returns the seconds that it took if anything had to be compiled, and else 0. A stop or an error ends it."""
     began, wanted = time.monotonic(), list(groups)
     if request_kernels(wanted):
         return 0.0
     if notify:
         notify(_WAITING.format(names="the search" if "search" in wanted else ", ".join(wanted)))
-    while not LOADED.issuperset(wanted):
-        if _loader.error:
-            raise _loader.error
+    stop = current_stop()
+    while not (LOADED.issuperset(wanted) or compiling_errors or stop.requested):
         time.sleep(_POLL)
     return time.monotonic() - began

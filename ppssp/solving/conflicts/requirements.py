@@ -74,7 +74,9 @@ def keeping(problem: Problem, kept: Collection[Requirement], more_periods: int =
         links = (link for k, link in enumerate(each.links) if ("link", owner, each.name, str(k + 1)) in holds)
         release = each.release if ("task_release", owner, each.name) in holds else 0
         deadline = each.deadline if ("task_deadline", owner, each.name) in holds else None
-        return each.model_copy(update={"release": release, "deadline": deadline, "links": tuple(links)})
+        latest = each.latest_start if ("latest_start", owner, each.name) in holds else None
+        window = {"release": release, "deadline": deadline, "latest_start": latest}
+        return each.model_copy(update=window | {"links": tuple(links)})
 
     def quota(each: Quota) -> Quota:
         return each.model_copy(
@@ -142,6 +144,8 @@ def _of_project(project: Project, problem: Problem) -> Iterator[Requirement]:
             yield _one("task_release", names, f"{{}}/{{}} cannot start before time {task.release}")
         if task.deadline is not None:
             yield _one("task_deadline", names, f"{{}}/{{}} must end by time {task.deadline}")
+        if task.latest_start is not None:
+            yield _one("latest_start", names, f"{{}}/{{}} must start by time {task.latest_start}")
         for number, link in enumerate(task.links, 1):
             text = f"{'/'.join(names)} {_link_words(link, project.name)}"
             yield Requirement(kind="link", names=(*names, str(number)), text=text)

@@ -16,7 +16,7 @@ from ppssp.instances.formats.documents import result_from
 from ppssp.instances.plan import Plan
 from ppssp.instances.result import Result
 from ppssp.solving.functions.function import describe
-from ppssp.solving.installed import import_fault
+from ppssp.solving.installed import compiler_fault
 from ppssp.solving.process.pipes import to_parent
 
 _ORPHANED = 30.0  # seconds past twice its limit, when nobody can be waiting for it
@@ -53,7 +53,7 @@ def serve() -> None:
     packed, problem, decodes = pickle.load(questions)
     began = time.monotonic()
     try:
-        if decodes and not import_fault("numba"):
+        if decodes and not compiler_fault():
             _load_decoder()
         function = packed.load()
         send(Ready())

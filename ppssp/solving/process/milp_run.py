@@ -12,6 +12,7 @@ from pyomo.common.gc_manager import PauseGC
 from ppssp.instances.jobs import Floats
 from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
+from ppssp.instances.resolution import resolution_of
 from ppssp.instances.sequencing.order import TaskOrder
 from ppssp.instances.tolerance import NOISE
 from ppssp.instances.usage import overdraws
@@ -30,6 +31,7 @@ _LARGE, _VERY_LARGE = 100_000, 400_000  # nonzeros
 _NONZEROS_PER_SECOND = 25_000  # beyond this, the root LP is not solved within the limit
 _WHOLE_SHARE, _PATIENCE = 0.6, 0.25  # of the time left
 _NEIGHBOURHOOD_SECONDS = 1.5
+_BLUR = 1e-9  # of the largest gain
 
 
 class MilpRun:
@@ -71,11 +73,13 @@ class MilpRun:
     def execute(self) -> bool:
         """True if the model is one for `refine`."""
         network = Network(self.assignment.problem, self.assignment.protection)
+        self._size = resolution_of(network).size
         with PauseGC():
             self.compiled = Compiled(formulate(network, self.options.formulation), self.assignment.relaxed)
         if self.assignment.relaxed:
             self.send(Bound(self._solve(self.compiled.matrix, Request(self.remaining)).bound))
             return False
+        self._largest_gain = float(np.abs(self.compiled.matrix.gain).max(initial=0.0))
         nonzeros = self.compiled.matrix.rows.nnz
         if self.assignment.warm:
             self._has_offer.wait(min(_WAIT_FOR_START, self.remaining))
@@ -192,6 +196,7 @@ class MilpRun:
             self.send(Found(plan, value, source or self.options.solver))
 
     def _report_bound(self, bound: float) -> None:
+        bound += self._blur(bound)
         if bound < self._bound and time.monotonic() > self._bound_sent_at + _REPORT_EVERY:
             self._bound, self._bound_sent_at = bound, time.monotonic()
             self.send(Bound(bound))
@@ -201,7 +206,13 @@ class MilpRun:
     def _report(self, outcome: Outcome) -> None:
         if outcome.solution is not None:
             self._report_solution(outcome.solution)
-        self._bound = min(self._bound, outcome.bound)
+        bound = outcome.bound + (blur := self._blur(outcome.bound))
+        self._bound = min(self._bound, bound)
         tolerance = self.compiled.matrix.value_tolerance() + NOISE * abs(self._best)
-        solved = math.isfinite(self._best) and abs(outcome.bound - self._best) <= tolerance
-        self.send(Bound(outcome.bound, 2 * tolerance if solved else 0.0))
+        solved = math.isfinite(self._best) and abs(bound - self._best) <= tolerance and not blur
+        self.send(Bound(bound, 2 * tolerance if solved else 0.0))
+
+    def _blur(self, bound: float) -> float:
+        """What a solver may overlook beside a giant gain that no good plan earns, and so must be added to its bound."""
+        blur = _BLUR * self._largest_gain
+        return blur if blur > max(abs(bound), self._size) else 0.0

@@ -1,8 +1,11 @@
 """A Python process of our own, and two pipes to it that no library can print into or read from."""
 
+import contextlib
 import os
+import signal
 import subprocess
 import sys
+import weakref
 from functools import cache
 from typing import IO, BinaryIO
 
@@ -20,8 +23,8 @@ _CREATE_NEW_PROCESS_GROUP = 0x200  # `subprocess` names it on Windows only
 
 def start_python(code: str, stderr: int | IO[bytes]) -> "subprocess.Popen[bytes]":
     """Another Python that imports what this one would. Call `skip_stray_output` before reading from it."""
-    windows = sys.platform == "win32"
-    return subprocess.Popen(
+    windows, lifeline = sys.platform == "win32", os.pipe() if sys.platform == "linux" else ()
+    process = subprocess.Popen(
         [sys.executable, "-c", f"{_PRELUDE}; {code}", *map(str, sys.path)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
@@ -30,7 +33,26 @@ def start_python(code: str, stderr: int | IO[bytes]) -> "subprocess.Popen[bytes]
         # Ctrl-C is ours to handle, so the child leaves the group that receives it.
         start_new_session=not windows,
         creationflags=_CREATE_NEW_PROCESS_GROUP if windows else 0,
+        pass_fds=lifeline[:1],
     )
+    if lifeline:
+        _tie(process, *lifeline)
+    return process
+
+
+def _tie(process: "subprocess.Popen[bytes]", theirs: int, ours: int) -> None:
+    """Have Linux kill the child's group once our end of this pipe closes, as it does however we end.
+
+    The child also leaves when its input ends, but cannot notice that while a library such as CBC holds the GIL.
+    """
+    import fcntl
+
+    weakref.finalize(process, os.close, ours).atexit = False
+    with contextlib.suppress(OSError):
+        fcntl.fcntl(theirs, fcntl.F_SETOWN, -process.pid)
+        fcntl.fcntl(theirs, fcntl.F_SETSIG, signal.SIGKILL)
+        fcntl.fcntl(theirs, fcntl.F_SETFL, os.O_ASYNC)
+    os.close(theirs)
 
 
 def skip_stray_output(answers: IO[bytes]) -> None:

@@ -5,7 +5,9 @@ import contextlib
 import os
 import pickle
 import queue
+import signal
 import subprocess
+import sys
 import threading
 from collections.abc import Callable
 
@@ -39,6 +41,13 @@ class Remote:
         with self._lock:
             if self._child:
                 self._child.outbox.put(message)
+
+    def interrupt(self, grace: float) -> None:
+        """For a solver that heeds only Ctrl-C: hear its last plan, and end its process."""
+        with self._lock:
+            child, self._child = self._child, None
+        if child is not None:
+            child.interrupt(grace)
 
     def release(self, grace: float, listen: bool = True) -> None:
         """Ask it to stop, and if `listen`, hear its last answers for up to `grace` seconds."""
@@ -92,7 +101,6 @@ class _Child:
         def watch() -> None:
             if not self.idle.wait(grace):
                 self.kill()
-                self._process.wait()
             self._retired.set()
 
         self._retired.clear()
@@ -101,8 +109,17 @@ class _Child:
     def outlives_retirement(self) -> bool:
         return self.running and self._retired.wait() and self.running
 
+    def interrupt(self, grace: float) -> None:
+        if sys.platform != "win32":
+            self.outbox.put(Stop())
+            self._process.send_signal(signal.SIGINT)
+            self.idle.wait(grace)
+        self.handler = _ignore
+        self.kill()
+
     def kill(self) -> None:
         self._process.kill()
+        self._process.wait()
         self.outbox.put(None)
 
     def _write(self) -> None:

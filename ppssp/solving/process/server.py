@@ -5,11 +5,13 @@ import gc
 import os
 import pickle
 import queue
+import signal
 import threading
 from collections.abc import Callable
 from typing import BinaryIO
 
 from ppssp.instances.errors import InputError
+from ppssp.solving.machine.garbage import collect_if_grown
 from ppssp.solving.process.messages import Assignment, Done, Found, Pause, Refine, Stop
 from ppssp.solving.process.milp_run import MilpRun
 from ppssp.solving.process.pipes import to_parent
@@ -19,6 +21,7 @@ def serve() -> None:
     runs: queue.SimpleQueue[tuple[MilpRun, Callable[[], bool]]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(*to_parent(), runs), daemon=True).start()
     gc.freeze()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # it is meant for a solver that takes it over
     while True:
         run, work = runs.get()
         run.speaking = True
@@ -30,6 +33,7 @@ def serve() -> None:
             done = Done(f"{type(error).__name__}: {error}")
         run.send(done)
         run.speaking = False
+        collect_if_grown()
 
 
 def _listen(

@@ -48,6 +48,10 @@ class Team:
         """Whether the workers of these names have finished, or never took part."""
         return all(worker.finished for worker in self.workers if worker.name in names)
 
+    @property
+    def awaits_first_plan(self) -> bool:
+        return any(each.makes_first_plan and each.ready and not each.finished for each in self.workers)
+
     def is_at_work(self, kind: type) -> bool:
         """Whether a worker of this kind has its compiled code, and has not finished."""
         return any(isinstance(w, kind) and not w.finished and self.loaded.issuperset(w.kernels) for w in self.workers)
@@ -65,6 +69,7 @@ class Worker(ABC):
 
     name: str  # the source of what it puts on the board
     kernels: ClassVar[tuple[str, ...]] = ()  # the groups of compiled code that it waits for
+    makes_first_plan: ClassVar[bool] = False
 
     def __init__(self, team: Team) -> None:
         """Quick, and without compiled code: whatever takes time belongs in `work`."""

@@ -6,6 +6,7 @@ from ppssp.solving.workers.base import Worker
 class FirstPlan(Worker):
     name = "first plan"
     kernels = ("first plan",)
+    makes_first_plan = True
 
     def work(self, seconds: float) -> None:
         from ppssp.heuristics.search import Search

@@ -5,7 +5,8 @@ import time
 
 from ppssp.instances.errors import InputError
 from ppssp.models.size import estimated_nonzeros
-from ppssp.solving.installed import import_fault
+from ppssp.models.solvers import SOLVERS
+from ppssp.solving.installed import compiler_fault
 from ppssp.solving.machine.capacity import model_shortfall
 from ppssp.solving.process.messages import Assignment, Bound, Done, Found, Pause, Paused, Refine, WarmStart
 from ppssp.solving.process.remote import Remote
@@ -29,7 +30,7 @@ class _Line:
         self.remote = Remote()
         self.done: Done | None = None
         self._halted = threading.Event()
-        self._paused = False
+        self._paused = self._interrupted = False
 
     def begin(self, order: Assignment | Refine) -> None:
         self.done = None
@@ -52,11 +53,16 @@ class _Line:
         while self.board.remaining and not self.done and not self._halted.wait(_POLL):
             pass
 
+    def interrupt(self) -> None:
+        """Only its plan is taken: a solver that is cut short in this way may claim that there is none."""
+        self._interrupted = True
+        self.remote.interrupt(_LONGEST_GRACE)
+
     def _hear(self, message: object) -> None:
         board, facts = self.board, self.team.facts
         if isinstance(message, Found):
             board.submit(message.plan, message.source)
-        elif isinstance(message, Bound):
+        elif isinstance(message, Bound) and not self._interrupted:
             solved = abs(message.value - board.value) <= message.tolerance
             board.tighten(board.value if solved else message.value, self.team.options.solver)
         elif isinstance(message, WarmStart) and "warm_start" not in facts:
@@ -88,7 +94,7 @@ class Milp(Worker):
     def _too_slow(self) -> str:
         options = self.options
         nonzeros = estimated_nonzeros(self.board.network, options.formulation) if options.together else 0
-        if nonzeros <= _MOST_NONZEROS + _NONZEROS_PER_SECOND * options.time_limit or import_fault("numba"):
+        if nonzeros <= _MOST_NONZEROS + _NONZEROS_PER_SECOND * options.time_limit or compiler_fault():
             return ""
         return f"the {options.formulation} model would have about {nonzeros:,} nonzeros, too many for the time limit"
 
@@ -137,8 +143,11 @@ class Milp(Worker):
             self.line.pause()
 
     def close(self) -> None:
-        if self.line:
-            waits = not (self.board.settled or self.team.facts.get("interrupted"))
+        at_work = self._begun and not (self.finished or self.board.settled)
+        if self.line and at_work and self.board.stop.requested and not SOLVERS[self.name].has_callbacks:
+            self.line.interrupt()
+        elif self.line:
+            waits = not (self.board.settled or self.board.stop.requested or self.board.needs_higher_cap)
             patience = min(0.15 * self.options.time_limit, _LONGEST_GRACE) if waits else 0.0
             self.line.remote.release(grace=0.15 + patience, listen=not self.board.settled)
 

@@ -23,10 +23,10 @@ class Outsider(Worker):
 
     def __init__(self, team: Team) -> None:
         super().__init__(team)
-        function, network = team.options.warm_start, team.board.network
+        function, board = team.options.warm_start, team.board
         assert isinstance(function, Function)
         self.name = function.name
-        tally = Tally(network.problem, network.protection)
+        tally = Tally(board.problem, board.network.protection)
         self._guest = _preloaded.pop(function) if function in _preloaded else Guest(function, tally, function.decodes)
 
     def work(self, seconds: float) -> None:

@@ -8,7 +8,7 @@ from ppssp.bounds.learning import scope as learning_scope
 from ppssp.bounds.path.scenario import harmful_overruns, scenario
 from ppssp.bounds.path.scope import can_state
 from ppssp.models.size import estimated_nonzeros
-from ppssp.solving.installed import import_fault
+from ppssp.solving.installed import compiler_fault
 from ppssp.solving.workers.base import Stepper, Team
 from ppssp.solving.workers.milp import Milp
 from ppssp.solving.workers.path_plans import ORDER_SEARCH, FirstOrder, outline_of
@@ -144,7 +144,7 @@ class OrderMilp(Milp):
     def applies(self) -> bool:
         """Its LP is weak, so beside the search it is only worth a thread on a small problem."""
         most = _MOST_NONZEROS + _NONZEROS_PER_SECOND * self.options.time_limit
-        beside_search = self.options.together and not import_fault("numba")
+        beside_search = self.options.together and not compiler_fault()
         return not (beside_search and estimated_nonzeros(self.board.network) > most) and super().applies()
 
     @property

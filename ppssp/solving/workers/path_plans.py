@@ -38,6 +38,7 @@ def _new_search(team: Team, stream: int) -> OrderSearch:
 class FirstOrder(Worker):
     name = FirstPlan.name
     kernels = (ORDER_SEARCH,)
+    makes_first_plan = True
 
     def applies(self) -> bool:
         return bool(self.board.network.possible)

@@ -12,9 +12,10 @@ from ppssp.instances.parsing import parse_protection
 from ppssp.instances.problem import Problem
 from ppssp.solving.compiling.loading import await_kernels
 from ppssp.solving.functions.function import Function
-from ppssp.solving.installed import import_fault, require_packages
+from ppssp.solving.installed import compiler_fault, require_packages
 from ppssp.solving.options import Options
 from ppssp.solving.running import load_heuristic, settled_parameters
+from ppssp.stopping import Event, stoppable
 from ppssp.studies.bench.analysis import Bench
 from ppssp.studies.bench.entrants import Method, Outsider, entrants
 from ppssp.studies.bench.folders import Folder
@@ -45,9 +46,12 @@ def bench(
     plans: Mapping[str, FilePath] | None = None,
     known: FilePath | None = None,
     notify: Callable[[str], None] = lambda message: None,
+    stop: Event | None = None,
     **gammas: Any,
 ) -> Bench:
     """Run each problem by each method with seeds 0, 1, …, saving to the folder `out`. Call it again to resume.
+
+    Ctrl-C, or setting `stop`, returns the runs that have finished.
 
     A method is a name or a `function(problem, time_limit, seed)`. `programs` are commands that write a plan file, and
     `plans` are folders of finished plans, both by name. `known` is a CSV file of `file,best,bound` to measure against.
@@ -81,9 +85,8 @@ def bench(
         for method, each in outsiders.items()
         if not (seed and (isinstance(each, Folder) or method_keywords(method)["method"] == LP))
     ]
-    with opened(
-        out, settings, {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
-    ) as store:
+    digests = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
+    with stoppable(stop), opened(out, settings, digests) as store:
         fingerprints = {job: _fingerprint(outsiders[job.method], job) for job in jobs}
         missing = []
         for job in _lacking(store, fingerprints, notify):
@@ -91,16 +94,22 @@ def bench(
                 store.save(read_finished(outsider, job, settings, problems[job.problem]), fingerprints[job])
             else:
                 missing.append(Order(job, settings, texts[job.problem], outsider))
+        lacking = {each.job for each in missing}
         if missing:
             if scheduler is None and any(isinstance(each.outsider, Function) for each in missing):
                 _compile_decoder(notify)
             for options in {each.heuristic: each for each in solving if scheduler is None}.values():
                 load_heuristic(options, robust, notify, wait=True)  # once, rather than in every run at the same time
-            with cluster(scheduler, threads, workers) as pool:
-                for done, (order, row) in enumerate(pool.run(run_isolated, missing), len(jobs) - len(missing) + 1):
-                    store.save(row, fingerprints[order.job])
-                    notify(f"{done} of {len(jobs)}: {row.problem}, {row.method}, seed {row.seed}: {row.status}")
-        return Bench(settings, [store.load(job) for job in jobs], values)
+            with cluster(scheduler, threads, workers, notify) as pool:
+                for order, row in pool.run(run_isolated, missing):
+                    if row is not None:
+                        store.save(row, fingerprints[order.job])
+                        lacking.remove(order.job)
+                        done = f"{len(jobs) - len(lacking)} of {len(jobs)}"
+                        notify(f"{done}: {row.problem}, {row.method}, seed {row.seed}: {row.status}")
+        if lacking:
+            notify(f"stopped with {len(lacking)} of {len(jobs)} runs not made; run the same campaign again to resume")
+        return Bench(settings, [store.load(job) for job in jobs if job not in lacking], values)
 
 
 def _fingerprint(outsider: Outsider | None, job: Job) -> str:
@@ -118,5 +127,5 @@ def _lacking(store: Store, fingerprints: Mapping[Job, str], notify: Callable[[st
 
 
 def _compile_decoder(notify: Callable[[str], None]) -> None:
-    if not import_fault("numba"):
+    if not compiler_fault():
         await_kernels(["first plan"], notify)

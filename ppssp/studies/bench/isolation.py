@@ -14,6 +14,7 @@ import psutil
 
 from ppssp.solving.functions.function import Function
 from ppssp.solving.process.pipes import skip_stray_output, start_python
+from ppssp.stopping import current_stop
 from ppssp.studies.bench.programs import Program
 from ppssp.studies.bench.runs import Job, Row, Settings
 
@@ -31,14 +32,16 @@ class Order:
     outsider: Function | Program | None = None
 
 
-def run_isolated(order: Order) -> Row:
+def run_isolated(order: Order) -> Row | None:
+    """None if it is stopped: a run that had less than its time would not compare with the others."""
     with tempfile.TemporaryFile() as errors, start_python(_ENTRY, stderr=errors) as process:
         lines: list[bytes] = []
         talking = threading.Thread(target=_converse, args=(process, order, lines), daemon=True)
         talking.start()
         family, peak = [psutil.Process(process.pid)], 0
         deadline, started = time.monotonic() + _LOADING, False
-        while talking.is_alive() and time.monotonic() < deadline:
+        stop = current_stop()
+        while talking.is_alive() and time.monotonic() < deadline and not stop.requested:
             if lines and not started:
                 deadline, started = time.monotonic() + 1.1 * order.settings.time_limit + _OVERRUN, True
             with contextlib.suppress(psutil.Error):
@@ -55,6 +58,8 @@ def run_isolated(order: Order) -> Row:
             process.stdin.close()
         if len(lines) == 2 and lines[1].endswith(b"\n"):
             return Row.model_validate_json(lines[1]).model_copy(update={"megabytes": round(peak / 1e6)})
+        if stop.requested:
+            return None
         errors.seek(0)
         said = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
         message = "ended long past its time limit" if hung else said or f"exit status {process.wait()}"

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from ppssp.instances.calendars import start_label
 from ppssp.instances.errors import InputError, suggestion
 from ppssp.instances.fields import at
+from ppssp.instances.migrations import without_pin_milestones
 from ppssp.instances.parts import Material, Project, Resource, Task
 from ppssp.instances.plan import Order, Plan
 from ppssp.instances.problem import Problem
@@ -20,7 +21,7 @@ class History:
     """A plan of `rest` with its lots as they are, `restored`, is a plan of the problem worth `offset` more."""
 
     def __init__(self, problem: Problem, plan: Plan, now: int) -> None:
-        self.problem, self.now = problem, now
+        self.problem, self.now, plan = problem, now, without_pin_milestones(problem, plan)
         self._projects = {project.name: project for project in problem.projects}
         self.started = {(each.project.name, each.task.name): each for each in self._started(plan)}
         self.past = plan.model_copy(update={"orders": tuple(self._orders(plan)), "now": now})

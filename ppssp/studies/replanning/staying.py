@@ -13,7 +13,7 @@ class Staying:
     """In `problem` a plan is worth what it is in the original, less the cost of its changes."""
 
     def __init__(self, history: History, cost: float) -> None:
-        self._history, self._cost, self._horizon = history, cost, history.problem.horizon
+        self._history, self.cost, self._horizon = history, cost, history.problem.horizon
         self._waiting = {
             (name, task): start
             for name, starts in history.past.projects.items()
@@ -30,7 +30,7 @@ class Staying:
         )
 
     def charge(self, plan: Plan) -> float:
-        return self._cost * sum(not self._stays(plan, key) for key in self._waiting)
+        return self.cost * sum(not self._stays(plan, key) for key in self._waiting)
 
     def completed(self, plan: Plan) -> Plan:
         """With each added project that it can have."""
@@ -54,12 +54,12 @@ class Staying:
                 changes["benefit_by_start"] = self._raised(project.benefit_by_start, start)
             else:
                 link = Link(project=project.name, task=task.name, kind="SS", max_lag=0)
-                marker = self._milestone(f"{MARK}{len(self._markers)}", start, self._cost, link)
+                marker = self._milestone(f"{MARK}{len(self._markers)}", start, self.cost, link)
                 self._markers[project.name, task.name] = marker
         return project.model_copy(update={"tasks": tuple(tasks), **changes})
 
     def _raised(self, series: tuple[float, ...] | None, index: int) -> tuple[float, ...]:
-        return tuple(at(series, t) + self._cost * (t == index) for t in range(self._horizon))
+        return tuple(at(series, t) + self.cost * (t == index) for t in range(self._horizon))
 
     def _milestone(self, name: str, time: int, worth: float, *links: Link) -> Project:
         task = Task(name=SHORT_FORM_TASK, duration=0, links=links)

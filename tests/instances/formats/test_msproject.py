@@ -87,12 +87,19 @@ def test_links(imported, tie, start):
 
 @pytest.mark.parametrize(
     ("kind", "hour", "window"),
-    [(2, 8, (5, 7)), (3, 17, (4, 6)), (4, 8, (5, None)), (5, 8, (0, 7)), (6, 17, (4, None)), (7, 17, (0, 6))],
+    [
+        (2, 8, (5, 5, None)),
+        (3, 17, (4, None, 6)),
+        (4, 8, (5, None, None)),
+        (5, 8, (0, 5, None)),
+        (6, 17, (4, None, None)),
+        (7, 17, (0, None, 6)),
+    ],
 )
 def test_date_constraints(imported, kind, hour, window):
     problem, _, notes = imported(project(task(1, "dig", 2, ConstraintType=kind, ConstraintDate=march(8, hour))))
     found = problem.projects[0].tasks[0]
-    assert ((found.release, found.deadline), notes) == (window, "")
+    assert ((found.release, found.latest_start, found.deadline), notes) == (window, "")
 
 
 def test_summaries_pass_their_links_and_dates_down(imported):

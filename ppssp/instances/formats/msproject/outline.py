@@ -17,6 +17,7 @@ class Row:
     duration: int = 0
     release: int = 0
     deadline: int | None = None
+    latest_start: int | None = None
     uses: dict[str, float] = field(default_factory=dict)
     links: dict[tuple["Row", str], int] = field(default_factory=dict)  # the lag, by the other task and the kind
 
@@ -40,7 +41,7 @@ class Row:
             else:
                 home = {} if other.top is self.top else {"project": other.top.name}
                 links.append({**home, "task": other.name, "kind": kind, "lag": lag})
-        window = {"release": self.release, "deadline": self.deadline}
+        window = {"release": self.release, "deadline": self.deadline, "latest_start": self.latest_start}
         return {
             "name": self.name,
             "duration": self.duration,

@@ -94,9 +94,10 @@ class Timing:
             for task in row.leaves if held == "S" else self._side(row, "F") if held else ():
                 if not task.node.moment("ActualStart"):
                     task.release = max(task.release, opens if held == "S" else closes - task.duration)
-            for task in row.leaves if hurried == "F" else self._side(row, "S") if hurried else ():
-                end = closes if hurried == "F" else opens + task.duration
-                task.deadline = end if task.deadline is None else min(task.deadline, end)
+            for task in row.leaves if hurried == "F" else ():
+                task.deadline = closes if task.deadline is None else min(task.deadline, closes)
+            for task in self._side(row, "S") if hurried == "S" else ():
+                task.latest_start = opens if task.latest_start is None else min(task.latest_start, opens)
 
     def _side(self, row: Row, event: str) -> list[Row]:
         """The task that the file shows to open or to close a summary. No rule of ours says 'whichever is first'."""
@@ -157,9 +158,10 @@ class Timing:
         return earliest
 
     def _compare(self, task: Row, earliest: int) -> None:
-        if task.deadline is not None and earliest + task.duration > task.deadline:
-            task.deadline = None
-            self._omissions.add("a deadline or a fixed date that the links do not allow is left out of", task.label)
+        for key, soonest in (("deadline", earliest + task.duration), ("latest_start", earliest)):
+            if (limit := getattr(task, key)) is not None and soonest > limit:
+                setattr(task, key, None)
+                self._omissions.add("a deadline or a fixed date that the links do not allow is left out of", task.label)
         recorded = task.node.moment("EarlyStart") or task.node.moment("Start")
         if recorded and (shift := earliest - self._period(recorded)):
             what = "through what is left out, or stale dates, the earliest start differs from the file's (in days) for"

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from ppssp.instances.errors import InputError
@@ -33,6 +34,7 @@ _NOISE = 1e-9
 _SCALE = re.compile(r"(?<=\d) ?(?:(k|thousand)|(m|mm|mn|mio|mln|million)|(b|bn|billion))s?\b\.?", re.IGNORECASE)
 
 
+@lru_cache(maxsize=1 << 16)
 def folded(text: str) -> str:
     """For comparing headings and names: letter case, spacing and underscores do not count."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("_", " ").replace("\u200b", "").split())
@@ -46,6 +48,8 @@ def read_name(cell: Any) -> str:
         return f"{cell:.15g}"
     if not isinstance(cell, str):
         raise InputError(f"{cell} is a date or a time, not a name; format the cell as text and type it again")
+    if cell.isalnum():
+        return cell
     # Exports of a workbook keep its escape for a carriage return.
     text = re.sub(r"(?:_x000D_|\r)+\n?", "\n", cell).strip(_SPACES)
     if text.startswith("'") and text[1:].startswith(_FORMULA_START):

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from dateutil import parser
@@ -29,6 +30,7 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
 _YEAR_FIRST = re.compile(r"(\d{4})[/.年-] ?(\d\d?)[/.月-] ?(\d\d?)[.日]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([/.-]) ?(\d\d?)\2 ?(\d\d|\d{4})")
 _LONGEST = 60
+_MONTH_NAMES = parser.parserinfo()
 
 
 class When(NamedTuple):
@@ -75,7 +77,7 @@ def date_readings(cell: Any) -> dict[str, date]:
     with suppress(ValueError, OverflowError):
         if parts := _YEAR_FIRST.fullmatch(text):
             return dict.fromkeys(ORDERS, date(*(int(each) for each in parts.groups() if each)))
-        if len(re.findall(r"\d+", text)) == 2 and any(map(parser.parserinfo().month, re.findall("[a-z]+", text))):
+        if len(re.findall(r"\d+", text)) == 2 and any(map(_MONTH_NAMES.month, re.findall("[a-z]+", text))):
             # Whatever the text lacks comes from the default, so two defaults expose it.
             one, other = (parser.parse(text, default=datetime(y, m, m)) for y, m in ((2000, 1), (2004, 3)))
             return dict.fromkeys(ORDERS, one.date()) if one == other else {}
@@ -105,7 +107,12 @@ def date_orders(cells: Iterable[Any]) -> set[str]:
 def _text(cell: Any) -> str:
     if isinstance(cell, bool) or not isinstance(cell, str | int | float) or len(str(cell)) > _LONGEST:
         return ""
-    text = unicodedata.normalize("NFKC", cell if isinstance(cell, str) else f"{cell:.15g}").casefold()
+    return _plain(cell if isinstance(cell, str) else f"{cell:.15g}")
+
+
+@lru_cache(maxsize=1024)
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).casefold()
     text = re.sub("[\u2010-\u2015]", "-", text).replace("\u2019", "'").replace("\u200b", "").replace("_", " ")
     return re.sub(r'^="(.*)"$|^\'', r"\1", " ".join(text.split()))
 
@@ -139,7 +146,7 @@ def _month(text: str) -> When | None:
     elif found := _NAMED_MONTH.fullmatch(text):
         year, month = (
             found["y"] or found["yy"] or found["y2"],
-            parser.parserinfo().month(found["m"] or found["m2"]) or 0,
+            _MONTH_NAMES.month(found["m"] or found["m2"]) or 0,
         )
     else:
         return None

@@ -79,11 +79,13 @@ def filled_rows(rows: Iterable[Sequence[Any]]) -> Iterator[tuple[int, Sequence[A
     cells = 0
     for number, row in enumerate(rows, 1):
         cells += len(row)
-        require_room(cells)
+        require_room(cells, len(row))
         if not all(map(is_blank, row)):
             yield number, row
 
 
-def require_room(cells: int) -> None:
+def require_room(cells: int, columns: int = 0) -> None:
+    if columns > limits.MAX_COLUMNS:
+        raise InputError(f"too many columns: the limit is {limits.MAX_COLUMNS:,}")
     if cells > limits.MAX_CELLS:
         raise InputError(f"too many cells: the limit is {limits.MAX_CELLS:,} in one table")

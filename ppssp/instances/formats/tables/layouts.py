@@ -3,7 +3,7 @@
 from ppssp.instances.formats.tables.headings import Layout
 
 PROJECT_NUMBERS = ("benefit", "release", "deadline", "benefit_deviation", "max_span")
-WINDOW = ("release", "deadline")
+WINDOW = ("release", "deadline", "latest_start")
 PROJECT_SERIES = ("benefit_by_start", "benefit_by_end")
 RULES = ("exclusive", "together", "requires")
 SETTINGS = ("name", "horizon", "discount_rate", "format")

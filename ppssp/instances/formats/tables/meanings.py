@@ -1,28 +1,29 @@
 """What each column of a problem's tables was taken for."""
 
-import warnings
-
+from ppssp.instances.collector import collector_paused
 from ppssp.instances.formats.files import FilePath, naming
 from ppssp.instances.formats.tables.grid import column_letters
 from ppssp.instances.formats.tables.headings import Column
 from ppssp.instances.formats.tables.options import TableOptions
 from ppssp.instances.formats.tables.reading import read_tables
 from ppssp.instances.formats.tables.table import Table
+from ppssp.instances.problem import Problem
 
 
-def column_meanings(path: FilePath, options: TableOptions) -> list[dict[str, str]]:
-    """A record for each heading. Columns by period that stand together share one."""
-    with naming(path), warnings.catch_warnings(action="ignore"):
-        tables = read_tables(path, options)[1]
-    return [{"table": kind} | each for kind, table in tables.items() for each in _meanings(table)]
+def read_with_meanings(path: FilePath, options: TableOptions) -> tuple[Problem, list[dict[str, str]]]:
+    """With a record for each heading. Columns by period that stand together share one."""
+    with naming(path), collector_paused():
+        problem, tables = read_tables(path, options)
+    return problem, [{"table": kind} | each for kind, table in tables.items() for each in _meanings(table)]
 
 
 def _meanings(table: Table) -> list[dict[str, str]]:
     columns = {index: column for column, index in table.columns.items()}
+    tags = set(table.tags.values())
     runs: list[tuple[str, list[int]]] = []
     for index in (index for index, heading in enumerate(table.headings) if heading):
         column = columns.get(index)
-        meaning = _meaning(column, table) if column else "a tag" if index in table.tags.values() else "not used"
+        meaning = _meaning(column, table) if column else "a tag" if index in tags else "not used"
         if column and column.period and runs and runs[-1][0] == meaning:
             runs[-1][1][1:] = [index]
         else:

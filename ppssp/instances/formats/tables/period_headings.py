@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 
 from dateutil.relativedelta import relativedelta
@@ -17,17 +18,22 @@ _FILLER = re.compile(
 )
 _GLUED = re.compile(r"(?<=[^\W\d_]{3})[.-]?(?=(?:FY)?\d{4}|FY\d\d)")
 _MOST_WORDS = 4
+_REMEMBERED = 1 << 16  # headings; each is asked about several times
+_DIGITS = re.compile(r"\d\d")
 _UNITS = {1: "month", 3: "quarter", 12: "year"}
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def split_heading(heading: str) -> tuple[str, str] | None:
     """The words beside the period, and the period."""
-    if not re.search(r"\d\d", heading):
+    if not _DIGITS.search(heading):
         return None
     text = heading if read_period(unit_in(heading)) else without_unit(heading)
     words = _GLUED.sub(" ", text.replace("_", " ")).split()
     for size in range(min(len(words), _MOST_WORDS), 0, -1):
         for rest, part in ((words[:-size], words[-size:]), (words[size:], words[:size])):
+            if not any(map(_DIGITS.search, part)):
+                continue
             period = re.sub(r"^([A-Za-z]{3}) (\d\d)$", r"\1-\2", " ".join(part).strip("()[]:"))
             if read_period(period) or date_readings(period):
                 label = " ".join(rest).strip(" -:/,")

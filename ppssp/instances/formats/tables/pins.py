@@ -5,8 +5,6 @@ from ppssp.instances.formats.tables.headings import Column
 from ppssp.instances.formats.tables.origins import Entry
 from ppssp.instances.formats.tables.table import Row
 
-_MILESTONE = "fixed start"
-
 
 def pin(project: Entry, task: Entry | None, row: Row) -> None:
     """Pin the task, or the project by its first task that waits for no other, if the row says so."""
@@ -24,11 +22,4 @@ def pin(project: Entry, task: Entry | None, row: Row) -> None:
     if task is None:
         unbound = (each for each in tasks if not each.get("after") and not any("task" in k for k in each["links"]))
         task = next(unbound, tasks[0])
-    if "modes" in task or task.get("duration_deviation"):
-        # Its end is not known, so a deadline cannot hold its start.
-        name = f"{_MILESTONE} of {task['name']}"
-        tasks.append({"name": name, "duration": 0, "release": time, "deadline": time, "links": []})
-        task["links"].append({"task": name, "kind": "SS", "max_lag": 0})
-    else:
-        holder = owner if len(tasks) == 1 else task
-        holder["deadline"] = min(time + task["duration"], holder.get("deadline", time + task["duration"]))
+    task["latest_start"] = min(time, task.get("latest_start", time))

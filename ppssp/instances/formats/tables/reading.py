@@ -25,6 +25,7 @@ from ppssp.instances.formats.tables.rules import add_options, read_quotas, read_
 from ppssp.instances.formats.tables.settings import Settings
 from ppssp.instances.formats.tables.shares import resolve_shares
 from ppssp.instances.formats.tables.sheet_roles import assign_roles, guessed_header
+from ppssp.instances.formats.tables.sizes import RowLimits, too_many_rows
 from ppssp.instances.formats.tables.sources import read_grids
 from ppssp.instances.formats.tables.table import Row, Table, settle_decimals
 from ppssp.instances.formats.tables.tags import unify_spellings
@@ -42,7 +43,8 @@ def read_problem(path: FilePath, options: TableOptions) -> Problem:
 
 def read_tables(path: FilePath, options: TableOptions) -> tuple[Problem, dict[str, Table]]:
     """The problem, and the tables as they were understood."""
-    grids = assign_roles(read_grids(path, options.encoding), options.sheet, _layout("projects", options))
+    sizes = RowLimits(limits.MAX_PROJECTS, options.sheet)
+    grids = assign_roles(read_grids(path, options.encoding, sizes), options.sheet, _layout("projects", options))
     reader = _Reader(grids, options)
     try:
         return reader.problem(), reader.tables
@@ -107,12 +109,12 @@ class _Reader:
         for table in self.tables.values():
             table.resources = resources | {self.listed.find(name) or name for name in self.capacity}
         if len(self._rows("projects")) > limits.MAX_PROJECTS + 1 or len(self._rows("tasks")) > limits.MAX_TASKS:
-            raise InputError(
-                f"too many rows: the limit is {limits.MAX_PROJECTS:,} projects and {limits.MAX_TASKS:,} tasks"
-            )
+            raise InputError(too_many_rows())
         settle_decimals(list(self.tables.values()), DECIMALS.get(self.options.decimal or ""))
 
     def _refuse_unknown_flags(self, headings: list[str]) -> None:
+        if not (self.options.column or self.options.tag):
+            return
         labels = [found[0] for heading in headings if (found := split_heading(heading))]
         known = set(map(cells.folded, (*headings, *map(without_unit, headings), *labels))) - {""}
         flags = [(f"--column {key}={heading}", heading) for key, heading in self.options.column.items()]

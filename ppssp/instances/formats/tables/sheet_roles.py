@@ -7,6 +7,7 @@ from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.grid import Grid, is_blank
 from ppssp.instances.formats.tables.headings import ROWS_ABOVE_HEADER, Layout, Names, header_position
 from ppssp.instances.formats.tables.layouts import PROBLEM_TABLES
+from ppssp.instances.formats.tables.sizes import role_of
 from ppssp.instances.formats.tables.usual_headings import likely_header
 
 
@@ -14,8 +15,7 @@ def assign_roles(grids: list[Grid], sheet: str | None, layout: Layout) -> dict[s
     """Which grid is which table. The projects may be on a sheet of any name, if only one looks like them."""
     found: dict[str, Grid] = {}
     for grid in grids:
-        kind = cells.folded(grid.name).removesuffix("s") + "s"
-        if kind in PROBLEM_TABLES and found.setdefault(kind, grid) is not grid:
+        if (kind := role_of(grid.name)) and found.setdefault(kind, grid) is not grid:
             raise InputError(f"there are two tables of {kind}", grid.place())
     others = [grid for grid in grids if all(grid is not each for each in found.values())]
     if sheet is not None:

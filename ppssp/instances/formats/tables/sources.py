@@ -5,6 +5,7 @@ from pathlib import Path
 from ppssp.instances.errors import InputError
 from ppssp.instances.formats.files import FilePath, read_bytes
 from ppssp.instances.formats.tables.grid import Grid
+from ppssp.instances.formats.tables.sizes import RowLimits
 from ppssp.instances.formats.tables.text_files import text_grids
 from ppssp.instances.formats.tables.workbooks import workbook_grids
 
@@ -12,15 +13,16 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
-def read_grids(path: FilePath, encoding: str | None = None) -> list[Grid]:
-    file = Path(path)
+def read_grids(path: FilePath, encoding: str | None = None, sizes: RowLimits | None = None) -> list[Grid]:
+    file, sizes = Path(path), sizes or RowLimits()
     if file.is_dir():
-        members = sorted(
-            each for each in file.iterdir() if each.suffix.lower() in TEXT_SUFFIXES and each.name[0] != "."
-        )
-        if not members:
+        if not (members := tables_in(file)):
             raise InputError("this folder holds no CSV file")
-        return [grid for each in members for grid in text_grids(each, encoding, label=each.name)]
+        return [grid for each in members for grid in text_grids(each, encoding, sizes, members)]
     if file.suffix.lower() in WORKBOOK_SUFFIXES:
-        return workbook_grids(read_bytes(file))
-    return text_grids(file, encoding, label="")
+        return workbook_grids(read_bytes(file), sizes)
+    return text_grids(file, encoding, sizes)
+
+
+def tables_in(folder: Path) -> list[Path]:
+    return sorted(each for each in folder.iterdir() if each.suffix.lower() in TEXT_SUFFIXES and each.name[0] != ".")

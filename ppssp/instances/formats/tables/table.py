@@ -24,6 +24,8 @@ from ppssp.instances.formats.tables.headings import (
 )
 from ppssp.instances.formats.tables.timeline import LENGTHS, POINTS, Timeline
 
+_MOST_NAMED = 20  # unused columns
+
 
 class Table:
     """`names` are known to name rows, even if they look like comments."""
@@ -88,6 +90,7 @@ class Table:
         """`meant` are the columns that are known to be tags."""
         used, last = {*self.columns.values(), *meant}, max(k for k, heading in enumerate(self.headings) if heading)
         known = [key.replace("_", " ") for key in (*self.layout.keys, *self.layout.series)] + list(supplies)
+        tags, unused = set(self.tags.values()), 0
         for index in range(max(len(self.headings), *(len(row.content) for row in self.rows), 0)):
             if index in used:
                 continue
@@ -98,17 +101,21 @@ class Table:
                 cause = "this cell has no heading; does a number or a name with a comma lack its quotes?"
                 raise InputError(cause, self.place(filled.number, index))
             heading = self.headings[index] if index < len(self.headings) else ""
-            if heading or filled:
+            unused += bool(heading or filled)
+            is_start = self.layout.uses and cells.folded(without_unit(heading)) in ("start", "start date", "start year")
+            if (heading or filled) and (unused <= _MOST_NAMED or is_start):
                 hint = "; if it is a resource or a budget, give --capacity or --budget" * self.layout.uses
                 if filled and not cells.is_number(filled.content[index]):
-                    hint = "; it is kept as a tag" * (index in self.tags.values())
+                    hint = "; it is kept as a tag" * (index in tags)
                 hint = suggestion(heading, known) or hint
-                if self.layout.uses and cells.folded(without_unit(heading)) in ("start", "start date", "start year"):
+                if is_start:
                     hint = (
                         f'; give --column "fixed start={heading}" if the work must start then, '
                         f'or --column "release={heading}" if it may start later'
                     )
                 warn(f"{self.place(None, index)} is not used{hint}")
+        if unused > _MOST_NAMED:
+            warn(f"{self.place(self.header_row)}: {unused:,} columns in all are not used; `ppssp inspect` lists them")
 
 
 @dataclass

@@ -3,24 +3,36 @@
 import csv
 import io
 import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from ppssp.instances.errors import InputError, warn
-from ppssp.instances.formats.files import naming, read_bytes, read_text
-from ppssp.instances.formats.tables.grid import Grid, filled_rows, is_blank
+from ppssp.instances.formats.files import naming, read_bytes, unicode_encoding, unicode_text
+from ppssp.instances.formats.tables.grid import Grid, filled_rows, is_blank, require_room
+from ppssp.instances.formats.tables.sizes import RowLimits
 
 _DELIMITERS = ",;\t|"
 _SECTION = re.compile(r"\[([A-Za-z ]+)\]")
+_STATED = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
+_SMALL, _LONGEST_LINE = 200_000, 8_000_000  # bytes; a longer line is counted in pieces
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5"]
 
 
-def text_grids(file: Path, encoding: str | None, label: str) -> list[Grid]:
+def text_grids(file: Path, encoding: str | None, sizes: RowLimits, folder: Sequence[Path] = ()) -> list[Grid]:
+    """`folder` lists the tables that it is read with."""
     with naming(file):
-        text = _decoded(file, encoding)
-        stated = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
+        content, label = read_bytes(file), file.name * bool(folder)
+        name, names = file.stem * bool(folder), [each.stem for each in folder] or [""]
+        if len(content) > _SMALL and not sizes.admits(name, label, names, partial(_count_rows, content, sizes)):
+            return []
+        text = _decoded(file, content, encoding)
+        stated = _STATED.match(text)
         delimiter = stated[1] if stated else _delimiter(text)
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-        grids = [Grid(file.stem if label else "", label, point_decimal=delimiter == ",")]
+        grids = [Grid(name, label, point_decimal=delimiter == ",")]
         try:
             for number, row in filled_rows(reader):
                 if (section := _SECTION.fullmatch(row[0].strip())) and all(map(is_blank, row[1:])):
@@ -32,8 +44,27 @@ def text_grids(file: Path, encoding: str | None, label: str) -> list[Grid]:
     return [grid for grid in grids if grid.rows]
 
 
-def _decoded(file: Path, encoding: str | None) -> str:
-    content = read_bytes(file)
+def _count_rows(content: bytes, sizes: RowLimits, most: int) -> int:
+    """The filled rows before any section, up to `most`. A section that is too long, or too many cells, are refused."""
+    encoding = unicode_encoding(content)
+    opening = content[:_SMALL].decode(encoding, "replace").lstrip("\ufeff")
+    delimiter = stated[1] if (stated := _STATED.match(opening)) else _delimiter(opening)
+    stream = io.TextIOWrapper(io.BytesIO(content), encoding, "replace", newline="")
+    counts, name, cells = Counter[str](), "", 0
+    with suppress(csv.Error):  # it is met again, and reported, when the rows are read
+        for row in csv.reader(iter(partial(stream.readline, _LONGEST_LINE), ""), delimiter=delimiter):
+            require_room(cells := cells + len(row), len(row))
+            if row and (section := _SECTION.fullmatch(row[0].strip("\ufeff "))) and not any(row[1:]):
+                name, most = section[1], sizes.most(section[1]) + 1
+            counts[name] += any(map(str.strip, row))
+            if counts[name] >= most:
+                if name:
+                    raise sizes.refusal(name, f"[{name}]")
+                break
+    return counts[""]
+
+
+def _decoded(file: Path, content: bytes, encoding: str | None) -> str:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("this is a workbook, not text; give it the suffix .xlsx or .xls")
     if encoding:
@@ -42,7 +73,7 @@ def _decoded(file: Path, encoding: str | None) -> str:
         except (LookupError, UnicodeError) as error:
             raise InputError(f"cannot read it as {encoding}: {error}") from None
     try:
-        return read_text(file).rstrip("\x1a")
+        return unicode_text(content).rstrip("\x1a")
     except InputError:
         if b"\0" in content or content.startswith(b"\xef\xbb\xbf"):
             raise

@@ -16,7 +16,7 @@ from ppssp.instances.formats.tables.lengths import in_periods, is_exact, split_l
 from ppssp.instances.parts import Calendar
 
 ENDS = {"deadline", "until"}
-POINTS = {"release", "fixed_start", "from", "to", *ENDS}
+POINTS = {"release", "fixed_start", "latest_start", "from", "to", *ENDS}
 LENGTHS = {"duration", "duration_deviation", "max_span", "shelf_life", "lag", "max_lag"}
 _UPPER_LIMITS = {"max_span", "shelf_life", "max_lag"}
 _EXPLICIT = re.compile(r"time (\d+)")
@@ -117,8 +117,10 @@ class Timeline:
             return int(explicit[1])
         if (span := self.span(cell, order, say)) is None:
             return None
-        if key == "fixed_start" and span.start < 0:
+        if key in ("fixed_start", "latest_start") and span.start < 0:
             raise InputError("this lies before the first period; for work under way, list what is left of it")
+        if key == "latest_start":
+            return max(span.stop - 1, 0)
         return span.stop - 1 if key == "to" else max(span.stop if key in ENDS else span.start, 0)
 
     def length(self, cell: Any, key: str, say: Say = warn) -> float | None:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from ppssp.instances.errors import warn
@@ -34,10 +35,17 @@ _USUAL = {
     "deadline": r"due( date| by)?|latest (finish|end)( date)?|finish (by|no later than)",
     "cost": r"(total |capital |estimated |project )?(costs?|capex|budget)|cost estimate|investment|amount|price",
 }
+_PATTERNS = {key: re.compile(pattern) for key, pattern in _USUAL.items()}
 
 
 def is_usual(heading: str, key: str) -> bool:
-    return any(re.fullmatch(_USUAL[key], cells.folded(text)) for text in (heading, without_unit(heading)))
+    return key in _usual_keys(heading)
+
+
+@lru_cache(maxsize=1 << 16)
+def _usual_keys(heading: str) -> tuple[str, ...]:
+    texts = {cells.folded(heading), cells.folded(without_unit(heading))}
+    return tuple(key for key, pattern in _PATTERNS.items() if any(map(pattern.fullmatch, texts)))
 
 
 def likely_header(grid: Grid, layout: Layout) -> int | None:

@@ -1,7 +1,7 @@
 """Values through calamine, which gives an error as a blank and a percentage as a plain number."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,13 +17,13 @@ class Marks:
     number_formats: dict[tuple[int, int], str] = field(default_factory=dict)
 
 
-def calamine_grids(content: bytes, scan: Callable[[Grid], Marks]) -> list[Grid]:
-    """`scan` adds what it knows of a sheet to its grid, and returns the rest."""
+def calamine_grids(content: bytes, scan: Callable[[Grid], Marks], wanted: Collection[str]) -> list[Grid]:
+    """Of the `wanted` sheets. `scan` adds what it knows of a sheet to its grid, and returns the rest."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book, grids = CalamineWorkbook.from_filelike(io.BytesIO(content)), []
     for sheet in book.sheets_metadata:
-        if sheet.typ == SheetTypeEnum.WorkSheet:
+        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.name in wanted:
             grid = Grid(sheet.name, f"sheet {sheet.name!r}", hidden=sheet.visible != SheetVisibleEnum.Visible)
             rows = _marked(book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False), scan(grid))
             grid.rows = list(filled_rows(rows))

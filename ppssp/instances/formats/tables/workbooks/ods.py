@@ -1,25 +1,49 @@
 """ODS. Calamine gives the values, and a pass over the XML the rest."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
+from functools import partial
+from html import unescape
 from itertools import product
 from xml.etree.ElementTree import Element, fromstring
 from zipfile import ZipFile
 
 from ppssp.instances.formats.tables.grid import NOT_CALCULATED, Area, Grid, Unreadable, error_cell, require_room
+from ppssp.instances.formats.tables.sizes import RowLimits, xml_rows
 from ppssp.instances.formats.tables.workbooks.appearance import sums_own_column
 from ppssp.instances.formats.tables.workbooks.calamine_values import Marks, calamine_grids
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _LIBREOFFICE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_SHEET_NAME = re.compile(rb'<table:table [^>]*?table:name="([^"]*)"')
 _ERROR_TEXT = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:\d+")
 
 
-def ods_grids(content: bytes, archive: ZipFile) -> list[Grid]:
+def ods_grids(content: bytes, archive: ZipFile, sizes: RowLimits) -> list[Grid]:
+    counts = _count_rows(archive, sizes)
+    unwanted = {
+        name for name in counts if not sizes.admits(name, f"sheet {name!r}", list(counts), partial(min, counts[name]))
+    }
     document = fromstring(archive.read("content.xml"))
     sheets = {sheet.get(f"{_TABLE}name"): sheet for sheet in document.iterfind(f".//{{*}}spreadsheet/{_TABLE}table")}
-    return calamine_grids(content, lambda grid: _scan(sheets[grid.name], grid))
+    return calamine_grids(
+        content, lambda grid: _scan(sheets[grid.name], grid), [each for each in sheets if each and each not in unwanted]
+    )
+
+
+def _count_rows(archive: ZipFile, sizes: RowLimits) -> Counter[str]:
+    """By sheet, its filled rows. One part holds all the sheets, so the count ends at the first that is too long."""
+    counts, name = Counter[str](), ""
+    with archive.open("content.xml") as stream:
+        for row in xml_rows(stream, b"</table:table-row>"):
+            if b"<table:table " in row and (names := _SHEET_NAME.findall(row)):
+                name = unescape(names[-1].decode(errors="replace"))
+            counts[name] += b"value-type=" in row
+            if counts[name] > sizes.most(name):
+                break
+    return counts
 
 
 def _scan(sheet: Element, grid: Grid) -> Marks:

@@ -1,13 +1,15 @@
 """XLS, through xlrd. It gives no formulas, so totals are known by their names and numbers alone."""
 
 import io
+from functools import partial
 from typing import Any
 
 from ppssp.instances.formats.tables.grid import Area, Grid, error_cell, filled_rows
+from ppssp.instances.formats.tables.sizes import RowLimits
 from ppssp.instances.formats.tables.workbooks.appearance import as_shown
 
 
-def xls_grids(content: bytes) -> list[Grid]:
+def xls_grids(content: bytes, sizes: RowLimits) -> list[Grid]:
     import xlrd
 
     book = xlrd.open_workbook(
@@ -17,7 +19,15 @@ def xls_grids(content: bytes) -> list[Grid]:
         ragged_rows=True,
         ignore_workbook_corruption=True,  # harmless overlaps, which several exporters leave
     )
-    return [_grid(sheet, book) for sheet in book.sheets()]
+    return [
+        _grid(sheet, book)
+        for sheet in book.sheets()
+        if sizes.admits(sheet.name, f"sheet {sheet.name!r}", book.sheet_names(), partial(_count_rows, sheet))
+    ]
+
+
+def _count_rows(sheet: Any, most: int) -> int:
+    return min(sum(any(cell != "" for cell in sheet.row_values(k)) for k in range(sheet.nrows)), most)
 
 
 def _grid(sheet: Any, book: Any) -> Grid:

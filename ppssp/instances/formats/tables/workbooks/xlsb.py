@@ -2,23 +2,35 @@
 
 import posixpath
 from collections.abc import Iterator
+from functools import partial
+from itertools import islice, pairwise
 from struct import unpack_from
 from xml.etree.ElementTree import fromstring
 from zipfile import ZipFile
 
 from ppssp.instances.formats.tables.grid import Area, Grid, error_cell
+from ppssp.instances.formats.tables.sizes import RowLimits
 from ppssp.instances.formats.tables.workbooks.calamine_values import Marks, calamine_grids
 
 _ROW, _COLUMNS, _MERGED, _SHEET = 0, 60, 176, 156
 _NUMBER_CELLS, _ERROR_CELLS = (2, 5, 9), (3, 11)
+_FILLED_CELLS = range(2, 12)
 _FORMAT, _STYLE, _CELL_STYLES_BEGIN, _CELL_STYLES_END = 44, 47, 617, 618
 _PERCENT_FORMATS = {9: "0%", 10: "0.00%"}  # built in
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
-def xlsb_grids(content: bytes, archive: ZipFile) -> list[Grid]:
+def xlsb_grids(content: bytes, archive: ZipFile, sizes: RowLimits) -> list[Grid]:
     parts, formats = _sheet_parts(archive), _number_formats(archive)
-    return calamine_grids(content, lambda grid: _scan(archive.read(parts[grid.name]), grid, formats))
+    counts = {name: partial(_count_rows, archive, part) for name, part in parts.items()}
+    wanted = [name for name in parts if sizes.admits(name, f"sheet {name!r}", list(parts), counts[name])]
+    return calamine_grids(content, lambda grid: _scan(archive.read(parts[grid.name]), grid, formats), wanted)
+
+
+def _count_rows(archive: ZipFile, part: str, most: int) -> int:
+    kinds = (kind for kind, _ in _records(archive.read(part)) if kind == _ROW or kind in _FILLED_CELLS)
+    filled = (pair for pair in pairwise(kinds) if pair[0] == _ROW != pair[1])
+    return sum(1 for _ in islice(filled, most))
 
 
 def _scan(sheet: bytes, grid: Grid, formats: dict[int, str]) -> Marks:

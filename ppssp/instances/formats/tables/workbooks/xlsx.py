@@ -5,11 +5,21 @@ import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import IO, Any
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
-from ppssp.instances.formats.tables.grid import NOT_CALCULATED, Area, Grid, UnsureZero, error_cell, filled_rows
+from ppssp.instances.formats.tables.grid import (
+    NOT_CALCULATED,
+    Area,
+    Grid,
+    UnsureZero,
+    error_cell,
+    filled_rows,
+    require_room,
+)
+from ppssp.instances.formats.tables.sizes import RowLimits, xml_rows
 from ppssp.instances.formats.tables.workbooks.appearance import as_shown, sums_own_column
 
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
@@ -29,16 +39,21 @@ class _Formulas:
     any_result: bool = False
 
 
-def xlsx_grids(content: bytes, archive: ZipFile) -> list[Grid]:
+def xlsx_grids(content: bytes, archive: ZipFile, sizes: RowLimits) -> list[Grid]:
     from openpyxl.reader.excel import ExcelReader
 
     with warnings.catch_warnings(action="ignore"):
         reader = ExcelReader(io.BytesIO(_transitional(content, archive)), True, data_only=True, keep_links=False)
         reader.read_chartsheet = lambda sheet, relation: None  # they hold no cells, and openpyxl fails on some
-        reader.read()
+        reader.read_manifest()
+        reader.read_workbook()
         parts = {sheet.name: (relation.target, sheet.state) for sheet, relation in reader.parser.find_sheets()}
+    counts = {name: partial(_count_rows, reader.archive, part) for name, (part, _) in parts.items()}
+    wanted = [name for name in parts if sizes.admits(name, f"sheet {name!r}", list(parts), counts[name])]
+    with warnings.catch_warnings(action="ignore"):
+        reader.read()
         sheets = []
-        for sheet in reader.wb.worksheets:
+        for sheet in (each for each in reader.wb.worksheets if each.title in wanted):
             part, state = parts[sheet.title]
             grid = Grid(sheet.title, f"sheet {sheet.title!r}", hidden=state in ("hidden", "veryHidden"))
             with reader.archive.open(part) as stream:
@@ -52,6 +67,19 @@ def xlsx_grids(content: bytes, archive: ZipFile) -> list[Grid]:
             replaced |= {} if zero is None else dict.fromkeys(formulas.zero, zero)
             grid.rows = list(filled_rows(_values(sheet, replaced)))
         return [grid for _, grid, _ in sheets]
+
+
+def _count_rows(archive: ZipFile, part: str, most: int) -> int:
+    if part not in archive.namelist():
+        return 0
+    count = cells = 0
+    with archive.open(part) as stream:
+        for row in xml_rows(stream, b"row>"):
+            filled = row.count(b"v>") // 2 + row.count(b"is>") // 2
+            require_room(cells := cells + filled)
+            if (count := count + bool(filled)) == most:
+                break
+    return count
 
 
 def _transitional(content: bytes, archive: ZipFile) -> bytes:
