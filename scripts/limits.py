@@ -47,10 +47,8 @@ def variants(path: str) -> Iterator[tuple[str, Document]]:
 def commands(folder: Path, document: Document, seconds: float) -> Iterator[tuple[str, list[str]]]:
     problem, plan = folder / "problem.json", folder / "plan.json"
     problem.write_text(json.dumps(document), encoding="utf-8")
-    result = ppssp.solve(ppssp.read(problem), time_limit=2)
-    assert result.plan
-    ppssp.write(result, plan)
-    left_out = next(each["name"] for each in document["projects"] if each["name"] not in result.plan.projects)
+    left_out = next(each["name"] for each in reversed(document["projects"]) if not each.get("required"))
+    ppssp.write(ppssp.solve(ppssp.read(problem), time_limit=2, forbid=[left_out]), plan)
     arguments = {
         "solve": [],
         "sweep": ["--deviation", "20%", "--gamma-use", "0:2.1:0.1"],
