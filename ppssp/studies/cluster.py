@@ -141,7 +141,7 @@ def cluster(
                 protocol="tcp://",
                 silence_logs=logging.CRITICAL,
                 dashboard_address="127.0.0.1:0",
-                worker_dashboard_address=None,
+                worker_dashboard_address="127.0.0.1:0",  # with None, older releases listen on every interface
                 scheduler_kwargs={"dashboard": False},
             )
             scheduler = stack.enter_context(local).scheduler_address

@@ -15,6 +15,7 @@ from ppssp.models.solvers.outcome import Listener, Outcome, Request
 _Event, _Timing = scip.SCIP_EVENTTYPE, scip.SCIP_HEURTIMING
 _POLLED = (_Event.PRESOLVEROUND, _Event.LPSOLVED, _Event.NODESOLVED, _Event.DUALBOUNDIMPROVED)
 _TRUSTED = ("optimal", "gaplimit", "timelimit", "userinterrupt")
+_GIANT, _EPSILON = 1e6, 1e-9  # it takes large values that differ by this share for equal
 _FEASIBILITY = 1e-8  # SCIP's is relative to a row's size, so its default would forgive a whole unit in a million
 
 
@@ -34,6 +35,7 @@ def solve(matrix: Matrix, request: Request, listener: Listener | None = None) ->
 class _Run:
     def __init__(self, matrix: Matrix, request: Request, listener: Listener) -> None:
         self.listener, self.scale = listener, matrix.gain_scale()
+        self.blur = min(_EPSILON, request.gap / 10)
         self.model = model = scip.Model()
         model.hideOutput()
         seed = request.seed % 2**31
@@ -81,7 +83,8 @@ class _Run:
 
     def bound(self) -> float:
         bound = self.model.getDualbound()
-        return math.inf if self.model.isInfinity(abs(bound)) else bound / self.scale + self.offset
+        lift = self.blur * abs(bound) * (abs(bound) > _GIANT)
+        return math.inf if self.model.isInfinity(abs(bound)) else (bound + lift) / self.scale + self.offset
 
 
 class _Watcher(scip.Eventhdlr):  # type: ignore[misc]
