@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from ppssp.heuristics.priorities import Decoder
     from ppssp.instances.checker import Verdict, check
     from ppssp.instances.errors import InputError, InputWarning
-    from ppssp.instances.formats import read, read_plan, write
+    from ppssp.instances.formats import read, read_plan
     from ppssp.instances.generators import generate
     from ppssp.instances.parts import Budget, Calendar, Link, Material, Mode, Project, Quota, Resource, Task
     from ppssp.instances.plan import Order, Plan, Protection
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ppssp.instances.variations import with_deviations
     from ppssp.report.html.pages import figures, write_report
     from ppssp.report.latex import latex_tables
+    from ppssp.report.writing import write
     from ppssp.robust.probability import gamma_for_risk, violation_bound
     from ppssp.robust.stress import stress
     from ppssp.solving.modelling import build_model, plan_from_model
@@ -35,7 +36,7 @@ _HOMES = {
     "heuristics.priorities": ("Decoder",),
     "instances.checker": ("Verdict", "check"),
     "instances.errors": ("InputError", "InputWarning"),
-    "instances.formats": ("read", "read_plan", "write"),
+    "instances.formats": ("read", "read_plan"),
     "instances.generators": ("generate",),
     "instances.plan": ("Order", "Plan", "Protection"),
     "instances.parts": ("Budget", "Calendar", "Link", "Material", "Mode", "Project", "Quota", "Resource", "Task"),
@@ -44,6 +45,7 @@ _HOMES = {
     "instances.variations": ("with_deviations",),
     "report.html.pages": ("figures", "write_report"),
     "report.latex": ("latex_tables",),
+    "report.writing": ("write",),
     "robust.probability": ("gamma_for_risk", "violation_bound"),
     "robust.stress": ("stress",),
     "solving.modelling": ("build_model", "plan_from_model"),

@@ -23,6 +23,7 @@ _TABLE_KEYS = (
     "calendar",
     "period",
     "holidays",
+    "workweek",
     "dates",
     "sheet",
     "decimal",
@@ -53,11 +54,18 @@ def add_problem(parser: ArgumentParser, several: bool = False) -> None:
     ):
         add(f"--{flag}", type=amounts, action="append", metavar="NAME=VALUE", help=f"the column NAME is {what}")
     add("--benefits", metavar="FILE", help="for Microsoft Project XML: a table with the columns project and benefit")
-    add("--column", type=heading, action="append", metavar="KEY=HEADING", help="such as benefit=NPV; may be repeated")
+    add(
+        "--column",
+        type=heading,
+        action="append",
+        metavar="KEY=HEADING",
+        help="such as benefit=NPV; for several rows to a project, supply=Fund, period=Year and amount=Request",
+    )
     add("--tag", action="append", metavar="HEADING", help="group the results by this column; may be repeated")
     add("--calendar", metavar="START", help="the first period, such as 2027, FY27, 2027-03 or 2027-01-04")
     add("--period", metavar="UNIT", help="day, workday, week, month, quarter or year")
     add("--holidays", action="append", metavar="DATES", help="days off among workdays: DATE,DATE or FIRST..LAST")
+    add("--workweek", metavar="DAYS", help="the workdays, such as Sun-Thu or Mon,Tue,Thu (default: Mon-Fri)")
     add("--dates", choices=("dmy", "mdy"), help="the order of day and month, where 03/04/2027 could mean either")
     add("--sheet", metavar="NAME", help="the sheet that lists the projects")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where 1,234 could mean either")
@@ -84,6 +92,8 @@ def with_what_ifs(arguments: Namespace, problem: Problem) -> Problem:
     """With the choices and the deviations that the flags give."""
     from ppssp.instances.variations import with_choices, with_deviations
 
+    if getattr(arguments, "title", None):
+        problem = problem.model_copy(update={"name": arguments.title})
     if arguments.require or arguments.forbid:
         names = {project.name for project in problem.projects}
         problem = with_choices(problem, _projects(arguments.require, names), _projects(arguments.forbid, names))
@@ -191,6 +201,9 @@ def add_output(parser: ArgumentParser, out: str | None = None, report: bool = Fa
         add("--out", metavar="FILE", help=f"{out} (.json, .xlsx or .csv)")
     if report:
         add("--report", metavar="FILE.html", help="write one self-contained page with charts")
+        add("--title", metavar="TEXT", help="the report's title (default: the problem's name)")
+        help_ = "seconds for finding what more of each supply would buy (default: the time limit, at most 10)"
+        add("--report-time", type=non_negative, metavar="S", help=help_)
     add("--json", action="store_true", help="print one JSON document on standard output, and nothing else")
     add("--all", action="store_true", help="do not cut long tables and lists short")
 

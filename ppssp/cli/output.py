@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from enum import IntEnum
+from functools import cache
 from typing import TYPE_CHECKING, Any, TextIO
 
 from ppssp.cli.destinations import replaces_old_plan
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from ppssp.instances.formats.documents import Study
     from ppssp.instances.problem import Problem
     from ppssp.instances.result import Result
+    from ppssp.instances.review.table import Sheets
+    from ppssp.report.supplements import Supplements
 
 _STDOUT, _STDERR = 1, 2
 _kept_stdout: list[TextIO] = []  # the real one, once standard output leads to standard error
@@ -58,16 +61,28 @@ def deliver(
 ) -> None:
     """Write `--out` and `--report`, then print the view, or with `--json` the item or this other document."""
     from ppssp.instances.formats import write
+    from ppssp.instances.result import Result
+
+    @cache
+    def supplements() -> Supplements | None:
+        from ppssp.report.supplements import Supplements
+
+        return Supplements(problem, item, getattr(arguments, "report_time", None)) if isinstance(item, Result) else None
+
+    def sheets() -> Sheets:
+        with stdout_reserved():
+            return found.sheets() if (found := supplements()) else {}
 
     try:
         if arguments.out is not None and getattr(item, "plan", True) is None and replaces_old_plan(arguments):
             complain(f"{arguments.out} is left as it was, since there is no new plan to take its place")
         elif arguments.out is not None:
-            write(item, arguments.out, problem)
+            write(item, arguments.out, problem, sheets)
         if arguments.report is not None:
-            from ppssp.report.html.pages import write_report
+            from ppssp.report.html.pages import write_page
 
-            write_report(problem, item, arguments.report)
+            with stdout_reserved():
+                write_page(problem, item, arguments.report, supplements())
     finally:
         # A disk that has filled up meanwhile must not cost the user the result.
         if arguments.json:

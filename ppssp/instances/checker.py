@@ -10,8 +10,10 @@ from ppssp.instances.errors import InputError, suggestion
 from ppssp.instances.fields import at
 from ppssp.instances.migrations import without_pin_milestones
 from ppssp.instances.parts import Project
+from ppssp.instances.past import what_is_left
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
+from ppssp.instances.redating import on_calendar_of
 from ppssp.instances.sequencing.order import TaskOrder
 from ppssp.instances.sequencing.scope import require_path_scope
 from ppssp.instances.tolerance import STATED
@@ -39,10 +41,12 @@ def check(problem: Problem, plan: Plan, stated_objective: float | None = None) -
     if plan is None:
         raise InputError("there is no plan to check")
     require_path_scope(problem, plan.robust)
+    plan = on_calendar_of(problem, plan)
     if any(_misfits(problem, plan)):
         plan = without_pin_milestones(problem, plan)
         if misfits := tuple(_misfits(problem, plan)):
             return Verdict(None, misfits)
+    problem, plan = what_is_left(problem, plan)
     try:
         order = TaskOrder(problem, plan) if plan.robust.by_path else None
     except CycleError:
@@ -171,7 +175,7 @@ def _precedences(plan: Plan, placed: list[Placement]) -> Iterator[str]:
     ends = {(project.name, task.name): end for project, task, _, end in placed}
     for project, task, start, _ in placed:
         for other in task.after:
-            if plan.now and plan.has_started(project.name, task.name) and plan.has_started(project.name, other):
+            if plan.has_started(project.name, task.name) and plan.has_started(project.name, other):
                 continue
             if start < (end := ends[project.name, other]) + buffer:
                 reason = f"{other} ends at {end}" + (f" and a buffer of {buffer} follows" if buffer else "")

@@ -1,12 +1,20 @@
 """The one error that bad input raises, and the wording of its place and cause."""
 
 import math
+import re
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from numbers import Integral, Real
 
 Location = tuple[str | int, ...]
+MOST_ALIKE = 5  # complaints of one kind that are shown before the rest are counted
+_MOST_LISTED = 10
+# What tells two complaints of one kind apart: names in quotes, numbers and column letters.
+_PARTICULARS = re.compile(r"""(?<!\w)'.*?'(?!\w)|".*?"|-?\d[\d,.]*|(?<=column )[A-Z]+""")
+_SEEN: ContextVar[dict[str, list[str]] | None] = ContextVar("warnings by kind", default=None)
 
 
 class InputError(ValueError):
@@ -32,7 +40,36 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    if (seen := _SEEN.get()) is not None:
+        (alike := seen.setdefault(_PARTICULARS.sub("", message), [])).append(message)
+        if len(alike) > MOST_ALIKE:
+            return
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def few_of_a_kind() -> Iterator[None]:
+    """Show the first warnings of each kind, and count the others at the end."""
+    seen: dict[str, list[str]] = {}
+    token = _SEEN.set(seen)
+    try:
+        yield
+    finally:
+        _SEEN.reset(token)
+    for first, *others in filter(None, (alike[MOST_ALIKE:] for alike in seen.values())):
+        warn(first + f" (and {len(others):,} more like this)" * bool(others))
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """For a trial reading."""
+    with warnings.catch_warnings(action="ignore"), few_of_a_kind():
+        yield
+
+
+def some_of(items: Sequence[str], most: int = _MOST_LISTED) -> str:
+    rest = len(items) - most
+    return ", ".join(items[:most]) + f" and {rest:,} more" * (rest > 0)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -58,6 +58,13 @@ def at(series: float | tuple[float, ...] | None, index: int) -> float:
     return series or 0.0
 
 
+def alike(one: BaseModel, other: object, *descriptive: str) -> bool:
+    """Equality apart from the fields that only say where the record came from."""
+    return type(other) is type(one) and all(
+        value == vars(other)[key] for key, value in vars(one).items() if key not in descriptive
+    )
+
+
 class Part(BaseModel):
     """An immutable record that refuses keys it does not know."""
 

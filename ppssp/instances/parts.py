@@ -1,7 +1,7 @@
 """The parts of a problem: candidate projects, their tasks, and what they draw on."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, StrictBool, model_validator
 
@@ -9,6 +9,8 @@ from ppssp.instances.errors import InputError
 from ppssp.instances.fields import Amount, Count, Day, Money, Name, Number, Part, PositiveCount, Series, Whole
 from ppssp.instances.limits import MAX_AMOUNT
 
+Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 SHORT_FORM_TASK = "work"
 SHORT_FORM_KEYS = ("duration", "uses", "duration_deviation", "uses_deviation", "modes", "links")
 
@@ -85,6 +87,7 @@ class Task(Part):
     modes: tuple[Mode, ...] = ()
     links: tuple[Link, ...] = ()
     latest_start: Count | None = None
+    due: Count | None = None  # a marker: a later end is allowed, and the result tells of it
 
     @property
     def has_time_limit(self) -> bool:
@@ -155,6 +158,7 @@ class Calendar(Part):
     period: Literal["day", "workday", "week", "month", "quarter", "year"] = "day"
     holidays: tuple[Day, ...] = ()
     labels: tuple[Name, ...] = ()
+    workweek: Annotated[tuple[Weekday, ...], Field(min_length=1)] = WEEKDAYS[:5]
 
 
 class Portfolio(Part):
@@ -173,6 +177,7 @@ class Portfolio(Part):
     requires: tuple[tuple[Name, Name], ...] = ()
     quotas: tuple[Quota, ...] = ()
     calendar: Calendar | None = None
+    currency: str = ""
 
     def discount(self, time: int) -> float:
         """What one unit of money at this time is worth at time 0."""

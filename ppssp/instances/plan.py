@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal
+from datetime import date
+from typing import Any, Literal, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
-from ppssp.instances.fields import Amount, Count, Name, Number, Part, Whole
-from ppssp.instances.parts import Project, Task
+from ppssp.instances.fields import Amount, Count, Name, Number, Part, Whole, alike
+from ppssp.instances.parts import Calendar, Project, Task
 from ppssp.instances.tolerance import ROUNDING
 
 DurationModel = Literal["task", "shared", "path"]
@@ -69,11 +70,28 @@ class Order(Part):
     serves: tuple[tuple[Name, Name], ...] = ()
 
 
-class Plan(Part):
+class PeriodName(NamedTuple):
+    """A period as a plan names it, with its first and last day if those are known."""
+
+    label: str
+    first: date | None = None
+    last: date | None = None
+
+
+class TableDates(NamedTuple):
+    """What a plan's table says beside its period numbers: by task `from`, `to` and `end`, and `from` by order."""
+
+    tasks: dict[TaskKey, tuple[PeriodName, PeriodName | None, int | None]]
+    orders: dict[int, PeriodName]
+
+
+class Plan(Part):  # noqa: PLW1641 - its dictionaries cannot be hashed
     """`projects` maps each selected project to its tasks' starts, and `modes` to the modes of those that have any.
 
     In a replanned plan, capacities before `now`, and precedence between tasks that started before it, are history.
     Under the `path` model, `sequence` adds finish-to-start pairs, and the starts are those if nothing overruns.
+    `calendar` and `durations` are those that it was made with, so that it can be read by its dates on another calendar.
+    `began` has the starts before time 0 of the tasks whose problem lists only what is left of them.
     """
 
     projects: dict[Name, dict[Name, Whole]] = Field(default_factory=dict)
@@ -82,17 +100,39 @@ class Plan(Part):
     modes: dict[Name, dict[Name, Name]] = Field(default_factory=dict, exclude_if=lambda modes: not modes)
     now: Count | None = Field(default=None, exclude_if=lambda now: now is None)
     sequence: tuple[tuple[TaskKey, TaskKey], ...] = Field(default=(), exclude_if=lambda pairs: not pairs)
+    began: dict[Name, dict[Name, Whole]] = Field(default_factory=dict, exclude_if=lambda began: not began)
+    calendar: Calendar | None = Field(default=None, exclude_if=lambda calendar: calendar is None)
+    durations: dict[Name, dict[Name, Count]] = Field(default_factory=dict, exclude_if=lambda each: not each)
+    _table_dates: TableDates | None = PrivateAttr(default=None)
+
+    def __eq__(self, other: object) -> bool:
+        return alike(self, other, "calendar", "durations")
+
+    def true_start(self, project: str, task: str) -> int:
+        return self.began.get(project, {}).get(task, self.projects[project][task])
 
     def has_started(self, project: str, task: str) -> bool:
-        return bool(self.now) and self.projects.get(project, {}).get(task, math.inf) < (self.now or 0)
+        if self.now is None or task not in self.projects.get(project, ()):
+            return False
+        return self.true_start(project, task) < self.now
 
     def followed_already(self, project: str, other: str) -> bool:
         """Whether the project's `after` is history: it has started, and so has every task of the other."""
-        if not self.now or project not in self.projects or other not in self.projects:
+        if self.now is None or project not in self.projects or other not in self.projects:
             return False
-        return max(min(self.projects[project].values()), *self.projects[other].values()) < self.now
+        started = any(self.has_started(project, task) for task in self.projects[project])
+        return started and all(self.has_started(other, task) for task in self.projects[other])
 
     def tasks_of(self, project: Project) -> Sequence[Task]:
         """The project's tasks, each in its chosen mode."""
         modes = self.modes.get(project.name)
         return [task.in_mode(modes.get(task.name)) for task in project.tasks] if modes else project.tasks
+
+
+def table_dates(plan: Plan) -> TableDates | None:
+    return plan._table_dates
+
+
+def with_table_dates(plan: Plan, dates: TableDates | None) -> Plan:
+    (copy := plan.model_copy())._table_dates = dates
+    return copy

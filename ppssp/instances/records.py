@@ -5,6 +5,7 @@ from typing import Any
 
 from ppssp.instances.checker import check
 from ppssp.instances.errors import InputError
+from ppssp.instances.past import what_is_left
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.sequencing.order import valued_placements
@@ -18,7 +19,7 @@ def task_records(plan: Plan, problem: Problem | None = None) -> list[dict[str, A
     if problem is None:
         records = [{"project": p, "task": t, "start": s} for p, each in plan.projects.items() for t, s in each.items()]
     else:
-        placed = placements(problem, plan)
+        placed = _as_dated(problem, plan)
         records = [{"project": p.name, "task": t.name, "start": s, "end": e} for p, t, s, e in placed]
         if plan.robust.by_path:
             worst = _valued(problem, plan)
@@ -30,8 +31,8 @@ def task_records(plan: Plan, problem: Problem | None = None) -> list[dict[str, A
 
 def project_records(problem: Problem, plan: Plan) -> list[dict[str, Any]]:
     """Every project, selected or not, with the present value of its benefits."""
-    valued = _valued(problem, plan)
-    spans, worst = project_spans(placements(problem, plan)), project_spans(valued)
+    valued = _valued(*what_is_left(problem, plan))
+    spans, worst = project_spans(_as_dated(problem, plan)), project_spans(valued)
     values = project_benefits(problem, valued)
     records = []
     for name in (project.name for project in problem.projects):
@@ -41,6 +42,11 @@ def project_records(problem: Problem, plan: Plan) -> list[dict[str, Any]]:
             | ({"worst_end": worst[name][1] if name in worst else None} if plan.robust.by_path else {})
         )
     return records
+
+
+def _as_dated(problem: Problem, plan: Plan) -> list[Placement]:
+    placed = placements(problem, plan)
+    return [e._replace(start=plan.true_start(e.project.name, e.task.name)) for e in placed] if plan.began else placed
 
 
 def _valued(problem: Problem, plan: Plan) -> list[Placement]:

@@ -8,7 +8,7 @@ from typing import Any
 from ppssp.instances import limits
 from ppssp.instances.calendars import first_day
 from ppssp.instances.errors import InputError, Location, suggestion
-from ppssp.instances.parts import Calendar, Portfolio, Project, Task
+from ppssp.instances.parts import WEEKDAYS, Calendar, Portfolio, Project, Task
 
 _MAX_GROWTH = 1e6  # under a negative discount rate
 
@@ -62,6 +62,9 @@ def _validate_calendar(calendar: Calendar, horizon: int) -> None:
     if calendar.holidays and calendar.period != "workday":
         cause = f"only a calendar of workdays skips holidays, but the period is {calendar.period!r}"
         raise InputError(cause, location=("calendar", "holidays"))
+    if calendar.workweek != WEEKDAYS[:5] and calendar.period != "workday":
+        cause = f"only a calendar of workdays has a working week, but the period is {calendar.period!r}"
+        raise InputError(cause, location=("calendar", "workweek"))
     try:
         first_day(calendar, -1), first_day(calendar, horizon + 1)
     except (OverflowError, ValueError):

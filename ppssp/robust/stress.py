@@ -9,8 +9,10 @@ import numpy as np
 from ppssp.instances.checker import check
 from ppssp.instances.errors import InputError, require_choice, require_number
 from ppssp.instances.jobs import Floats
+from ppssp.instances.past import what_is_left
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
+from ppssp.instances.redating import on_calendar_of
 from ppssp.robust import DISTRIBUTIONS, estimates
 from ppssp.robust.estimates import Estimate
 from ppssp.robust.scripting import Scripter
@@ -102,11 +104,13 @@ def stress(
     check_settings(scenarios, distribution, seed, tail)
     if plan is None:
         raise InputError("there is no plan to stress")
+    plan = on_calendar_of(problem, plan)
     unprotected = Protection(duration_model="path") if plan.robust.by_path else Protection()
     nominal = check(problem, plan.model_copy(update={"robust": unprotected}))
     # A maximum lag, or a link to its end, may hold only while a protected task takes its longer time.
     if nominal.value is None or not (nominal.ok or check(problem, plan).ok):
         raise InputError(f"the plan breaks a rule even if nothing deviates: {nominal.broken[0]}")
+    problem, plan = what_is_left(problem, plan)
     scripter = Scripter(problem, plan)
     script, names, limited = scripter.script(), scripter.supplies, len(problem.resources) + len(problem.budgets)
     late, strained = np.zeros((2, len(script.projects)), np.int64)

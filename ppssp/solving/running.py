@@ -10,11 +10,13 @@ from typing import Any
 
 from ppssp.bounds.path.critical import critical_bound
 from ppssp.bounds.simple import simple_bound
-from ppssp.instances.errors import InputError
+from ppssp.instances.errors import MOST_ALIKE, InputError, some_of
+from ppssp.instances.lateness import lateness_notes
 from ppssp.instances.network import Network
 from ppssp.instances.obstacles import FORBIDDEN
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
+from ppssp.instances.redating import on_calendar_of, with_calendar
 from ppssp.instances.result import Improvement, Result, Run
 from ppssp.instances.sequencing.outline import Outline
 from ppssp.instances.usage import with_users
@@ -37,7 +39,7 @@ _NOT_COMPILED = (
     "this result was made without the search, which is not compiled yet; the next solve goes on compiling, "
     "and `ppssp compile` finishes that in about a minute"
 )
-_MOST_CAUSES = 50
+_MOST_NAMES = 20
 _MOST_LOADING_CREDIT = 1.0  # seconds
 
 
@@ -75,11 +77,11 @@ def _never_selected(network: Network) -> Iterator[str]:
         if each.obstacle not in ("", FORBIDDEN):
             names[each.obstacle].append(repr(each.project.name))
     causes = list(names)
-    for cause in causes[:_MOST_CAUSES]:
-        subject = names[cause][0] if len(names[cause]) == 1 else f"each of {', '.join(names[cause])}"
+    for cause in causes[:MOST_ALIKE]:
+        subject = names[cause][0] if len(names[cause]) == 1 else f"each of {some_of(names[cause], _MOST_NAMES)}"
         yield f"{subject} can never be selected: {cause}"
-    if rest := [name for cause in causes[_MOST_CAUSES:] for name in names[cause]]:
-        yield f"{len(rest):,} more can never be selected, for causes like those: {', '.join(rest)}"
+    if rest := [name for cause in causes[MOST_ALIKE:] for name in names[cause]]:
+        yield f"{len(rest):,} more can never be selected, as `ppssp inspect` shows: {some_of(rest, _MOST_NAMES)}"
 
 
 def run(board: Board, options: Options, start: Plan | None, workers: Iterable[type[Worker]] | None = None) -> Result:
@@ -167,7 +169,7 @@ def _offer_first_plans(board: Board, options: Options, start: Plan | None) -> Pl
     """Offer the user's plan, or else the empty one. Returns the user's if it is valid here."""
     protection = board.network.protection
     if start is not None:
-        start = start.model_copy(update={"robust": protection, "now": None})
+        start = on_calendar_of(board.problem, start).model_copy(update={"robust": protection, "now": None, "began": {}})
         if broken := board.offer(start, "start").broken:
             board.note(f"the start plan is not used, because it breaks a rule: {broken[0]}")
             start = None
@@ -204,7 +206,7 @@ def _no_real_plan(board: Board, options: Options) -> str:
 
 def _result(board: Board, options: Options, facts: dict[str, Any], more_notes: list[str]) -> Result:
     packages = ["numba"] * bool(options.heuristic) + ["pyomo", SOLVERS[options.solver].package] * options.uses_milp
-    notes = [*board.notes, *more_notes]
+    notes = [*board.notes, *more_notes, *(lateness_notes(board.problem, board.plan) if board.plan else ())]
     late = board.status in ("feasible", "unknown") and board.elapsed >= 0.9 * options.time_limit
     if late and not (board.plan and board.plan.projects):
         notes.append(_no_real_plan(board, options))
@@ -228,7 +230,7 @@ def _result(board: Board, options: Options, facts: dict[str, Any], more_notes: l
         status=board.status,
         objective=None if board.plan is None else board.value,
         bound=board.bound if math.isfinite(board.bound) else None,
-        plan=board.plan and with_users(board.problem, board.plan),
+        plan=board.plan and with_calendar(board.problem, with_users(board.problem, board.plan)),
         robust=board.network.protection,
         breakdown=board.verdict.breakdown if board.verdict else None,
         notes=tuple(notes),

@@ -8,7 +8,6 @@ from typing import Any
 
 from ppssp.instances.checker import check
 from ppssp.instances.errors import require_number
-from ppssp.instances.parts import Quota
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import task_records
@@ -21,9 +20,11 @@ from ppssp.instances.variations import with_choices
 from ppssp.solving.conflicts.search import ConflictSearch
 from ppssp.solving.running import prepare
 from ppssp.stopping import Event, stoppable
+from ppssp.studies.branches import Branch, BranchSolver, with_count
 from ppssp.studies.clock import Clock
+from ppssp.studies.distant import distant_selections
 from ppssp.studies.general import split_keywords
-from ppssp.studies.neighbours import bound_of, closes_gap
+from ppssp.studies.neighbours import closes_gap
 
 MAX_COUNT = 1_000
 _REMOVALS_TRIED = 20
@@ -39,6 +40,7 @@ class Alternatives:
     exhausted: bool  # it is proven that no other selection has a plan
     seconds: float
     conflict: tuple[Requirement, ...] = ()  # if none has
+    differ: int = 1  # each selection differs from all before it in at least so many projects
 
     @property
     def plans(self) -> list[Plan]:
@@ -84,53 +86,45 @@ class Alternatives:
             "plans": [each.to_dict() for each in self.results],
             **{f"in_{group}": names for group, names in self.chosen().items()},
             "exhausted": self.exhausted,
+            "differ": self.differ,
             "seconds": self.seconds,
             "conflict": [each.model_dump(mode="json") for each in self.conflict],
         }
-
-
-@dataclass(eq=False)
-class _Branch:
-    """Some of the selections. No two branches share one."""
-
-    problem: Problem
-    bound: float
-    start: Callable[[], Plan | None] = lambda: None  # a plan of it that is quick to find
-    single: bool = False  # it holds one selection, and the others that it held are in branches of their own
-    parent: "_Branch | None" = None
-    result: Result | None = None
-    seconds: float = 0.0  # that its last solve was given
-    wants_more: bool = True
-
-    @property
-    def value(self) -> float:
-        return self.result.objective if self.result and self.result.objective is not None else -math.inf
 
 
 def alternatives(
     problem: Problem,
     count: int = 5,
     *,
+    differ: int = 1,
     notify: Callable[[str], None] | None = None,
     stop: Event | None = None,
     **keywords: Any,
 ) -> Alternatives:
-    """The best plans of the `count` best selections, within one `time_limit`. Other keywords are those of `solve`."""
+    """The best plans of the `count` best selections, within one `time_limit`. Other keywords are those of `solve`.
+
+    With `differ`, each is the best that adds or drops at least so many projects against every one before it.
+    """
+    require_number("differ", differ, 1, whole=True)
     require_number("the count", count, 1, MAX_COUNT, whole=True)
     problem, protection, settings = split_keywords("alternatives", problem, keywords, Protection())
     with stoppable(stop):
         clock = Clock()
         board, options = prepare(problem, protection, None, notify, **settings)
         clock.start(options, protection, notify)
-        search = _Ranking(problem, protection, dict(settings), clock, count)
-        search.run()
-        listed, rest = search.listed_and_rest()
+        solver = BranchSolver(protection, dict(settings), clock)
+        if differ == 1:
+            search = _Ranking(problem, solver, clock, count)
+            search.run()
+            listed, rest = search.listed_and_rest()
+        else:
+            listed, rest = distant_selections(problem, solver, clock, count, differ)
         conflict = (
             ConflictSearch(problem, protection, options, clock.left).find() if rest == -math.inf and not listed else ()
         )
         results = _ranked(listed, rest, settings["gap"], tuple(board.notes))
         names = tuple(project.name for project in problem.projects)
-        return Alternatives(results, names, rest == -math.inf, round(clock.elapsed, 3), conflict)
+        return Alternatives(results, names, rest == -math.inf, round(clock.elapsed, 3), conflict, differ)
 
 
 class _Ranking:
@@ -139,11 +133,9 @@ class _Ranking:
     Time that is left then goes to the branches that keep a rank from being proven, or that have no plan yet.
     """
 
-    def __init__(
-        self, problem: Problem, protection: Protection, settings: dict[str, Any], clock: Clock, count: int
-    ) -> None:
-        self._protection, self._settings, self._clock, self._count = protection, settings, clock, count
-        self._branches = [_Branch(problem, math.inf)]
+    def __init__(self, problem: Problem, solver: BranchSolver, clock: Clock, count: int) -> None:
+        self._solve, self._clock, self._count = solver.solve, clock, count
+        self._branches = [Branch(problem, math.inf)]
 
     def run(self) -> None:
         # The first solve gets a double share, since the others start from its plan.
@@ -161,23 +153,23 @@ class _Ranking:
             else:
                 return
 
-    def listed_and_rest(self) -> tuple[list[_Branch], float]:
+    def listed_and_rest(self) -> tuple[list[Branch], float]:
         """The best branches, each down to its plan's selection, and a bound on all other selections."""
         listed = self._best()
         for branch in (each for each in listed if not each.single):
             self._divide(branch)
         return listed, max((each.bound for each in self._branches if each not in listed), default=-math.inf)
 
-    def _best(self) -> list[_Branch]:
+    def _best(self) -> list[Branch]:
         found = (each for each in self._branches if each.value > -math.inf)
         return sorted(found, key=lambda each: (-each.value, not each.single))[: self._count]
 
-    def _doubtful(self) -> list[_Branch]:
+    def _doubtful(self) -> list[Branch]:
         best = self._best()
         last = best[-1].value if len(best) == self._count else -math.inf
         return [each for each in self._branches if each.wants_more and each.bound > max(each.value, last)]
 
-    def _divide(self, branch: _Branch) -> None:
+    def _divide(self, branch: Branch) -> None:
         assert branch.result
         plan = branch.result.plan
         assert plan is not None
@@ -185,33 +177,17 @@ class _Ranking:
         left_out = [each.name for each in branch.problem.projects if each.name not in plan.projects]
         branch.problem, branch.single = with_choices(branch.problem, plan.projects, left_out), True
 
-    def _solve(self, branch: _Branch, solves: int) -> None:
-        start = branch.result.plan if branch.result else branch.start()
-        seconds = self._clock.slice(solves, branch.seconds)
-        self._settings["time_limit"] = seconds
-        board, options = prepare(branch.problem, self._protection, **self._settings)
-        board.tighten(branch.bound, "a wider choice")
-        result = self._clock.solve(board, options, start)
-        branch.result, branch.bound = result, min(branch.bound, bound_of(result))
-        branch.seconds, branch.wants_more = seconds, self._clock.wants_more(result, seconds)
 
-
-def _split(branch: _Branch, plan: Plan) -> Iterator[_Branch]:
+def _split(branch: Branch, plan: Plan) -> Iterator[Branch]:
     """Any other selection has all of this one's projects and more, or lacks one of them."""
     problem = branch.problem
     free = [project.name for project in problem.projects if not project.required]
     inside, outside = (tuple(name for name in free if (name in plan.projects) == side) for side in (True, False))
-    name = f"alternative {len(problem.quotas)}"
-    while any(quota.name == name for quota in problem.quotas):
-        name += "'"
     if outside:
-        quotas = (*problem.quotas, Quota(name=name, projects=outside, min=1))
-        more = with_choices(problem, require=inside).model_copy(update={"quotas": quotas})
-        yield _Branch(more, branch.bound, parent=branch)
+        yield Branch(with_count(with_choices(problem, require=inside), outside, least=1), branch.bound, parent=branch)
     if inside:
-        quotas = (*problem.quotas, Quota(name=name, projects=inside, max=len(inside) - 1))
-        fewer = problem.model_copy(update={"quotas": quotas})
-        yield _Branch(fewer, branch.bound, partial(_without_one, fewer, plan, inside), parent=branch)
+        fewer = with_count(problem, inside, most=len(inside) - 1)
+        yield Branch(fewer, branch.bound, partial(_without_one, fewer, plan, inside), parent=branch)
 
 
 def _without_one(problem: Problem, plan: Plan, names: tuple[str, ...]) -> Plan | None:
@@ -228,7 +204,7 @@ def _without_one(problem: Problem, plan: Plan, names: tuple[str, ...]) -> Plan |
     return None
 
 
-def _ranked(listed: list[_Branch], rest: float, gap: float, notes: tuple[str, ...]) -> tuple[Result, ...]:
+def _ranked(listed: list[Branch], rest: float, gap: float, notes: tuple[str, ...]) -> tuple[Result, ...]:
     """From the worst up, since each bound must cover those below it. A later solve may have beaten an earlier one."""
     results, bound = [], rest
     ranking = sorted(listed, key=lambda each: -each.value)

@@ -7,6 +7,7 @@ from ppssp.instances.checker import check
 from ppssp.instances.errors import InputError
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
+from ppssp.instances.redating import on_calendar_of
 from ppssp.instances.result import Result
 from ppssp.solving.solve import solve
 from ppssp.studies.replanning.replan import replan
@@ -51,12 +52,13 @@ class Explanation:
 
 def explain(problem: Problem, plan: Plan, project: str, **keywords: Any) -> Explanation:
     """Solve again with the project required, under the plan's protection and `now`. Keywords are those of `solve`."""
+    plan = plan and on_calendar_of(problem, plan)
     verdict = check(problem, plan)
     if verdict.value is None or not verdict.ok:
         raise InputError(f"the plan breaks a rule: {verdict.broken[0]}")
     if project in plan.projects:
         raise InputError(f"{project!r} is in the plan already; to see the plan without it, solve with --forbid")
-    if plan.now:
+    if plan.now is not None:
         forced: Result = replan(problem, plan, plan.now, require=[project], **keywords)
     else:
         forced = solve(problem, require=[project], **plan.robust.keywords(), **keywords)

@@ -54,3 +54,15 @@ def test_the_command(depot, saved, capfd, tmp_path):
     assert all(words in shown for words in ("5 alternatives", "No other selection", "adds Kiosk; drops Depot"))
     assert main(["alternatives", problem, "--require", "Depot,Kiosk"]) == 1
     assert "crew has a capacity of 1" in capfd.readouterr().out
+
+
+def test_distant_selections_agree_with_enumeration(seeded):
+    document, differ = ruled_problem(90_000 + seeded, materials=False), 2 + seeded % 2
+    values = value_by_selection(document, tiny_protection(seeded, "none"))
+    found = ppssp.alternatives(ppssp.Problem(**document), 6, differ=differ, method="exact")
+    for result in found.results:
+        selection = frozenset(result.plan.projects)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(max(values.values())))
+        assert result.objective == pytest.approx(values[selection])
+        values = {names: value for names, value in values.items() if len(names ^ selection) >= differ}
+    assert len(found.results) == 6 or (found.exhausted and not values)

@@ -61,7 +61,10 @@ def run(arguments: Namespace) -> Exit:
     if arguments.report is not None and plan is not None and best is not None:
         from ppssp.instances.review.comparison import Comparison
 
-        ppssp.write_report(problem, Comparison(plan, verdict, best), arguments.report)
+        with stdout_reserved():
+            ppssp.write_report(
+                problem, Comparison(plan, verdict, best), arguments.report, report_time=arguments.report_time
+            )
     return Exit.DONE if verdict.ok else Exit.FAILED
 
 
@@ -71,7 +74,7 @@ def _best(arguments: Namespace, problem: Problem, plan: Plan, verdict: Verdict) 
 
     if arguments.best is None:
         keywords = options.solving_keywords(arguments) | plan.robust.keywords()
-        start = plan if verdict.ok and not plan.now else None
+        start = plan if verdict.ok and plan.now is None else None
         with stdout_reserved():
             return ppssp.solve(problem, start=start, notify=complainer(problem), **keywords)
     saved = read_result(arguments.best, problem)

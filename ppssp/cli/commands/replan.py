@@ -24,6 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
+    from ppssp.instances.lateness import lateness_notes
     from ppssp.report.terminal.choices import replan_view
 
     problem = options.read_problem(arguments)
@@ -37,5 +38,7 @@ def run(arguments: Namespace) -> Exit:
             )
     except InputError as error:
         raise (error.in_file(arguments.plan) if error.location[:1] == ("plan",) else error) from None
+    for note in lateness_notes(problem, found.plan) if found.plan else ():
+        complain(note)
     deliver(arguments, problem, found, lambda: replan_view(problem, found, options.row_limit(arguments)))
     return Exit.FAILED if found.plan is None else Exit.DONE

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ppssp.instances.collector import collector_paused
-from ppssp.instances.errors import InputError
+from ppssp.instances.errors import InputError, few_of_a_kind
 from ppssp.instances.formats import benchmarks, json_file
 from ppssp.instances.formats.documents import Study, Writable, document_of
 from ppssp.instances.formats.files import FilePath, ensure_writable, make_folder, naming, write_atomically
@@ -19,7 +19,9 @@ from ppssp.instances.formats.tables.writing import Rows, csv_text, rows_of, work
 from ppssp.instances.migrations import without_pin_milestones
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
+from ppssp.instances.redating import on_calendar_of, warn_if_undated, with_calendar
 from ppssp.instances.result import Result
+from ppssp.instances.review.table import Sheets
 
 __all__ = ["check_destination", "is_table", "read", "read_plan", "read_result", "write"]
 
@@ -42,10 +44,10 @@ def read(path: FilePath, **table_options: Any) -> Problem:
     """Read and validate a problem.
 
     Tables take `horizon`, `discount_rate`, `capacity` and `budget` (both by name), `column` (key to heading),
-    `tag`, `calendar`, `period`, `holidays`, `dates`, `sheet`, `decimal` and `encoding`.
-    Microsoft Project XML takes the first four, and `benefits`: the path of a table of each project's benefit.
+    `tag`, `calendar`, `period`, `holidays`, `workweek`, `dates`, `sheet`, `decimal` and `encoding`.
+    Microsoft Project XML takes the first four, `dates`, and `benefits`: the path of a table of each project's benefit.
     """
-    with naming(path), collector_paused():
+    with naming(path), collector_paused(), few_of_a_kind():
         if _suffix(path) == ".xml":
             if isinstance(table_options.get("horizon"), str):
                 raise InputError("for a Microsoft Project file, give a number of periods", "--horizon")
@@ -62,26 +64,29 @@ def read(path: FilePath, **table_options: Any) -> Problem:
 
 def read_result(path: FilePath, problem: Problem | None = None) -> Result:
     """Read a plan file with all that it records. `plan` is None if its status says that none was found."""
-    with naming(path):
+    with naming(path), few_of_a_kind():
         result = plan_sheets.read_result(path, problem) if is_table(path) else json_file.read_result(path)
     if problem is None or result.plan is None:
         return result
-    return result.model_copy(update={"plan": without_pin_milestones(problem, result.plan)})
+    warn_if_undated(problem, result.plan)
+    plan = without_pin_milestones(problem, result.plan)
+    if (redated := with_calendar(problem, on_calendar_of(problem, plan))) != plan:  # its figures were another problem's
+        return Result(status="feasible", plan=redated, robust=result.robust)
+    return result.model_copy(update={"plan": redated})
 
 
 def read_plan(path: FilePath, problem: Problem | None = None) -> Plan:
-    """Read the plan in a plan file. With its `problem`, a table may give starts as dates or labels."""
+    """Read the plan in a plan file. With its `problem`, it is read by its dates, and a table may give starts so."""
     result = read_result(path, problem)
     if result.plan is None:
         raise InputError(f"the file holds no plan: its status is {result.status!r}").in_file(path)
     return result.plan
 
 
-def write(item: Writable, path: FilePath, problem: Problem | None = None) -> None:
-    """Write a problem, plan, result or study as JSON, XLSX or CSV. Each file is replaced whole or not at all.
-
-    A problem can also go to a folder of CSV files. With its `problem`, a plan's tables get ends and values.
-    """
+def write(item: Writable, path: FilePath, problem: Problem | None = None, more: Callable[[], Sheets] = dict) -> None:
+    """`more` gives further sheets for a plan's workbook, and is called only for one."""
+    if problem and problem.calendar and isinstance(item, Plan):
+        item = with_calendar(problem, on_calendar_of(problem, item))
     with naming(path):
         if isinstance(item, Problem) and _is_folder(path):
             make_folder(path)
@@ -92,7 +97,7 @@ def write(item: Writable, path: FilePath, problem: Problem | None = None) -> Non
         if suffix == ".json":
             write_atomically(path, json_file.render(item))
         elif suffix == ".xlsx":
-            write_atomically(path, _workbook(item, problem))
+            write_atomically(path, _workbook(item, problem, more))
         else:
             write_atomically(path, csv_text(_one_table(item, problem)))
 
@@ -104,11 +109,11 @@ def check_destination(path: FilePath) -> None:
         _written_suffix(path)
 
 
-def _workbook(item: Writable, problem: Problem | None) -> bytes:
+def _workbook(item: Writable, problem: Problem | None, more: Callable[[], Sheets]) -> bytes:
     if isinstance(item, Plan | Result):
         from ppssp.instances.formats.tables.result_workbook import result_workbook
 
-        return result_workbook(_as_result(item), problem)
+        return result_workbook(_as_result(item), problem, more())
     return workbook_bytes(_sheets(item), exact=isinstance(item, Problem))
 
 

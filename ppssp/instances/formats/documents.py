@@ -86,7 +86,7 @@ def _require_object(document: Any, expected: str) -> None:
 
 def _refuse_misspelt_keys(document: dict[str, Any]) -> None:
     """Other programs may add keys of their own, but ignoring `order` for `orders` would change the plan."""
-    absent = (Plan.known_keys() | {"status", "objective"}) - document.keys()
+    absent = (Plan.known_keys() - {"began", "calendar", "durations"} | {"status", "objective"}) - document.keys()
     for key in document:
         if nearest := get_close_matches(key.casefold(), absent, n=1, cutoff=0.85):
             raise InputError(f"unknown key {key!r}; did you mean {nearest[0]!r}?")

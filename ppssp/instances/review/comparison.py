@@ -8,7 +8,8 @@ from ppssp.instances.plan import Plan
 from ppssp.instances.result import Result
 from ppssp.instances.review.findings import Findings
 from ppssp.instances.review.groups import title_tag
-from ppssp.instances.review.tables import Cell, Table, cost_headings, span_labels
+from ppssp.instances.review.table import Cell, Table
+from ppssp.instances.review.tables import cost_headings
 
 _SIDES = ["This plan", "Best plan"]
 
@@ -29,7 +30,8 @@ def comparison_tables(mine: Findings, best: Findings) -> list[Table]:
         row("Projects funded", len(mine.tasks), len(best.tasks)),
         row("Rules broken", len(mine.verdict.broken), len(best.verdict.broken)),
     ]
-    for heading, ours, theirs in zip(cost_headings(mine), mine.spending, best.spending, strict=True):
+    sides = ([*side.spending, *filter(None, [side.all_funds])] for side in (mine, best))
+    for heading, ours, theirs in zip(cost_headings(mine), *sides, strict=True):
         rows.append(row(heading, math.fsum(ours.spent), math.fsum(theirs.spent)))
         years = zip(ours.years, ours.spent, theirs.spent, strict=True)
         rows += [row(f"{ours.supply}, {'period ' * (not mine.problem.calendar)}{year}", a, b) for year, a, b in years]
@@ -41,7 +43,7 @@ def _changes(mine: Findings, best: Findings) -> Table:
     def dates(side: Findings, name: str) -> str:
         if name not in side.spans:
             return "left out"
-        return " to ".join(dict.fromkeys(span_labels(side, *side.spans[name])))
+        return " to ".join(dict.fromkeys(side.labels.of_project(name)))
 
     title, rows = title_tag(mine.problem), list[list[Cell]]()
     for project in mine.problem.projects:

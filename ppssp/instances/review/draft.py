@@ -1,10 +1,9 @@
-"""A plan to which projects are added while the others stay where they are."""
+"""A plan beside which further projects are tried, while its own stay where they are."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from copy import copy
 from itertools import chain, islice, product
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -53,35 +52,13 @@ class Draft:
         for placement in (placed := placements(network.problem, plan)):
             self.funded.setdefault(placement.project.name, []).append(placement)
         self.room = Room.empty(network).with_tasks(placed)
-        self._plan, self._modes, self._orders = plan, dict(plan.modes), plan.orders
+        self._plan, self._orders = plan, plan.orders
         self._tariffs = tariffs(network)
         self._quotas = [(each, set(each.projects)) for each in network.problem.quotas if each.max is not None]
         self._rivals = defaultdict(list)
         for group in network.problem.exclusive:
             for name in group:
                 self._rivals[name].append(group)
-
-    def copy(self) -> Self:
-        twin = copy(self)
-        twin.funded, twin._modes, twin.steps = dict(self.funded), dict(self._modes), 0
-        return twin
-
-    def plan(self) -> Plan:
-        projects = {name: {each.task.name: each.start for each in placed} for name, placed in self.funded.items()}
-        return self._plan.model_copy(update={"projects": projects, "modes": self._modes, "orders": self._orders})
-
-    def add(self, fit: Fit) -> None:
-        for name in {each.project.name: None for each in fit.placed}:
-            self.funded[name] = [each for each in fit.placed if each.project.name == name]
-        self.room, self._orders = self.room.with_tasks(fit.placed), (*self._orders, *fit.orders)
-        self._modes |= fit.modes
-
-    def take_out(self, name: str) -> Fit:
-        """A project that orders nothing and that no other needs. Adding the result puts it back."""
-        placed = self.funded.pop(name)
-        self.room = self.room.with_tasks(placed, -1)
-        modes = {name: self._modes.pop(name)} if name in self._modes else {}
-        return Fit(placed, modes, [], [], self._benefit(placed))
 
     def bundle(self, name: str) -> list[Project]:
         """The project, then the left-out ones that it needs. The list is cut soon after `MOST_BUNDLED`."""

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ppssp.instances.calendars import grouping_tag, tag_names
+from ppssp.instances.calendars import grouping_tag, names_groups, tag_names
 from ppssp.instances.parts import Project, Quota
-from ppssp.instances.problem import Problem
+from ppssp.instances.problem import Problem, table_facts
 from ppssp.instances.tolerance import exceeds
 from ppssp.instances.usage import Placement, total_use
 
@@ -49,12 +49,14 @@ def quota_uses(problem: Problem, placed: Sequence[Placement]) -> list[QuotaUse]:
 def grouping_tags(problem: Problem) -> list[str]:
     """The tags that sort the projects into a few groups, as a department does and a title or an amount does not."""
     first = grouping_tag(problem.projects)
-    found = []
+    found, asked = [], []
     for tag, values in _values_by_tag(problem).items():
         count, worded = len(set(values)), any(character.isalpha() for value in values for character in value)
-        if worded and count <= min(_MOST_GROUPS, max(len(problem.projects) // 2, 1)):
+        if (worded or names_groups(tag)) and count <= min(_MOST_GROUPS, max(len(problem.projects) // 2, 1)):
             found.append(tag)
-    return list(dict.fromkeys([*filter(None, [first]), *found]))[:_MOST_TAGS]
+        most = max(_MOST_GROUPS, len(values) // 5)
+        asked += [tag] * (tag in table_facts(problem).grouping and count <= most and not _TITLE.fullmatch(tag))
+    return list(dict.fromkeys([*asked, *filter(None, [first]), *found]))[: max(_MOST_TAGS, len(asked))]
 
 
 def title_tag(problem: Problem) -> str | None:

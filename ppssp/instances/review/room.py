@@ -45,8 +45,7 @@ class Supply:
         need = entries(task.uses.get(name), np.arange(duration)) + self._rise(name, task)[periods]
         return np.where(need > 0, np.maximum(need - free[periods], 0.0), 0.0).sum(axis=1)
 
-    def with_task(self, name: str, placement: Placement, sign: int) -> Self:
-        """A copy with the task added (1) or taken out (-1)."""
+    def with_task(self, name: str, placement: Placement) -> Self:
         _, task, start, end = placement
         if self.is_budget:
             touched = np.flatnonzero(self.times >= start)
@@ -55,15 +54,12 @@ class Supply:
             touched, use = np.arange(start, end), entries(task.uses.get(name), np.arange(end - start))
         changed = copy(self)
         changed.load = self.load.copy()
-        changed.load[touched] += sign * use
+        changed.load[touched] += use
         if self._gamma and (deviation := task.uses_deviation.get(name)):
             changed._deviations = self._deviations[:]
             for k in touched.tolist():
                 before = self._deviations[k]
-                after = [*before, deviation]
-                if sign < 0:
-                    (after := list(before)).remove(deviation)
-                changed._deviations[k] = tuple(sorted(after, reverse=True))
+                changed._deviations[k] = tuple(sorted((*before, deviation), reverse=True))
                 changed.load[k] += self._margin(changed._deviations[k]) - self._margin(before)
         return changed
 
@@ -97,17 +93,12 @@ class Room:
     def used_by(self, task: Task) -> list[str]:
         return [name for name in {**task.uses, **task.uses_deviation} if name in self.supplies]
 
-    def with_tasks(self, placed: Iterable[Placement], sign: int = 1) -> "Room":
+    def with_tasks(self, placed: Iterable[Placement]) -> "Room":
         supplies = dict(self.supplies)
         for placement in placed:
             for name in self.used_by(placement.task):
-                supplies[name] = supplies[name].with_task(name, placement, sign)
+                supplies[name] = supplies[name].with_task(name, placement)
         return Room(supplies)
-
-    def with_more(self, name: str, amounts: Floats | float) -> "Room":
-        supply = copy(self.supplies[name])
-        supply.limit = supply.limit + amounts
-        return Room({**self.supplies, name: supply})
 
     def lack_by_start(self, task: Task, duration: int, starts: Times) -> Floats:
         """Summed over the supplies, each as a share of its size."""

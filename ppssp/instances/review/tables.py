@@ -2,48 +2,33 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
-from ppssp.instances.calendars import end_label, start_label
 from ppssp.instances.parts import Project
 from ppssp.instances.review.findings import Findings
-from ppssp.instances.review.groups import grouped, quota_uses, title_tag
+from ppssp.instances.review.groups import grouped, quota_uses
 from ppssp.instances.review.overruns import worst_ends
-from ppssp.instances.review.phrases import joined
-from ppssp.instances.review.spending import Spending, money_names
+from ppssp.instances.review.spending import Spending
+from ppssp.instances.review.table import Cell, Share, Table
 from ppssp.instances.tolerance import ROUNDING
-
-Cell = str | float | None
-
-
-class Share(float):
-    """Shown in percent."""
-
-
-@dataclass
-class Table:
-    """`strong` holds the positions of the rows that sum others up."""
-
-    title: str
-    headings: list[str]
-    rows: list[list[Cell]]
-    note: str = ""
-    strong: Sequence[int] = field(default_factory=list)
 
 
 def spending_table(found: Findings, spending: Spending) -> Table:
     def row(name: str, amounts: Sequence[float]) -> list[Cell]:
         return [name, *amounts, math.fsum(amounts)]
 
-    is_money = spending.supply in money_names(found.problem)
+    is_money = spending.supply in found.funds
     rows = [row(name, amounts) for name, amounts in spending.groups.items() if any(amounts)]
     strong = [len(rows), len(rows) + 1]
     counted = [spent - after for spent, after in zip(spending.spent, spending.uncounted, strict=True)]
     left = [
         None if limit is None else _less(limit, spent) for limit, spent in zip(spending.limit, counted, strict=True)
     ]
+    heading = found.tags[0] if found.tags else "Period"
+    title, headings = f"{'Spending' if is_money else 'Use'} of {spending.supply}", [heading, *spending.years, "Total"]
+    rows.append(row("Spent" if is_money else "Used", spending.spent))
+    if spending.whole_limit is None:
+        return Table(title, headings, rows, f"{unit_note(found)}It has no limit.", strong[:1])
     rows += [
-        row("Spent" if is_money else "Used", spending.spent),
         ["Available" if spending.is_budget else "Limit", *spending.limit, spending.whole_limit],
         ["Left", *left, _less(spending.whole_limit, math.fsum(counted))],
     ]
@@ -54,20 +39,18 @@ def spending_table(found: Findings, spending: Spending) -> Table:
     note = "What is left is carried over." if spending.is_budget else "What is left in a period is not carried over."
     if not spending.is_budget and len(spending.years) < found.problem.horizon:
         note = "Each column adds up its periods; the limit holds in each period on its own."
-    note = ("" if found.problem.calendar else "Periods count from 0. ") + note
-    title = f"{'Spending' if is_money else 'Use'} of {spending.supply}"
-    return Table(title, [found.tags[0] if found.tags else "Period", *spending.years, "Total"], rows, note, strong)
+    return Table(title, headings, rows, unit_note(found) + note, strong)
 
 
-def group_table(found: Findings, tag: str) -> Table:
+def group_table(found: Findings, tag: str, in_brief: bool = False) -> Table:
     def row(group: str, names: Sequence[str]) -> list[Cell]:
         funded = [name for name in names if name in found.tasks]
-        costs = found.costs([each for name in funded for each in found.tasks[name]])
+        costs = found.costs([each for name in funded for each in found.tasks[name]], in_brief)
         return [group, len(funded), len(names) - len(funded), *costs, math.fsum(found.values[n] for n in funded)]
 
     rows = sorted((row(*pair) for pair in grouped(found.problem, tag).items()), key=lambda each: -float(each[-1] or 0))
     rows.append(row("All", [project.name for project in found.problem.projects]))
-    headings = [tag, "Funded", "Left out", *cost_headings(found), "Value"]
+    headings = [tag, "Funded", "Left out", *cost_headings(found, in_brief), "Value"]
     whole = not (found.problem.materials or found.plan.robust.benefit)
     note = "" if whole else "The values are before the cost of materials and of protection."
     return Table(f"Projects by {tag}", headings, rows, note, [len(rows) - 1])
@@ -88,9 +71,16 @@ def overrun_table(found: Findings) -> Table:
     return Table("Ends if tasks overrun", ["Project", "Planned end", "Worst end", "Caused by"], rows, note)
 
 
-def left_out_table(found: Findings, tags: Sequence[str]) -> Table:
+def left_out_table(found: Findings, tags: Sequence[str], in_brief: bool = False) -> Table:
     rows: list[list[Cell]] = [
-        [each.project.name, *_tags(each.project, tags), *found.costs(each.soonest), each.value, each.kind, each.reason]
+        [
+            each.project.name,
+            *_tags(each.project, tags),
+            *found.costs(each.soonest, in_brief),
+            each.value,
+            each.kind,
+            each.reason,
+        ]
         for each in found.left_out
     ]
     modal = any(task.modes for each in found.left_out for task in each.project.tasks)
@@ -99,23 +89,9 @@ def left_out_table(found: Findings, tags: Sequence[str]) -> Table:
         "that of the closest fit found with the funded projects left where they are; moving or dropping some of those "
         "could make room."
     )
-    return Table("Left out, and why", ["Project", *tags, *cost_headings(found), "Value", "Cause", "Reason"], rows, note)
-
-
-def purchase_table(found: Findings) -> Table:
-    title, rows = title_tag(found.problem), list[list[Cell]]()
-    labels = {each.name: each.tags.get(title or "", each.name) for each in found.problem.projects}
-    for each in found.purchases:
-        effects = [f"funds {joined([labels[name] for name in each.added], 2, '; ')}"] * bool(each.added)
-        effects += [f"reschedules {each.moved:,} funded project{'s' * (each.moved > 1)}"] * bool(each.moved)
-        words = ". Also ".join(effects) or "no gain found without rearranging the plan"
-        rows.append([each.offer.supply, each.offer.words, each.gain, len(each.added), words[0].upper() + words[1:]])
-    note = (
-        "Each row is a plan that has been checked against every rule, with that much more of one supply and no funded "
-        "project dropped. Solving again with the higher limit may gain more. The rows do not add up."
+    return Table(
+        "Left out, and why", ["Project", *tags, *cost_headings(found, in_brief), "Value", "Cause", "Reason"], rows, note
     )
-    headings = ["Supply", "Extra", "Value gained, at least", "More projects", "How"]
-    return Table("What more would buy", headings, rows, note)
 
 
 def supply_table(found: Findings) -> Table:
@@ -133,13 +109,16 @@ def supply_table(found: Findings) -> Table:
     )
 
 
-def span_labels(found: Findings, start: int, end: int) -> tuple[str, str]:
-    return start_label(found.problem.calendar, start), end_label(found.problem.calendar, end, start)
+def cost_headings(found: Findings, in_brief: bool = False) -> list[str]:
+    """For `Findings.costs`."""
+    sign = f" ({found.problem.currency})" * bool(found.problem.currency)
+    each = [f"Cost: {name}{sign}" if found.funds else f"Use: {name}" for name in found.cost_names]
+    return found.with_total(each, f"Cost{'' if in_brief else ': all funds'}{sign}", in_brief)
 
 
-def cost_headings(found: Findings) -> list[str]:
-    money = money_names(found.problem)
-    return [f"{'Cost' if name in money else 'Use'}: {name}" for name in found.cost_names]
+def unit_note(found: Findings) -> str:
+    periods = "" if found.problem.calendar else "Periods count from 0. "
+    return periods + f"Amounts are in {found.problem.currency}. " * bool(found.problem.currency and found.funds)
 
 
 def _tags(project: Project, tags: Sequence[str]) -> list[Cell]:

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ppssp.instances.review.tables import Cell, Share, Table
+from ppssp.instances.review.table import Cell, Share, Table
 from ppssp.report.wording import figures
 
 MOST_ROWS = 5_000
 _MOST_YEARS = 12  # side by side on a printed page
+_MOST_SUMS = 3  # columns after the years, which stay with the last of them
 _ROUNDED_FROM = 1_000
 
 
@@ -30,10 +31,12 @@ def shown(table: Table, one_unit: bool = False) -> dict[str, Any]:
 
 def in_parts(table: Table) -> Iterator[Table]:
     """A table of many years as several, each with the first column."""
-    for first in range(1, max(len(table.headings) - 1, 2), _MOST_YEARS):
-        stop = first + _MOST_YEARS + (first + _MOST_YEARS == len(table.headings) - 1)
+    for first in range(1, max(len(table.headings) - _MOST_SUMS, 2), _MOST_YEARS):
+        stop = first + _MOST_YEARS + _MOST_SUMS * (first + _MOST_YEARS >= len(table.headings) - _MOST_SUMS)
         rows = [[row[0], *row[first:stop]] for row in table.rows]
-        yield Table(table.title, [table.headings[0], *table.headings[first:stop]], rows, table.note, table.strong)
+        yield Table(
+            table.title, [table.headings[0], *table.headings[first:stop]], rows, table.note, table.strong, table.marked
+        )
 
 
 def _texts(cells: Sequence[Cell]) -> list[str]:

@@ -106,16 +106,17 @@
     const shown = data.projects.filter((each) => words.every((word) => textOf(each).includes(word)));
     const keyOf = (each) => (grouping.value === "start" ? `Starting ${each.from}` : each.groups[grouping.value]);
     const groups = groupsOf(shown.sort(ORDERS[sorting.value]), keyOf);
-    const colours = groupsOf(data.projects, keyOf).sort((a, b) => sum(b[1], "cost") - sum(a[1], "cost")).map(([key]) => key);
+    const colours = new Map(data.colours[grouping.value]);
+    const byCost = groupsOf(data.projects, keyOf).sort((a, b) => sum(b[1], "cost") - sum(a[1], "cost")).map(([key]) => key);
     if (grouping.value === "start") groups.sort((a, b) => a[1][0].start - b[1][0].start);
     else if (sorting.value === "name") groups.sort((a, b) => a[0].localeCompare(b[0]));
     else if (sorting.value === "value") groups.sort((a, b) => sum(b[1], "value") - sum(a[1], "value"));
-    else groups.sort((a, b) => colours.indexOf(a[0]) - colours.indexOf(b[0]));
+    else groups.sort((a, b) => byCost.indexOf(a[0]) - byCost.indexOf(b[0]));
     const withTasks = shown.reduce((count, each) => count + 1 + each.tasks.length, 0) <= OPEN_UP_TO;
     for (const body of [...table.tBodies]) body.remove();
     for (const [label, projects] of groups) {
       const body = add(table, "tbody");
-      const colour = data.colours.slice(0, -1)[colours.indexOf(label)] || data.colours.at(-1);
+      const colour = colours.get(label) || (colours.size ? data.grey : data.plain);
       if (label !== undefined) addGroup(body, label, projects, colour, shown.length <= OPEN_UP_TO || groups.length === 1);
       for (const project of projects) addProject(body, project, colour, withTasks);
     }

@@ -7,21 +7,22 @@ from ppssp.instances.calendars import period_label
 from ppssp.instances.review.findings import Findings
 from ppssp.instances.review.groups import group_of, title_tag
 from ppssp.instances.review.spending import years_of
-from ppssp.instances.review.tables import cost_headings, span_labels
+from ppssp.instances.review.tables import cost_headings
 from ppssp.instances.usage import Placement
-from ppssp.report.html.plotting import PALETTE
+from ppssp.report.html.plotting import GREY, PALETTE
 from ppssp.report.wording import printable
 
 _MOST_TICKS, _MOST_DATE_TICKS = 8, 4
 
 
-def gantt_data(found: Findings) -> dict[str, Any]:
+def gantt_data(found: Findings, colours: list[dict[str, str]]) -> dict[str, Any]:
+    """`colours` has those of the groups, for each tag."""
     title, projects = title_tag(found.problem), []
     for name, placed in found.tasks.items():
         project, modes = placed[0].project, found.plan.modes.get(name, {})
         tasks = [_task(found, each, modes) for each in sorted(placed, key=lambda each: each.start)]
         projects.append(
-            _bar(found, name, *found.spans[name], placed)
+            _bar(found, name, found.spans[name], found.labels.of_project(name), placed)
             | {
                 "title": printable(project.tags.get(title or "", "")),
                 "mode": tasks[0]["mode"] if len(tasks) == 1 else "",
@@ -34,20 +35,26 @@ def gantt_data(found: Findings) -> dict[str, Any]:
         "horizon": found.problem.horizon,
         "ticks": _ticks(found),
         "tags": [printable(tag) for tag in found.tags],
-        "cost": printable(next(iter(cost_headings(found)), "")),
-        "colours": PALETTE,
+        "cost": printable(next(iter(cost_headings(found, in_brief=True)), "")),
+        "colours": [[(printable(group), colour) for group, colour in each.items()] for each in colours],
+        "plain": PALETTE[0],
+        "grey": GREY,
         "projects": projects,
     }
 
 
 def _task(found: Findings, placement: Placement, modes: dict[str, str]) -> dict[str, Any]:
-    _, task, start, end = placement
-    return _bar(found, task.name, start, end, [placement]) | {"mode": printable(modes.get(task.name, ""))}
+    project, task, start, end = placement
+    return _bar(found, task.name, (start, end), found.labels.of_task(project.name, task.name), [placement]) | {
+        "mode": printable(modes.get(task.name, ""))
+    }
 
 
-def _bar(found: Findings, name: str, start: int, end: int, placed: list[Placement]) -> dict[str, Any]:
-    first, last = map(printable, span_labels(found, start, end))
-    cost = next(iter(found.costs(placed)), 0.0)
+def _bar(
+    found: Findings, name: str, span: tuple[int, int], dates: tuple[str, str], placed: list[Placement]
+) -> dict[str, Any]:
+    (start, end), (first, last) = span, map(printable, dates)
+    cost = next(iter(found.costs(placed, in_brief=True)), 0.0)
     return {"name": printable(name), "start": start, "end": end, "from": first, "to": last, "cost": cost}
 
 

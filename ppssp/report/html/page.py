@@ -9,6 +9,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from ppssp.report.html.cells import MOST_ROWS
+from ppssp.report.html.plan_charts import PROGRESS
 from ppssp.report.html.plotting import Figure
 from ppssp.report.wording import cell_columns, printable
 from ppssp.version import __version__
@@ -23,6 +24,7 @@ class Page:
     tables: Mapping[str, Sequence[Mapping[str, Any]]] = field(default_factory=dict)
     alerts: Sequence[str] = ()
     lists: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    screen_only: Sequence[str] = (PROGRESS,)  # the charts that are not printed
     body: Mapping[str, Any] | None = None  # what plan.html shows above the charts
 
     def html(self) -> str:

@@ -7,12 +7,15 @@ from ppssp.instances.formats.files import FilePath, write_atomically
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.instances.review.comparison import Comparison
+from ppssp.report.html.alternatives_page import alternatives_page
 from ppssp.report.html.page import Page
 from ppssp.report.html.plan_charts import plan_charts
 from ppssp.report.html.plan_page import comparison_page, plan_page
 from ppssp.report.html.plotting import Figure
 from ppssp.report.html.study_charts import front_charts, stress_charts, sweep_charts
+from ppssp.report.supplements import Supplements
 from ppssp.report.wording import counted, figure, percent
+from ppssp.studies.alternatives import Alternatives
 from ppssp.studies.front import Front
 
 
@@ -20,20 +23,33 @@ def figures(problem: Problem, item: Any) -> dict[str, Figure]:
     """The plotly figures of a result, front, sweep or stress test, by title."""
     if isinstance(item, Result):
         return plan_charts(problem, item)
-    return dict(_page(problem, item).charts)
+    return dict(_page(problem, item, None).charts)
 
 
-def write_report(problem: Problem, item: Any, path: FilePath) -> None:
-    """One HTML page on a result, front, sweep or stress test. It needs no network."""
-    write_atomically(path, _page(problem, item).html())
+def write_report(
+    problem: Problem, item: Any, path: FilePath, *, title: str | None = None, report_time: float | None = None
+) -> None:
+    """One HTML page on a result, alternatives, a front, a sweep or a stress test. It needs no network.
+
+    For a result, at most `report_time` seconds go to finding what more of each supply would buy.
+    """
+    problem = problem.model_copy(update={"name": title}) if title else problem
+    result = item.best if isinstance(item, Comparison) else item
+    write_page(problem, item, path, Supplements(problem, result, report_time) if isinstance(result, Result) else None)
 
 
-def _page(problem: Problem, item: Any) -> Page:
+def write_page(problem: Problem, item: Any, path: FilePath, supplements: Supplements | None) -> None:
+    write_atomically(path, _page(problem, item, supplements).html())
+
+
+def _page(problem: Problem, item: Any, supplements: Supplements | None) -> Page:
     title = problem.name or "Portfolio"
     if isinstance(item, Result):
-        return plan_page(title, problem, item)
+        return plan_page(title, problem, item, supplements)
     if isinstance(item, Comparison):
-        return comparison_page(title, problem, item)
+        return comparison_page(title, problem, item, supplements)
+    if isinstance(item, Alternatives):
+        return alternatives_page(title, problem, item)
     if isinstance(item, Front):
         headlines = {"Plans": str(len(item.points)), "Proven": "yes" if item.proven else "no"}
         headlines |= {"Hypervolume": figure(item.hypervolume), "Time": f"{item.seconds:.1f} s"}
@@ -65,7 +81,9 @@ def _page(problem: Problem, item: Any) -> Page:
             "Chances, with 95% intervals": [_as_shares(each) for each in item.records() if each["measure"] != "value"],
         }
         return Page(title, subtitle, headlines, stress_charts(item), tables)
-    raise InputError(f"a report needs a result, a front, a sweep or a stress test, not {type(item).__name__}")
+    raise InputError(
+        f"a report needs a result, alternatives, a front, a sweep or a stress test, not {type(item).__name__}"
+    )
 
 
 def _without(record: dict[str, Any], key: str) -> dict[str, Any]:

@@ -6,7 +6,10 @@ from collections.abc import Collection, Mapping, Sequence
 
 import plotly.graph_objects as go
 
-from ppssp.instances.calendars import end_label, period_label
+from ppssp.instances.calendars import period_label
+from ppssp.instances.past import what_is_left
+from ppssp.instances.plan import Plan
+from ppssp.instances.plan_labels import PlanLabels
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.instances.review.spending import cost_names, years_of
@@ -14,6 +17,7 @@ from ppssp.instances.usage import Load, Placement, Stock, loads, placements, sto
 from ppssp.instances.valuation import project_spans
 from ppssp.report.html.plotting import BLUE, GREEN, ORANGE, PALETTE, RED, Figure, label, new_figure, new_panels, steps
 
+PROGRESS = "The search: the best plan found, and the most that any plan could be worth"
 MOST_PANELS = 24
 _MOST_TICKS = 8
 _LANE, _TALLEST, _MOST_NAMED_LANES = 22, 1000, 150  # pixels, pixels, lanes
@@ -22,20 +26,21 @@ _LANE, _TALLEST, _MOST_NAMED_LANES = 22, 1000, 150  # pixels, pixels, lanes
 def plan_charts(problem: Problem, result: Result) -> dict[str, Figure]:
     charts = {}
     if (plan := result.plan) is not None and (placed := placements(problem, plan)):
-        charts["Schedule"] = _with_dates(problem, _gantt(problem, placed, plan.modes))
+        charts["Schedule"] = _with_dates(problem, _gantt(problem, placed, plan))
     return charts | _supply_charts(problem, result) | _progress(result, "Plan and bound over time")
 
 
 def detail_charts(problem: Problem, result: Result) -> dict[str, Figure]:
     """Those that tell more than the report's own tables and charts do."""
     told = cost_names(problem) if len(years_of(problem)) == problem.horizon else ()
-    title = "The search: the best plan found, and the most that any plan could be worth"
-    return _supply_charts(problem, result, told) | _progress(result, title)
+    return _supply_charts(problem, result, told) | _progress(result, PROGRESS)
 
 
 def _supply_charts(problem: Problem, result: Result, omitted: Collection[str] = ()) -> dict[str, Figure]:
     charts = {}
-    if (plan := result.plan) is not None and (placed := placements(problem, plan)):
+    if result.plan is not None and result.plan.projects:
+        problem, plan = what_is_left(problem, result.plan)
+        placed = placements(problem, plan)
         drawn = loads(problem, placed, plan.robust.use)
         groups = (("Resources", problem.resources, "Capacity"), ("Budgets", problem.budgets, "Available"))
         for title, supplies, limit in groups:
@@ -65,7 +70,7 @@ def _titled(title: str, count: int) -> str:
     return title if count <= MOST_PANELS else f"{title} (the first {MOST_PANELS} of {count})"
 
 
-def _gantt(problem: Problem, placed: Sequence[Placement], modes: Mapping[str, Mapping[str, str]]) -> Figure:
+def _gantt(problem: Problem, placed: Sequence[Placement], plan: Plan) -> Figure:
     """Projects by start. A project takes as many lanes as it has tasks running at once."""
     spans, tasks = project_spans(list(placed)), defaultdict(list)
     for placement in sorted(placed, key=lambda each: each.start):
@@ -83,7 +88,8 @@ def _gantt(problem: Problem, placed: Sequence[Placement], modes: Mapping[str, Ma
     figure = new_figure(
         "Time", "" if named else "Projects by start (hover for names)", 130 + (top * _LANE if named else _TALLEST)
     )
-    hover = [_hover(problem, p, modes.get(p.project.name, {}).get(p.task.name)) for _, _, p in bars]
+    labels = PlanLabels(problem, plan)
+    hover = [_hover(labels, p, plan.modes.get(p.project.name, {}).get(p.task.name)) for _, _, p in bars]
     figure.add_bar(
         orientation="h",
         y=[lane for lane, _, _ in bars],
@@ -113,9 +119,9 @@ def _gantt(problem: Problem, placed: Sequence[Placement], modes: Mapping[str, Ma
     return figure.update_xaxes(range=[0, problem.horizon]).update_layout(showlegend=False, margin_t=25)
 
 
-def _hover(problem: Problem, placement: Placement, mode: str | None) -> str:
-    project, task, start, end = placement
-    dates = f"{period_label(problem.calendar, start)} to {end_label(problem.calendar, end, start)}"
+def _hover(labels: PlanLabels, placement: Placement, mode: str | None) -> str:
+    project, task, _, _ = placement
+    dates = " to ".join(labels.of_task(project.name, task.name))
     return f"{label(project.name)}<br>" + label(f"{task.name}{f' ({mode})' if mode else ''}: {dates}")
 
 

@@ -2,35 +2,44 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
+from ppssp.instances.calendars import end_label, start_label
 from ppssp.instances.checker import check
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import order_records
 from ppssp.instances.result import Result
 from ppssp.instances.review import tables
+from ppssp.instances.review.capital_plan import fund_table, projects_by_years
 from ppssp.instances.review.comparison import Comparison, comparison_tables
 from ppssp.instances.review.dating import dated, period_name
 from ppssp.instances.review.findings import Findings
 from ppssp.instances.review.groups import title_tag
-from ppssp.instances.review.spending import money_names
-from ppssp.instances.review.tables import Cell, Table
+from ppssp.instances.review.table import Cell, Table
 from ppssp.instances.tolerance import refutes
 from ppssp.report.html.cells import in_parts, rounded, shown
 from ppssp.report.html.gantt import gantt_data
 from ppssp.report.html.page import Page
 from ppssp.report.html.plan_charts import detail_charts
+from ppssp.report.html.plotting import group_colours
 from ppssp.report.html.spending_chart import spending_chart
+from ppssp.report.supplements import Supplements
 from ppssp.report.wording import HEADLINES, counted, percent, protection_words
 
 _MOST_ALERTS = 30
+_MOST_HEADLINES = 3  # funds that get one each
+_NO_TABLE = Table("", [], [])
 
 
-def plan_page(title: str, problem: Problem, result: Result) -> Page:
+def plan_page(title: str, problem: Problem, result: Result, supplements: Supplements | None) -> Page:
     reword = dated(problem)
     # Beside a plan, the table of what is left out tells of these.
     notes = [note for note in result.notes if result.plan is None or "can never be selected" not in note]
-    alerts = [*map(reword, notes), *(f"In conflict: {reword(each.text)}" for each in result.conflict)]
+    alerts = [
+        *(each[:1].upper() + each[1:] for each in map(reword, notes)),
+        *(f"In conflict: {reword(each.text)}" for each in result.conflict),
+    ]
     if result.plan is None:
         headlines = {"Time": f"{result.seconds:.1f} s"}
         return Page(title, HEADLINES[result.status], headlines, detail_charts(problem, result), alerts=alerts)
@@ -39,11 +48,14 @@ def plan_page(title: str, problem: Problem, result: Result) -> Page:
     if verdict.value is None:
         return Page(title, "The plan does not fit the problem", {}, {}, alerts=alerts)
     found = Findings(problem, result.plan, verdict)
-    body = _body(found, _standing(result) if verdict.ok else "", [])
+    changes, purchases = supplements.sheets().values() if supplements else (_NO_TABLE, _NO_TABLE)
+    words = _standing(result) if verdict.ok else ""
+    words += " Nothing in the earlier plan has changed." * (getattr(result, "changes", None) == ())
+    body = _body(found, words, [changes], purchases)
     return Page(title, _subtitle(found), {}, detail_charts(problem, result), alerts=alerts, body=body)
 
 
-def comparison_page(title: str, problem: Problem, comparison: Comparison) -> Page:
+def comparison_page(title: str, problem: Problem, comparison: Comparison, supplements: Supplements | None) -> Page:
     verdict, best = comparison.verdict, comparison.best
     alerts = _broken(problem, verdict.broken)
     if verdict.value is None:
@@ -60,32 +72,37 @@ def comparison_page(title: str, problem: Problem, comparison: Comparison) -> Pag
         worth = f"{_money(best.objective)}, which is {margin}" if differs else "the same"
         words += f" The best plan found{kept} is worth {worth}. {_standing(best, 'that')}"
     charts = detail_charts(problem, Result(status="feasible", plan=comparison.plan))
-    return Page(title, _subtitle(found), {}, charts, alerts=alerts, body=_body(found, words, beside))
+    purchases = supplements.purchases if supplements else _NO_TABLE
+    purchases = replace(purchases, note=f"The gains are over the best plan. {purchases.note}")
+    return Page(title, _subtitle(found), {}, charts, alerts=alerts, body=_body(found, words, beside, purchases))
 
 
-def _body(found: Findings, verdict: str, beside: Sequence[Table]) -> dict[str, Any]:
+def _body(found: Findings, verdict: str, beside: Sequence[Table], purchases: Table) -> dict[str, Any]:
     labels = list(dict.fromkeys([*filter(None, [title_tag(found.problem)]), *found.tags[:1]]))
-    left_out = tables.left_out_table(found, labels)
+    left_out = tables.left_out_table(found, labels, in_brief=True)
     # The cause serves a spreadsheet's filter; on a page the reason says it all.
     del left_out.headings[-2]
     for row in left_out.rows:
         del row[-2]
     before = [
-        *(tables.group_table(found, tag) for tag in found.tags),
+        *(tables.group_table(found, tag, in_brief=True) for tag in found.tags),
         tables.quota_table(found),
         tables.overrun_table(found),
     ]
-    before += [tables.purchase_table(found), left_out, *beside[1:]]
+    before += [purchases, left_out, *beside[1:]]
+    colours = {tag: group_colours(found.ranked_groups(tag)) for tag in found.tags}
+    by_fund = [(found.all_funds, fund_table(found))] if found.all_funds else []
+    spending = by_fund + [(each, tables.spending_table(found, each)) for each in found.spending]
     return {
         "headlines": list(_headlines(found)),
         "verdict": f"{verdict} {_meaning_of_value(found)}",
         "opening": [shown(table) for table in beside[:1]],
         "spending": [
-            (spending_chart(each), [shown(part, True) for part in in_parts(tables.spending_table(found, each))])
-            for each in found.spending
+            (spending_chart(each, next(iter(colours.values()), {})), [shown(part, True) for part in in_parts(table)])
+            for each, table in spending
         ],
-        "before_schedule": [shown(table) for table in before],
-        "gantt": gantt_data(found),
+        "before_schedule": [*(shown(part, True) for part in in_parts(projects_by_years(found))), *map(shown, before)],
+        "gantt": gantt_data(found, list(colours.values())),
         "after_schedule": [shown(table) for table in (tables.supply_table(found), _parts(found), _orders(found))],
     }
 
@@ -94,18 +111,23 @@ def _headlines(found: Findings) -> Iterator[tuple[str, str, str]]:
     count = len(found.problem.projects)
     yield "Projects funded", f"{len(found.tasks):,} of {count:,}", f"{count - len(found.tasks):,} left out"
     yield "Value", _money(found.verdict.value or 0.0), "discounted to the start" * bool(found.problem.discount_rate)
-    for each in found.spending:
-        verb = "spent" if each.supply in money_names(found.problem) else "used"
-        spent, limit = math.fsum(each.spent), _money(each.whole_limit)
-        share = f"{percent(spent / each.whole_limit)} of" if each.whole_limit and not any(each.uncounted) else "against"
-        yield f"{each.supply} {verb}", _money(spent), f"{share} the limit of {limit}"
+    currency = found.problem.currency * bool(found.funds)
+    sign = currency + " " * currency[-1:].isalpha()
+    named = found.spending if len(found.funds) <= _MOST_HEADLINES else []
+    for each in (*filter(None, [found.all_funds]), *named):
+        spent, limit, remark = math.fsum(each.spent), each.whole_limit, ""
+        if limit is not None:
+            share = f"{percent(spent / limit)} of" if limit and not any(each.uncounted) else "against"
+            remark = f"{share} the limit of {sign}{_money(limit)}"
+        name = "Spent in all" if each is found.all_funds else f"{each.supply} {'spent' if found.funds else 'used'}"
+        yield name, sign + _money(spent), remark
 
 
 def _subtitle(found: Findings) -> str:
     problem = found.problem
-    span = " to ".join(dict.fromkeys(tables.span_labels(found, 0, problem.horizon)))
+    span = " to ".join(dict.fromkeys([start_label(problem.calendar, 0), end_label(problem.calendar, problem.horizon)]))
     words = f"Plan for {span if problem.calendar else counted(problem.horizon, 'period')}"
-    words += f", replanned from {period_name(problem.calendar, found.plan.now)}" if found.plan.now else ""
+    words += f", replanned from {period_name(problem.calendar, now)}" if (now := found.plan.now) is not None else ""
     return ". ".join(filter(None, [words, protection_words(found.plan.robust)]))
 
 

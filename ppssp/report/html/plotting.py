@@ -15,6 +15,11 @@ Figure = Any  # plotly has no type annotations
 _LONGEST_LABEL = 36
 
 
+def group_colours(ranked: Sequence[str]) -> dict[str, str]:
+    """For the leading groups. All others are grey, in every chart."""
+    return dict(zip(ranked, PALETTE[:-1], strict=False))
+
+
 def label(text: str, shorten: bool = False) -> str:
     """A user's text for plotly, which reads tags in it."""
     text = printable(text)

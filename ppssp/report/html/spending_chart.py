@@ -1,21 +1,21 @@
 """Spending by year as stacked columns under the limit. Plain HTML, so that it scales to the page when printed."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from ppssp.instances.review.spending import Spending
 from ppssp.report.html.cells import rounded
 from ppssp.report.html.plotting import GREY, PALETTE
 
-_MOST_COLOURS = 7
 _MOST_LABELLED = 14
 
 
-def spending_chart(spending: Spending) -> dict[str, Any]:
+def spending_chart(spending: Spending, colours: Mapping[str, str]) -> dict[str, Any]:
     """Heights are in percent of the chart's."""
     groups = [(name, amounts) for name, amounts in spending.groups.items() if any(amounts)]
-    named, rest = groups[:_MOST_COLOURS], groups[_MOST_COLOURS:]
-    layers = [(name, colour, amounts) for (name, amounts), colour in zip(named, PALETTE, strict=False)]
+    layers = [(name, colour, amounts) for name, colour in colours.items() if (amounts := dict(groups).get(name))]
+    rest = [each for each in groups if each[0] not in colours]
     if rest:
         others = [math.fsum(year) for year in zip(*(amounts for _, amounts in rest), strict=True)]
         layers.append((rest[0][0] if len(rest) == 1 else f"{len(rest)} others", GREY, others))
@@ -31,5 +31,5 @@ def spending_chart(spending: Spending) -> dict[str, Any]:
         }
         for k, (year, limit) in enumerate(zip(spending.years, spending.limit, strict=True))
     ]
-    limit = "Available" if spending.is_budget else "Limit"
+    limit = ("Available" if spending.is_budget else "Limit") * any(each is not None for each in spending.limit)
     return {"columns": columns, "legend": [layer[:2] for layer in layers], "limit": limit}

@@ -6,15 +6,17 @@ from collections.abc import Iterator, Sequence
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from ppssp.instances.calendars import end_label, start_label
+from ppssp.instances.calendars import start_label
 from ppssp.instances.checker import Verdict
+from ppssp.instances.past import what_is_left
 from ppssp.instances.plan import Order, Plan, Protection
+from ppssp.instances.plan_labels import PlanLabels
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.instances.review.dating import dated
 from ppssp.instances.review.groups import grouped, grouping_tags, quota_uses
 from ppssp.instances.review.overruns import worst_ends
-from ppssp.instances.review.spending import money_names, spending_of
+from ppssp.instances.review.spending import all_together, money_names, spending_of
 from ppssp.instances.sequencing.order import valued_placements
 from ppssp.instances.usage import loads, placements
 from ppssp.instances.valuation import Breakdown, project_benefits, project_spans
@@ -28,7 +30,8 @@ _STYLES = {"optimal": "bold green", "feasible": "bold yellow", "infeasible": "bo
 def result_view(problem: Problem, result: Result, rows: int | None = ROWS) -> Group:
     """The headline, the schedule, what was left out, the orders and the objective's parts."""
     sections = [Group(*_headline(problem, result)), Group(*conflict_lines(problem, result, rows))]
-    if (plan := result.plan) is not None:
+    if result.plan is not None:
+        problem, plan = what_is_left(problem, result.plan)
         sections += [
             Group(*_selected(problem, plan, rows)),
             Group(*_overruns(problem, plan, rows)),
@@ -100,16 +103,15 @@ def _selected(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Render
         return
     placed = placements(problem, plan)
     spans, values = project_spans(placed), project_benefits(problem, valued_placements(problem, plan))
-    names = sorted(spans, key=spans.__getitem__)[:rows]
+    names, labels = sorted(spans, key=spans.__getitem__)[:rows], PlanLabels(problem, plan)
     with_tasks = any(len(plan.projects[name]) > 1 or name in plan.modes for name in names)
     table = new_table("Project", ("Start", "End", "Value"), "Task starts" if with_tasks else None)
     for name, value in zip(names, figures([values[name] for name in names]), strict=True):
-        start, end = spans[name]
-        cells = [name, start_label(problem.calendar, start), end_label(problem.calendar, end, start), value]
+        cells = [name, *labels.of_project(name), value]
         if with_tasks:
             starts = sorted(plan.projects[name].items(), key=lambda pair: pair[1])
             modes = {task: f" ({mode})" for task, mode in plan.modes.get(name, {}).items()}
-            listed = [f"{task}@{start_label(problem.calendar, time)}{modes.get(task, '')}" for task, time in starts]
+            listed = [f"{task}@{labels.of_task(name, task)[0]}{modes.get(task, '')}" for task, _ in starts]
             cells.append(listing(listed, rows))
         table.add_row(*map(plain, cells))
     yield table
@@ -130,11 +132,11 @@ def _spending(problem: Problem, plan: Plan) -> Iterator[Group]:
         return
     placed = placements(problem, plan)
     drawn = loads(problem, placed)
-    for name in money_names(problem):
-        spending = spending_of(problem, name, placed, drawn[name], None)
+    funds = [spending_of(problem, name, placed, drawn[name], None) for name in money_names(problem)]
+    for spending in [*funds, all_together(funds)] if len(funds) > 1 else funds:
         limits = iter(figures([limit for limit in spending.limit if limit is not None]))
         columns = {
-            f"Spending of {name}": spending.years,
+            f"Spending of {spending.supply}": spending.years,
             "Spent": figures(spending.spent),
             "Available": ["-" if limit is None else next(limits) for limit in spending.limit],
         }

@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
 
-from ppssp.instances.calendars import end_label, start_label
-from ppssp.instances.usage import placements
-from ppssp.instances.valuation import project_spans
+from ppssp.instances.plan_labels import PlanLabels
 from ppssp.report.terminal.layout import columns_view, plain, spaced
 from ppssp.report.terminal.results import conflict_lines
 from ppssp.report.wording import counted, figure, figures, listing, percent
@@ -50,8 +48,7 @@ def explanation_view(problem: Problem, found: Explanation, rows: int | None) -> 
     if forced.status != "optimal":
         lines.append(plain(f"That is not proven: the best plan with it could be worth up to {figure(forced.bound)}"))
     if forced.plan is not None:
-        start, end = project_spans(placements(problem, forced.plan))[name]
-        dates = start_label(problem.calendar, start), end_label(problem.calendar, end, start)
+        dates = PlanLabels(problem, forced.plan).of_project(name)
         lines.append(plain("It would run from {} to {}".format(*dates)))
     titles = {"displaced": "It displaces", "added": "Also added", "moved": "Rescheduled"}
     return Group(*lines, *(plain(f"{titles[k]}: {listing(v, rows) or 'none'}") for k, v in found.changes().items()))

@@ -8,6 +8,7 @@ from ppssp.instances.errors import InputError, suggestion
 from ppssp.instances.fields import at
 from ppssp.instances.migrations import without_pin_milestones
 from ppssp.instances.parts import Material, Project, Resource, Task
+from ppssp.instances.past import what_is_left
 from ppssp.instances.plan import Order, Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Requirement
@@ -21,7 +22,9 @@ class History:
     """A plan of `rest` with its lots as they are, `restored`, is a plan of the problem worth `offset` more."""
 
     def __init__(self, problem: Problem, plan: Plan, now: int) -> None:
-        self.problem, self.now, plan = problem, now, without_pin_milestones(problem, plan)
+        self.whole_problem, self.whole_plan = problem, without_pin_milestones(problem, plan)
+        problem, plan = what_is_left(problem, self.whole_plan)
+        self.problem, self.now = problem, now
         self._projects = {project.name: project for project in problem.projects}
         self.started = {(each.project.name, each.task.name): each for each in self._started(plan)}
         self.past = plan.model_copy(update={"orders": tuple(self._orders(plan)), "now": now})
@@ -60,7 +63,15 @@ class History:
                 if task.modes and (project.name, task.name) in self.started:
                     modes[project.name][task.name] = self.past.modes[project.name][task.name]
         orders = (*self.past.orders, *(order for order in plan.orders if order.time >= self.now))
-        return plan.model_copy(update={"projects": projects, "modes": dict(modes), "orders": orders, "now": self.now})
+        return plan.model_copy(
+            update={
+                "projects": projects,
+                "modes": dict(modes),
+                "orders": orders,
+                "now": self.now,
+                "began": self.past.began,
+            }
+        )
 
     def unchanged(self) -> Plan | None:
         """The old starts and modes as a plan of `rest`, without orders; None if a project's tasks have changed."""
@@ -100,7 +111,7 @@ class History:
     def _started(self, plan: Plan) -> Iterator[Placement]:
         for name, starts in plan.projects.items():
             tasks = {task.name: task for task in self._projects[name].tasks} if name in self._projects else {}
-            for key, start in ((key, start) for key, start in starts.items() if start < self.now):
+            for key, start in ((key, starts[key]) for key in starts if plan.true_start(name, key) < self.now):
                 opening = f"the plan starts {name}/{key} at {start_label(self.problem.calendar, start)}, but"
                 if name not in self._projects:
                     raise _misfit(f"{opening} the problem has no such project{suggestion(name, self._projects)}")

@@ -7,10 +7,13 @@ from typing import Any
 
 from ppssp.instances.checker import check
 from ppssp.instances.errors import InputError, require_number
+from ppssp.instances.lateness import lateness_notes
 from ppssp.instances.limits import MAX_AMOUNT
 from ppssp.instances.network import Network
+from ppssp.instances.past import with_whole_tasks
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
+from ppssp.instances.redating import on_calendar_of, warn_if_undated, with_calendar
 from ppssp.instances.result import Requirement, Result
 from ppssp.instances.sequencing.scope import refuse_path
 from ppssp.instances.stock import restocked
@@ -54,6 +57,8 @@ def replan(
     refuse_path("replan", protection)
     with stoppable(stop):
         clock = Clock()
+        warn_if_undated(problem, plan)
+        plan = on_calendar_of(problem, plan)
         history = History(problem, plan.model_copy(update={"robust": protection}), period_of(problem, now))
         return _replanned(history, Staying(history, change_cost), settings, clock, notify)
 
@@ -90,7 +95,10 @@ def _replanned(
         net = verdict.value - charge
         fields["net_bound"] = net if found.bound == found.objective else max(found.bound, net)
         fields["bound"] = None if change_cost else fields["net_bound"]
-    fields |= {"plan": with_users(problem, new), "objective": verdict.value, "breakdown": verdict.breakdown}
+    whole = with_calendar(history.whole_problem, with_whole_tasks(with_users(problem, new), history.whole_plan))
+    fields |= {"plan": whole, "objective": verdict.value, "breakdown": verdict.breakdown}
+    late = set(lateness_notes(staying.problem, found.plan))
+    fields["notes"] = (*(note for note in fields["notes"] if note not in late), *lateness_notes(problem, new))
     return Replan(**fields, changes=tuple(changes_between(history.past, new)), change_cost=charge)
 
 

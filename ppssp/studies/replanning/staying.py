@@ -18,7 +18,7 @@ class Staying:
             (name, task): start
             for name, starts in history.past.projects.items()
             for task, start in starts.items()
-            if start >= history.now
+            if not history.past.has_started(name, task)
         }
         self._markers: dict[tuple[str, str], Project] = {}
         projects = [self._project(each) if cost else each for each in history.rest.projects]

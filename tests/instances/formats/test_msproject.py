@@ -77,7 +77,8 @@ def test_earliest_starts_are_those_that_microsoft_project_recorded(imported, nam
         (link(1, FF, DAY), 3),
         (link(1, SF, 3 * DAY), 1),
         (link(1, FS, 50, form=19), 6),
-        (link(1, FS, 3 * 14400, form=8), 5),  # from Thursday evening, three elapsed days cover one working day
+        (link(1, FS, 3 * 14400, form=8), 7),  # wherever levelling moves it, three elapsed days are over by then
+        (link(1, FS, 7 * 14400, form=8), 9),
     ],
 )
 def test_links(imported, tie, start):
@@ -132,7 +133,7 @@ def test_holidays_and_working_weekends(imported):
     assert (problem.calendar.holidays, notes) == ((date(2027, 3, 2), date(2027, 3, 3)), "")
     saturday = element("WeekDays", element("WeekDay", DayType=7, DayWorking=1))
     problem, _, notes = imported(project(*tasks, more=calendar(saturday)))
-    assert problem.calendar.labels[5:] == ("2027-03-06", "2027-03-08")
+    assert [first_day(problem.calendar, period).day for period in (5, 6)] == [6, 8]
     assert "differs from the file's" in notes
     assert "pour (-3)" in notes
 
@@ -142,11 +143,14 @@ def test_holidays_and_working_weekends(imported):
     [
         (task(2, "pour", 0.5), "a duration is rounded up to whole days for: pour"),
         (task(2, "pour", 1, link(9)), "links to a task that is absent"),
-        (task(2, "pour", Active=0), "inactive and external tasks are left out, with their links: pour"),
+        (task(2, "pour", Active=0), "inactive tasks are left out, and links pass across them: pour"),
         (task(2, "pour", ConstraintType=1), "'as late as possible' is left out of: pour"),
-        (task(2, "pour", 1, link(1), Deadline=march(1, 17)), "a deadline or a fixed date that the links do not allow"),
+        (
+            task(2, "pour", 1, link(1), ConstraintType=7, ConstraintDate=march(1, 17)),
+            "a date constraint that the links",
+        ),
         (task(2, "pour", 2, Start=march(1), Finish=march(5, 17)), "splits"),
-        (task(2, "pour", ActualStart=march(2)), "progress is left out"),
+        (task(2, "pour", ActualStart=march(2)), "no status date"),
         (task(2, "pour", LevelingDelay=DAY), "levelling delays"),
         (task(2, "pour", Cost=100), "costs are left out of: pour"),
         (task(2, "pour", Priority=900, Notes="wet"), "also left out: notes, priorities"),
@@ -216,3 +220,75 @@ def test_a_damaged_file_gives_a_clear_error_or_a_problem(imported, seeded):
     except ppssp.InputError as error:
         outcome = error.file and error.cause
     assert outcome
+
+
+def period(first, last):
+    return element("TimePeriod", FromDate=f"2027-{first}T00:00:00", ToDate=f"2027-{last}T23:59:00")
+
+
+@pytest.mark.parametrize(
+    ("rule", "days"),
+    [
+        ({"Type": 6, "Period": 4, "DaysOfWeek": 2 + 32}, ["03-01", "03-05", "03-29", "04-02", "04-26", "04-30"]),
+        ({"Type": 4, "MonthDay": 31}, ["03-31", "04-30"]),
+        ({"Type": 5, "MonthItem": 5, "MonthPosition": 1}, ["03-09", "04-13"]),
+        ({"Type": 3, "Month": 2, "MonthItem": 1, "MonthPosition": 4}, ["03-31"]),
+        ({"Type": 2, "Month": 3, "MonthDay": 1}, ["04-01"]),
+        ({"Type": 7, "Period": 30}, ["03-01", "03-31", "04-30"]),
+    ],
+)
+def test_recurring_exceptions(imported, rule, days):
+    off = element("Exceptions", element("Exception", period("03-01", "04-30"), DayWorking=0, **rule))
+    problem, _, notes = imported(project(task(1, "dig", 60), more=calendar(off)))
+    assert [f"{day:%m-%d}" for day in problem.calendar.holidays] == [each for each in days if each != "03-01"]
+    assert notes == ""
+
+
+def staffed(*tasks, resource="", **fields):
+    """Each task is assigned to one resource, Crew."""
+    crew = element("Resources", element("Resource", resource, UID=1, Name="Crew", MaxUnits=1, **fields))
+    assigned = (element("Assignment", TaskUID=k + 1, ResourceUID=1, Units=1) for k in range(len(tasks)))
+    return project(*tasks, more=crew + element("Assignments", *assigned))
+
+
+def solved(imported, text, **options):
+    return ppssp.solve(imported(text, **options)[0], method="exact")
+
+
+def test_dates_of_availability_and_closures(imported):
+    spans = [(march(8), march(12, 17), 2), (march(22), "2049-12-31T23:59:00", 1)]
+    periods = (element("AvailabilityPeriod", AvailableFrom=a, AvailableTo=b, AvailableUnits=c) for a, b, c in spans)
+    text = staffed(*(task(k, f"t{k}", 5) for k in (1, 2, 3)), resource=element("AvailabilityPeriods", *periods))
+    assert solved(imported, text).objective == -20
+    assert solved(imported, text, capacity={"crew@2027-03-10": 0}).objective == -30
+
+
+def test_started_work_stays_even_where_it_overloads(imported):
+    begun = {"ActualStart": march(1), "PercentComplete": 40, "RemainingDuration": "PT24H0M0S"}
+    text = staffed(task(1, "a", 5, **begun), task(2, "b", 5, link(1), **begun), task(3, "c", 1))
+    text = text.replace("<StartDate>", f"<StatusDate>{march(4, 17)}</StatusDate><StartDate>")
+    assert solved(imported, text).plan.projects == {"a": {"a": 0}, "b": {"b": 0}, "c": {"c": 7}, "Finish": {"work": 8}}
+
+
+def test_a_link_between_inserted_projects(imported):
+    across = element("PredecessorLink", PredecessorUID=9, CrossProject=1, CrossProjectName=r"C:\plans\One.mpp\1")
+    one = task(1, "One", 1, project(task(1, "dig", 3)), IsSubproject=1, SubprojectName="one.mpp")
+    two = task(2, "Two", 1, project(task(0, "all", level=0, Summary=1), task(1, "pour", 2, across)), IsSubproject=1)
+    assert imported(project(one, two))[1] == {"dig": 0, "pour": 3}
+
+
+def test_links_pass_across_an_inactive_summary(imported):
+    rows = (
+        task(1, "dig", 3),
+        task(2, "Idea", 1, link(1), Active=0),
+        task(3, "try", level=2),
+        task(4, "pour", 1, link(3)),
+    )
+    assert imported(project(*rows))[1] == {"dig": 0, "pour": 3}
+
+
+def test_a_missed_deadline_is_named_and_survives_converting(imported, tmp_path):
+    problem = imported(project(task(1, "dig", 3, Deadline=march(2, 17))))[0]
+    assert "dig (due 2027-03-02, ends 2027-03-03)" in ppssp.solve(problem, method="exact").notes[-1]
+    ppssp.write(problem, tmp_path / "p.xlsx")
+    assert ppssp.read(tmp_path / "p.xlsx") == problem

@@ -54,8 +54,8 @@ def test_a_wrong_flag_or_scale_is_named(saved, content, options, says):
 @pytest.mark.parametrize(
     "content",
     [
-        "City plan,,,,\nCIP No.,Title,2027,2028,Total\n1-1,Roof,5,0,5\n1-2,Roof,1,2,3\n",
-        "What,Where,Gain ($),FY27 Request,FY28 Request\nDam,N,5,1,2\nRoad,N,4,2,0\n",
+        "City plan,,,,\nCIP No.,Title,2027,2028,Points\n1-1,Roof,5,0,5\n1-2,Roof,1,2,3\n",
+        "What,Where,Profit ($),FY27 Request,FY28 Request\nDam,N,5,1,2\nRoad,N,4,2,0\n",
         "Name,NPV,Score,Cost\nDam,5,1,2\nRoad,4,2,1\n",
         "Title,Duration,Score,Due date,Cost\nDam,3 wks,5,2027-06-30,2\nRoad,4 days,4,,1\n",
         "project,duration,benefit\nDam,2,5\nRoad,3,4\n",

@@ -64,5 +64,5 @@ def test_unused_columns_are_named_a_few_times_and_then_counted(saved):
     content = ",".join([*HEADER, *(f"note {k}" for k in range(500))]) + "\nP,1,5" + ",x" * 500
     with pytest.warns(ppssp.InputWarning) as heard:
         assert len(ppssp.read(saved(content, "p.csv"), horizon=1).projects[0].tags) == 500
-    assert len(heard) == 21
+    assert len(heard) == 6
     assert "500 columns in all are not used" in str(heard[-1].message)

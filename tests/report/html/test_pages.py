@@ -97,3 +97,17 @@ def test_the_gantt_chart_groups_folds_sorts_and_filters(browser, tmp_path):
     assert (names.first.inner_text(), names.last.inner_text()) == ("P69", f"P0{NAME}")
     page.fill("#gantt-filter", "roads p6")
     assert names.all_inner_texts() == ["P68", "P66", "P64", "P62", "P60", "P6"]
+
+
+def test_the_report_on_alternatives(browser, depot, saved, tmp_path):
+    depot["projects"][2]["name"] = NAME
+    assert main(["alternatives", str(saved(depot)), "--differ", "2", "--report", str(tmp_path / "r.html")]) == 0
+    assert NAME in opened(browser, tmp_path / "r.html").inner_text("#Where\\%20they\\%20differ")
+
+
+def test_the_progress_of_the_search_is_not_printed(browser, depot, saved, tmp_path):
+    assert main(["solve", str(saved(depot)), "--report", str(tmp_path / "r.html")]) == 0
+    page = opened(browser, tmp_path / "r.html")
+    assert page.get_by_text("The search:").is_visible()
+    page.emulate_media(media="print")
+    assert not page.get_by_text("The search:").is_visible()

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from ppssp.instances.errors import InputError, require_choice, suggestion, warn
+from ppssp.instances.errors import InputError, require_choice, some_of, suggestion, warn
 from ppssp.instances.formats.files import FilePath, naming
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.headings import Column, Layout, Names, header_position
@@ -11,7 +11,6 @@ from ppssp.instances.formats.tables.opening import open_table
 from ppssp.instances.formats.tables.sources import read_grids
 from ppssp.instances.formats.tables.table import settle_decimals
 from ppssp.instances.formats.tables.totals import is_named_total
-from ppssp.instances.formats.tables.wording import some_of
 
 _LAYOUT = Layout(("project", "benefit", "required"), needed=2)
 _MARKS = {"point": ".", "comma": ","}

@@ -2,8 +2,7 @@
 
 from collections import defaultdict
 
-from ppssp.instances.errors import warn
-from ppssp.instances.formats.tables.wording import some_of
+from ppssp.instances.errors import some_of, warn
 
 
 class Omissions:

@@ -15,6 +15,7 @@ from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.dates import date_readings, read_period
 from ppssp.instances.formats.tables.headings import Column
 from ppssp.instances.formats.tables.lengths import in_periods, split_length
+from ppssp.instances.formats.tables.long_tables import AMOUNT, long_keys
 from ppssp.instances.formats.tables.options import TableOptions
 from ppssp.instances.formats.tables.period_columns import STAGE
 from ppssp.instances.formats.tables.period_headings import split_heading
@@ -33,10 +34,11 @@ def completed(survey: Survey, options: TableOptions, has_horizon: bool) -> Table
     if survey.columns[name] != Column("project"):
         column["project"] = headings[name]
     if not any(key.startswith("benefit") for key in survey.keys):
-        amounts = [index for index in survey.amounts() if index != name and index not in survey.unclaimed("duration")]
-        totals = [index for index in amounts if "total" in cells.folded(headings[index])]
-        for index in [*survey.unclaimed("benefit"), *totals[::-1], *amounts[::-1]][:1]:
+        for index in list(filter(survey.holds_numbers, survey.unclaimed("benefit")))[:1]:
             column["benefit"] = headings[index]
+    column |= {key: headings[index] for key, index in survey.long_columns().items()}
+    if long_keys(column, survey.supplies):
+        return _completed_long(survey, replace(options, column=column), has_horizon)
     groups: dict[str, list[int]] = defaultdict(list)
     for index, (heading, meaning) in enumerate(zip(headings, survey.columns, strict=True)):
         if (meaning is None or meaning.period) and (found := split_heading(heading)) and survey.holds_numbers(index):
@@ -48,18 +50,45 @@ def completed(survey: Survey, options: TableOptions, has_horizon: bool) -> Table
     free = [each for each in survey.supplies if each not in {c.supply for c in survey.columns if c}]
     for label, group in groups.items():
         if not survey.supplies:
-            capacity[label or _USUAL_SUPPLY] = max(_total(survey, index) for index in group)
+            capacity[supply := _supply_name(label or _USUAL_SUPPLY)] = max(_total(survey, index) for index in group)
+            column |= {supply: headings[group[0]]} if label not in ("", supply) else {}
         elif free and cells.folded(label) not in map(cells.folded, survey.supplies):
             column[free.pop(0)] = label or headings[group[0]]
     if not (survey.supplies or groups):
         costs = filter(survey.holds_numbers, survey.unclaimed("cost"))
-        budget |= {headings[index]: _total(survey, index) for index in list(costs)[:1]}
+        for index in list(costs)[:1]:
+            budget[supply := _supply_name(headings[index])] = _total(survey, index)
+            column |= {supply: headings[index]} if supply != headings[index] else {}
     options = replace(options, column=column, capacity=capacity, budget=budget)
     return options if groups or has_horizon else _with_time(survey, options)
 
 
+def _completed_long(survey: Survey, options: TableOptions, has_horizon: bool) -> TableOptions:
+    """Supplies that the rows name need no limits."""
+    column = dict(options.column)
+    by_period = any(map(split_heading, survey.headings))
+    costs = [] if by_period else list(filter(survey.holds_numbers, survey.unclaimed("cost")))
+    if len(costs) == 1:
+        column.setdefault(AMOUNT, survey.headings[costs[0]])
+    options = replace(options, column=column)
+    if "supply" not in column and AMOUNT in column and not (options.capacity or options.budget):
+        headings = [cells.folded(heading) for heading in survey.headings]
+        if (heading := cells.folded(column[AMOUNT])) in headings:
+            options = replace(options, capacity={_USUAL_SUPPLY: _total(survey, headings.index(heading))})
+    return options if by_period or has_horizon or "period" in column else _with_time(survey, options)
+
+
+def _supply_name(heading: str) -> str:
+    """A flag could not name it if it held a sign that flags use."""
+    return " ".join(re.sub("[=@]", " ", heading).lstrip(" -").split()) or _USUAL_SUPPLY
+
+
 def _total(survey: Survey, index: int) -> int:
-    return math.ceil(sum(max(_number(cell), 0) for cell in survey.cells_in(index, totals=False)))
+    """Enough, whichever the decimal mark is."""
+    readings = (
+        cells.readings(c).values() if isinstance(c, str) else [_number(c)] for c in survey.cells_in(index, False)
+    )
+    return math.ceil(sum(max([0, *each]) for each in readings))
 
 
 def _number(cell: Any) -> float:
@@ -97,7 +126,7 @@ def _with_time(survey: Survey, options: TableOptions) -> TableOptions:
 
 
 def command_line(path: str, options: TableOptions) -> str:
-    return " ".join(["ppssp solve", _quoted(path), *_flags(options)])
+    return " ".join(["ppssp solve", _quoted("./" * path.startswith("-") + path), *_flags(options)])
 
 
 def _flags(options: TableOptions) -> Iterator[str]:
@@ -106,7 +135,7 @@ def _flags(options: TableOptions) -> Iterator[str]:
         if isinstance(value, dict):
             yield from (f"{flag} {_quoted(name)}={_quoted(_listed(each))}" for name, each in value.items())
         elif isinstance(value, list | tuple):
-            yield from (f"{flag} {_quoted(str(each))}" for each in value)
+            yield from (f"{flag}{'=' if str(each).startswith('-') else ' '}{_quoted(str(each))}" for each in value)
         elif value is not None:
             yield f"{flag} {_quoted(_listed(value))}"
 

@@ -3,11 +3,10 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from ppssp.instances.errors import warn
+from ppssp.instances.errors import some_of, warn
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.headings import Column
 from ppssp.instances.formats.tables.table import Row, Table
-from ppssp.instances.formats.tables.wording import some_of
 
 _ADVICE = "a blank counts as 0, so write 0 if that is meant"
 

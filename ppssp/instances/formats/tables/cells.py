@@ -139,6 +139,13 @@ def is_number(cell: Any) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
+def currency_in(text: str) -> str:
+    """The sign or the code of a currency, or nothing."""
+    if found := re.search(rf"(?<![^\W\d])(?:{_CURRENCY})(?![^\W\d])", text):
+        return found[0]
+    return next((each for each in text if unicodedata.category(each) == "Sc"), "")
+
+
 def is_scaled(cell: Any) -> bool:
     """Such as $1.2M or 450k."""
     return isinstance(cell, str) and bool(_SCALE.search(cell)) and is_number(cell)

@@ -13,6 +13,7 @@ from dateutil.relativedelta import relativedelta
 
 from ppssp.instances.calendars import MONTHS_IN
 from ppssp.instances.errors import InputError
+from ppssp.instances.parts import WEEKDAYS, Weekday
 
 YEARS = range(1950, 2150)
 ORDERS = ("dmy", "mdy")
@@ -96,6 +97,31 @@ def read_date(cell: Any, order: str | None) -> date | None:
 def read_when(cell: Any, order: str | None) -> When | None:
     day = read_date(cell, order)
     return When(day, "day") if day else read_period(cell)
+
+
+def other_readings(cell: Any, year: int) -> list[date]:
+    """What a date with a short year could also be: `Mar-22` 22 March of about this year, `27/06/14` 14 June 2027."""
+    text, days = _text(cell), []
+    if (found := _NAMED_MONTH.fullmatch(text)) and found["yy"]:
+        days = [(each, _MONTH_NAMES.month(found["m"]) or 0, int(found["yy"])) for each in (year, year + 1)]
+    elif (found := _YEAR_LAST.fullmatch(text)) and len(found[1]) == len(found[4]) == 2:
+        days = [(_full_year(found[1]), int(found[3]), int(found[4]))]
+    readings = []
+    for parts in days:
+        with suppress(ValueError):
+            readings.append(date(*parts))
+    return readings
+
+
+def read_workweek(text: str) -> tuple[Weekday, ...]:
+    """`Sun-Thu`, `Monday to Saturday` or `Mon, Tue, Thu`."""
+    days = set()
+    for part in re.split(r"\s*(?:[,;]|\band\b)\s*|(?<=\w) (?=\w)", re.sub(r"\s*(-|\.\.|\bto\b)\s*", "-", _plain(text))):
+        ends = [_MONTH_NAMES.weekday(each.rstrip(".")[:3]) for each in part.split("-")]
+        if len(ends) > 2 or (first := ends[0]) is None or (last := ends[-1]) is None:
+            raise InputError(f"should be days of the week, such as Sun-Thu or Mon,Tue,Thu, not {text!r}")
+        days |= {(first + k) % 7 for k in range((last - first) % 7 + 1)}
+    return tuple(WEEKDAYS[day] for day in sorted(days))
 
 
 def date_orders(cells: Iterable[Any]) -> set[str]:

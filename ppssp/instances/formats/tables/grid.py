@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any, NamedTuple
 
 from ppssp.instances import limits
 from ppssp.instances.errors import InputError
+
+DAY_ZERO, DAY_ZERO_1904 = date(1899, 12, 30), date(1904, 1, 1)
 
 
 class Percentage(float):
@@ -55,6 +58,8 @@ class Grid:
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
     merged: list[Area] = field(default_factory=list)
+    day_zero: date = DAY_ZERO  # the date that the number 0 stands for
+    currencies: dict[int, str] = field(default_factory=dict)  # by column, the sign that its number format shows
     summaries: set[tuple[int, int]] = field(default_factory=set)  # the cells whose formula sums up their own column
 
     def place(self, row: int | None = None, column: int | None = None, heading: str = "") -> str:

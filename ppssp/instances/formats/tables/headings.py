@@ -13,10 +13,10 @@ from ppssp.instances.formats.tables.grid import Grid, is_blank
 
 TEXT_KEYS = {"project", "task", "resource", "budget", "material", "setting", "rule", "projects", "status"}
 TEXT_KEYS |= {"after", "required", "requires", "excludes", "together", "duration_model", "selected"}
-TEXT_KEYS |= {"from", "to", "waits_for"}
+TEXT_KEYS |= {"from", "to", "waits_for", "supply", "period"}
 TEXT_KEYS |= {"links", "mode", "without", "id", "quota", "of", "option_of"}
 TIME_KEYS = {"max_span", "duration", "release", "deadline", "until", "shelf_life", "start", "end", "time"}
-TIME_KEYS |= {"fixed_start", "latest_start"}
+TIME_KEYS |= {"fixed_start", "latest_start", "due"}
 DEVIATION_KEYS = {"benefit_deviation", "duration_deviation", "uses_deviation"}
 _ALIASES = {"project name": "project", "task name": "task", "predecessors": "after", "key": "setting"}
 _ALIASES |= {"together with": "together", "release date": "release", "mandatory": "required"}
@@ -26,6 +26,7 @@ _PERIOD = re.compile(r"(.+?)[ _-]*(?:\b(?:period|year|month|quarter|week)[ _]*)?
 _EXPLICIT = re.compile(r'(uses|deviation):\s*(".*")(?: (\d+))?', re.IGNORECASE)
 _UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$|\s*(?:\bin )?(%)$|\s*[*:]$")
 ROWS_ABOVE_HEADER = 50
+_MOST_OTHER_TEXTS = 2  # in a repeated header
 YIELDING_KEYS = {"id", "links", "mode", "without"}  # to a supply of the same name
 
 
@@ -70,6 +71,8 @@ class Layout:
     uses: bool = False
     named: Mapping[str, str] = field(default_factory=dict)  # a user's heading, folded, to ours
     tags: tuple[str, ...] = ()  # folded headings
+    is_outline: bool = False  # its rows are summaries and tasks, whose names may repeat
+    is_long: bool = False  # a project may have several rows
 
     def column(self, heading: str, supplies: Names) -> Column | None:
         if ours := self.ours(heading):
@@ -139,6 +142,19 @@ def heading_text(cell: Any) -> str:
     if isinstance(cell, date):
         return f"{cell:%Y-%m-%d}"
     return "" if is_blank(cell) else cells.read_name(cell) if isinstance(cell, str) and cell[:1] != "#" else str(cell)
+
+
+def repeats_header(row: Sequence[Any], header: Sequence[Any]) -> bool:
+    """A printed table repeats its header on each page, whole or in part, perhaps beside a section's name."""
+    same, others = [], 0
+    for index, cell in enumerate(row):
+        if is_blank(cell):
+            continue
+        if index < len(header) and cells.folded(heading_text(cell)) == cells.folded(heading_text(header[index])):
+            same.append(index)
+        elif cells.is_number(cell) or (others := others + 1) > _MOST_OTHER_TEXTS:
+            return False
+    return len(same) > 1 or list(row) == list(header) or (same not in ([], [0]) and not others)
 
 
 def columns_of(row: Sequence[Any], layout: Layout, supplies: Names) -> list[Column | None]:

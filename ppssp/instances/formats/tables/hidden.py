@@ -2,10 +2,9 @@
 
 from bisect import bisect_left
 
-from ppssp.instances.errors import warn
+from ppssp.instances.errors import some_of, warn
 from ppssp.instances.formats.tables.headings import Column
 from ppssp.instances.formats.tables.table import Table
-from ppssp.instances.formats.tables.wording import some_of
 
 
 def report_hidden(table: Table) -> None:

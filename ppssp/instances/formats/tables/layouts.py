@@ -3,11 +3,11 @@
 from ppssp.instances.formats.tables.headings import Layout
 
 PROJECT_NUMBERS = ("benefit", "release", "deadline", "benefit_deviation", "max_span")
-WINDOW = ("release", "deadline", "latest_start")
+WINDOW = ("release", "deadline", "latest_start", "due")
 PROJECT_SERIES = ("benefit_by_start", "benefit_by_end")
 RULES = ("exclusive", "together", "requires")
-SETTINGS = ("name", "horizon", "discount_rate", "format")
-CALENDAR_SETTINGS = ("calendar", "period", "holidays", "labels")
+SETTINGS = ("name", "horizon", "discount_rate", "format", "currency")
+CALENDAR_SETTINGS = ("calendar", "period", "holidays", "workweek", "labels")
 CHANGES = "capacity changes"
 _PROJECT_WORDS = ("option_of", "required", "after", "requires", "excludes", "together")
 _WORK = ("duration", "duration_deviation", "links", "mode", "without", "fixed_start")

@@ -22,7 +22,8 @@ _LENGTH = re.compile(r"([+-]?(?:\d{1,15}(?:[.,]\d\d?)?|\d{0,15}\.\d+)) ?([a-z][a
 _MONTH = 365.25 / 12
 _DAYS = {"day": 1, "elapsed day": 1, "workday": 7 / 5, "week": 7, "month": _MONTH, "quarter": 3 * _MONTH}
 _DAYS |= {"year": 12 * _MONTH}
-_WORKDAYS = {"hour": 1 / 8, "day": 1, "workday": 1, "week": 5, "month": 20, "quarter": 60, "year": 240}
+_WORKDAYS = {"hour": 1 / 8, "day": 1, "workday": 1}
+_WORKING_WEEKS = {"week": 1, "month": 4, "quarter": 12, "year": 48}
 _UNEVEN_MONTHS = 0.02  # 31 days are one month
 
 
@@ -36,10 +37,13 @@ def split_length(cell: Any) -> tuple[float, str] | None:
     return (float(found[1].replace(",", ".")), unit) if found and (unit := unit_named(found[2])) else None
 
 
-def in_periods(number: float, unit: str, period: str) -> float:
+def in_periods(number: float, unit: str, period: str, workweek: int = 5) -> float:
+    """`workweek` is the number of workdays in a week."""
     if unit in (period, "period"):
         return cells.without_noise(number)
-    sizes = _WORKDAYS if period == "workday" else _DAYS
+    sizes = _DAYS
+    if period == "workday":
+        sizes = _WORKDAYS | {name: weeks * workweek for name, weeks in _WORKING_WEEKS.items()}
     if unit not in sizes or period not in sizes:
         raise InputError(f"{unit}s cannot be counted in periods of a {period}; write the length in {period}s")
     count = number * sizes[unit] / sizes[period]

@@ -24,6 +24,7 @@ def _meanings(table: Table) -> list[dict[str, str]]:
     for index in (index for index, heading in enumerate(table.headings) if heading):
         column = columns.get(index)
         meaning = _meaning(column, table) if column else "a tag" if index in tags else "not used"
+        meaning = table.folded.get(index, meaning)
         if column and column.period and runs and runs[-1][0] == meaning:
             runs[-1][1][1:] = [index]
         else:

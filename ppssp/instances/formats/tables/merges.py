@@ -46,7 +46,8 @@ def spread_merged_cells(table: Table) -> None:
         if named := [index for index in covered if index in names]:
             covered = named[:1]  # a label that runs on over empty cells
         for index in covered:
-            share = _share_of(cell, area, meanings[index], len(rows), len(covered))
+            of_project = table.layout.is_long and len(covered) == 1 and meanings[index].key != "uses"
+            share = cell if of_project else _share_of(cell, area, meanings[index], len(rows), len(covered))
             for row in rows:
                 row.put(index, share)
     _drop_lower_halves(table)

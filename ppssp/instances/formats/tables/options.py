@@ -31,6 +31,7 @@ class TableOptions:
     period: str | None = None
     holidays: Sequence[str | date] | None = None
     dates: str | None = None
+    workweek: str | None = None
 
     def __post_init__(self) -> None:
         for name, value, choices in (

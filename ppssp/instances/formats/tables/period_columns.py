@@ -15,7 +15,7 @@ from ppssp.instances.formats.tables.timeline import Timeline
 
 _BARE_NUMBERED = re.compile(r"(?:year|yr|y|period|month|quarter|week) ?([1-9]\d{0,2})")
 STAGE = re.compile(r"(budget(ed)?|request(ed)?|plan(ned)?|proposed|adopted|approved|projected|forecast|estimated?)?")
-_UNPLACED = 10**7  # until the calendar is known, a dated column's period is this plus its position
+UNPLACED = 10**7  # until the calendar is known, a dated column's period is this plus its position
 
 
 def take_period_columns(table: Table, supplies: Collection[str], order: str | None) -> None:
@@ -38,7 +38,7 @@ def take_period_columns(table: Table, supplies: Collection[str], order: str | No
             raise InputError(error.cause, table.place(table.header_row, next(iter(group)))) from None
         for index, when in zip(group, whens, strict=True):
             table.columns.pop(meanings.get(index, Column("")), None)
-            column = owner._replace(period=_UNPLACED + index)
+            column = owner._replace(period=UNPLACED + index)
             table.columns[column], table.dated[column] = index, when
     for owner in owners.values():
         if owner and owner.key == "uses":
@@ -143,8 +143,13 @@ def place_period_columns(table: Table, timeline: Timeline) -> int:
             why = (
                 "it lies before the first period" if span.stop <= 0 else "it is taken for the total of shorter periods"
             )
-            warn(f"{table.place(None, index)} is not used: {why}")
-            keep_as_tag(table, index)
+            which = f", {column.supply} from {table.dated[column].first}," * (index in table.sources)
+            warn(f"{table.place(None, index)}{which} is not used: {why}")
+            if index not in table.sources:
+                keep_as_tag(table, index)
+        elif len(span) == 1 and new in table.columns and index in table.sources:
+            for row in (row for row in table.rows if row.at(index)):  # several dates of one period
+                row.put(table.columns[new], row.at(index) + row.at(table.columns[new]))
         elif len(span) != 1 or new in table.columns:
             cause = "another column is for the same period" if len(span) == 1 else "this heading is not one period"
             raise InputError(f"{cause}; the periods are {timeline.period}s", table.place(table.header_row, index))

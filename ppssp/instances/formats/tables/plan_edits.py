@@ -3,12 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from ppssp.instances.errors import InputError, warn
+from ppssp.instances.errors import InputError, some_of, warn
 from ppssp.instances.formats.tables.cells import read_flag
 from ppssp.instances.formats.tables.headings import Column
 from ppssp.instances.formats.tables.table import Row, Table
 from ppssp.instances.formats.tables.totals import is_named_total
-from ppssp.instances.formats.tables.wording import some_of
 
 
 def compare_with_schedule(selection: Table, schedule: Table) -> None:

@@ -5,18 +5,19 @@ from typing import Any
 from ppssp.instances.errors import InputError, warn
 from ppssp.instances.formats.documents import result_from
 from ppssp.instances.formats.files import FilePath
-from ppssp.instances.formats.tables.cells import name_text
+from ppssp.instances.formats.tables.cells import is_number, name_text
 from ppssp.instances.formats.tables.headings import Column, header_position
 from ppssp.instances.formats.tables.layouts import GAMMAS, ORDERS, SCHEDULE, SELECTION
 from ppssp.instances.formats.tables.merges import spread_merged_cells
 from ppssp.instances.formats.tables.opening import open_table
-from ppssp.instances.formats.tables.plan_dates import read_dates, warn_of_edited_dates, with_dates
+from ppssp.instances.formats.tables.plan_dates import period_names, read_dates, warn_of_edited_dates, with_dates
 from ppssp.instances.formats.tables.plan_edits import compare_with_schedule
 from ppssp.instances.formats.tables.plan_sequence import WAITS_FOR, sequence_in, with_sequence
 from ppssp.instances.formats.tables.sources import read_grids
 from ppssp.instances.formats.tables.table import Row, Table, settle_decimals
 from ppssp.instances.formats.tables.totals import is_named_total
 from ppssp.instances.formats.tables.writing import Rows, rows_of
+from ppssp.instances.plan import TableDates, with_table_dates
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import order_records, project_records, task_records
 from ppssp.instances.result import Result
@@ -41,11 +42,13 @@ def plan_sheets(result: Result, problem: Problem | None) -> dict[str, Rows]:
     lines += [("conflict", reword(each.text)) for each in result.conflict]
     sheets = {"summary": [["figure", "value"], *map(list, lines)]}
     if problem and result.plan:
-        sheets["projects"] = rows_of(_escaped(with_dates(project_records(problem, result.plan), problem)), ["project"])
+        sheets["projects"] = rows_of(
+            _escaped(with_dates(project_records(problem, result.plan), problem, result.plan)), ["project"]
+        )
     sheets["schedule"] = _schedule(result, problem, [])
     if result.plan and result.plan.orders:
         orders = [each | {"serves": each["serves"][:_LONGEST_LIST]} for each in order_records(result.plan)]
-        sheets["orders"] = rows_of(_escaped(with_dates(orders, problem)))
+        sheets["orders"] = rows_of(_escaped(with_dates(orders, problem, result.plan)))
     return sheets
 
 
@@ -57,7 +60,7 @@ def _schedule(result: Result, problem: Problem | None, more: list[dict[str, Any]
     shown = protection | {"duration_model": robust.duration_model} if any(protection.values()) or robust.by_path else {}
     shown |= {"now": result.plan.now} if result.plan.now else {}
     tasks = with_sequence(task_records(result.plan, problem), result.plan)
-    records = [each | shown for each in with_dates([*tasks, *more], problem)]
+    records = [each | shown for each in with_dates([*tasks, *more], problem, result.plan)]
     return rows_of(_escaped(records), SCHEDULE.keys[:3])
 
 
@@ -76,12 +79,15 @@ def read_result(path: FilePath, problem: Problem | None = None) -> Result:
         raise InputError("a plan needs exactly one table with the columns 'project', 'task' and 'start'")
     _drop_totals(schedules[0], "task")
     read_dates(schedules[0], "start", problem)
-    warn_of_edited_dates(schedules[0])
+    if problem is None:
+        warn_of_edited_dates(schedules[0])
     for table in orders:
         _drop_totals(table, "time")
         read_dates(table, "time", problem)
     settle_decimals([*schedules, *orders], None)
     document: dict[str, Any] = {"projects": {}, "orders": [_order(row, "time") for each in orders for row in each.rows]}
+    named, dates = period_names(schedules[0], "start"), TableDates({}, {})
+    order_dates = [read(row, "from") for each in orders for read in [period_names(each, "time")] for row in each.rows]
     for row in schedules[0].rows:
         if row.read("status") in ("infeasible", "unknown"):
             return result_from({"status": row.read("status")})
@@ -94,11 +100,19 @@ def read_result(path: FilePath, problem: Problem | None = None) -> Result:
             document["now"] = _needed(row, "now", whole=True)
         if row.read("material") is not None:
             document["orders"].append(_order(row, "start"))
+            order_dates.append(named(row, "from"))
             continue
         starts = document["projects"].setdefault(row.name("project"), {})
         if row.name("task") in starts:
             raise InputError("this task is listed twice", row.place(Column("task")))
         starts[row.name("task")] = _needed(row, "start", whole=True)
+        if opens := named(row, "from"):
+            end = is_number(row.raw(Column("end")))
+            dates.tasks[row.name("project"), row.name("task")] = (
+                opens,
+                named(row, "to"),
+                round(_needed(row, "end", False)) if end else None,
+            )
         document.setdefault("sequence", []).extend(sequence_in(row))
         if (mode := row.read("mode")) is not None:
             document.setdefault("modes", {}).setdefault(row.name("project"), {})[row.name("task")] = mode
@@ -107,7 +121,9 @@ def read_result(path: FilePath, problem: Problem | None = None) -> Result:
             # It holds the user's own columns too, so those that are not used get no warning.
             spread_merged_cells(selection := Table(grid, SELECTION))
             compare_with_schedule(selection, schedules[0])
-    return result_from(document)
+    dates.orders.update({k: name for k, name in enumerate(order_dates) if name})
+    result = result_from(document)
+    return result.model_copy(update={"plan": result.plan and with_table_dates(result.plan, dates)})
 
 
 def _drop_totals(table: Table, needed: str) -> None:

@@ -54,7 +54,8 @@ def _calendar_settings(calendar: Calendar) -> dict[str, str]:
     if calendar.start is None:
         return {"labels": names_text(calendar.labels)}
     holidays = {"holidays": "; ".join(map(str, calendar.holidays))} if calendar.holidays else {}
-    return {"calendar": str(calendar.start), "period": calendar.period} | holidays
+    workweek = {"workweek": "; ".join(calendar.workweek)} if calendar.workweek != Calendar().workweek else {}
+    return {"calendar": str(calendar.start), "period": calendar.period} | holidays | workweek
 
 
 def _mark_times(document: dict[str, Any], labels: Names) -> None:

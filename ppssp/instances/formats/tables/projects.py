@@ -12,10 +12,11 @@ from ppssp.instances.formats.tables.layouts import PROJECT_NUMBERS, PROJECT_SERI
 from ppssp.instances.formats.tables.links import Link, Targets
 from ppssp.instances.formats.tables.modes import MODE_KEYS, base_and_modes, grouped, shared_row
 from ppssp.instances.formats.tables.origins import Entry, Origins
-from ppssp.instances.formats.tables.pins import pin
+from ppssp.instances.formats.tables.pins import is_following_milestone, pin
 from ppssp.instances.formats.tables.spending import requested
 from ppssp.instances.formats.tables.table import Row
 from ppssp.instances.formats.tables.tags import tags_of
+from ppssp.instances.formats.tables.timeline import CLOSING
 from ppssp.instances.parts import SHORT_FORM_TASK
 
 
@@ -71,7 +72,10 @@ class Projects:
             raise InputError("this project has rows of tasks, so a link with a kind or a lag belongs there", place)
         entry["tasks"] = [self._task(rows, name, (*here, "tasks", k)) for k, rows in enumerate(self._tasks[name])]
         for task, rows in zip(list(entry["tasks"]), self._tasks[name], strict=True):
-            pin(entry, task, shared_row(rows, (*MODE_KEYS, "benefit")))
+            shared = shared_row(rows, (*MODE_KEYS, "benefit"))
+            if "latest_start" in task and is_following_milestone(entry, task):
+                task["latest_start"] = shared.number_in(Column("latest_start"), CLOSING)
+            pin(entry, task, shared)
         pin(entry, None, row)
         return entry
 

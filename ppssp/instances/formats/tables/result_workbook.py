@@ -14,9 +14,10 @@ from ppssp.instances.formats.tables.writing import require_room
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.instances.review import tables
+from ppssp.instances.review.capital_plan import fund_table, projects_by_years
 from ppssp.instances.review.findings import Findings
 from ppssp.instances.review.groups import title_tag
-from ppssp.instances.review.tables import Cell, Share, Table
+from ppssp.instances.review.table import Cell, Share, Sheets, Table
 
 _WIDEST, _LINE_HEIGHT, _LONGEST_TAG = 48, 15, 30_000
 _HEADER = {"bold": True, "font_color": "white", "bg_color": "#2b4a6f", "text_wrap": True}
@@ -29,7 +30,7 @@ _MEANINGS = {
 _EXACT = ("quantity", "gamma_benefit", "gamma_use", "gamma_duration", "start", "end", "worst_end", "time", "now")
 
 
-def result_workbook(result: Result, problem: Problem | None) -> bytes:
+def result_workbook(result: Result, problem: Problem | None, more: Sheets) -> bytes:
     import xlsxwriter
 
     sheets = {name: [Table("", rows[0], rows[1:])] for name, rows in plan_sheets(result, problem).items()}
@@ -38,7 +39,7 @@ def result_workbook(result: Result, problem: Problem | None) -> bytes:
     found = None
     if problem and result.plan and (verdict := check(problem, result.plan)).value is not None:
         found = Findings(problem, result.plan, verdict)
-        sheets = _with_findings(sheets, found)
+        sheets = _with_findings(sheets, found, more)
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         styles = _Styles(book)
@@ -50,10 +51,11 @@ def result_workbook(result: Result, problem: Problem | None) -> bytes:
     return out.getvalue()
 
 
-def _with_findings(sheets: dict[str, list[Table]], found: Findings) -> dict[str, list[Table]]:
+def _with_findings(sheets: dict[str, list[Table]], found: Findings, more: Sheets) -> dict[str, list[Table]]:
     problem, summary = found.problem, sheets["summary"][0]
     totals: list[list[Cell]] = [["projects funded", len(found.tasks)], ["projects left out", len(found.left_out)]]
-    for each in found.spending:
+    totals += [[key, text] for key, text in (("title", problem.name), ("currency", problem.currency)) if text]
+    for each in (*filter(None, [found.all_funds]), *found.spending):
         totals += [[f"{each.supply}: used", math.fsum(each.spent)], [f"{each.supply}: limit", each.whole_limit]]
     summary.headings.append("meaning")
     summary.rows = [[*row, _MEANINGS.get(str(row[0]))] for row in (*totals, *summary.rows)]
@@ -63,12 +65,14 @@ def _with_findings(sheets: dict[str, list[Table]], found: Findings) -> dict[str,
     left_out.headings = [*left_out.headings[:1], *map(_own_heading, left_out.headings[1:-3]), *left_out.headings[-3:]]
     report = {
         "summary": [summary],
+        "by year": [projects_by_years(found)],
+        "funds": [fund_table(found)],
         "spending": [tables.spending_table(found, each) for each in found.spending],
         "groups": [tables.group_table(found, tag) for tag in found.tags],
         "projects": sheets["projects"],
         "overruns": [tables.overrun_table(found)],
         "left out": [left_out],
-        "more supply": [tables.purchase_table(found)],
+        **{name: [table] for name, table in more.items()},
         "limits": [tables.quota_table(found), tables.supply_table(found)],
     }
     filled = {name: [table for table in stacked if table.rows] for name, stacked in report.items()}
@@ -111,7 +115,8 @@ def _fill(sheet: Any, stacked: Sequence[Table], styles: _Styles) -> list[int]:
         if table.title:
             _put(sheet, top, 0, table.title, styles(bold=True, font_size=13))
             quiet = styles(italic=True, font_color="#5a6678", text_wrap=True)
-            sheet.merge_range(top + 1, 0, top + 1, len(widths) - 1, table.note, quiet)
+            sheet.merge_range(top + 1, 0, top + 1, len(widths) - 1, "", quiet)
+            _put(sheet, top + 1, 0, table.note, quiet)
             sheet.set_row(top + 1, _LINE_HEIGHT * (1 + len(table.note) // sum(widths)))
             top += 2
         formats = [_number_format(table, k) for k in range(len(table.headings))]
@@ -124,7 +129,8 @@ def _fill(sheet: Any, stacked: Sequence[Table], styles: _Styles) -> list[int]:
                 styles(**_HEADER, align="right" if formats[k] else "left", indent=int(not formats[k] and k > 0)),
             )
         for r, row in enumerate(table.rows):
-            strong = {"bold": True, "top": 1} if r in table.strong else {}
+            strong: dict[str, Any] = {"bold": True, "top": 1} if r in table.strong else {}
+            strong |= {"bg_color": "#fff3d6"} if r in table.marked else {}
             lines = max(
                 math.ceil(1.1 * len(c) / w) if isinstance(c, str) else 1 for c, w in zip(row, widths, strict=False)
             )
@@ -180,11 +186,13 @@ def _chart(book: Any, table: Table, top: int) -> Any:
         cells = {"categories": ["spending", top, 1, top, last], "values": ["spending", row, 1, row, last]}
         return {"name": ["spending", row, 0], **cells}
 
-    spent, limit = table.strong
-    chart, line = book.add_chart({"type": "column"}), book.add_chart({"type": "line"})
+    spent, *limits = table.strong
+    chart = book.add_chart({"type": "column"})
     chart.add_series(series(spent) | {"fill": {"color": "#2b6cb0"}, "gap": 60})
-    line.add_series(series(limit) | {"line": {"color": "#c53030", "dash_type": "dash"}})
-    chart.combine(line)
+    for limit in limits:
+        line = book.add_chart({"type": "line"})
+        line.add_series(series(limit) | {"line": {"color": "#c53030", "dash_type": "dash"}})
+        chart.combine(line)
     chart.set_title({"name": ["spending", top - 2, 0], "name_font": {"size": 12}})
     chart.set_y_axis({"min": 0, "num_format": _number_format(table, 1)})
     chart.set_size({"width": 760, "height": 320})

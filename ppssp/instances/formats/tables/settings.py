@@ -9,7 +9,15 @@ from typing import Any
 from ppssp.instances import limits
 from ppssp.instances.errors import InputError, require_choice, suggestion, warn
 from ppssp.instances.formats.tables import cells
-from ppssp.instances.formats.tables.dates import When, date_orders, date_readings, read_date, read_period, read_when
+from ppssp.instances.formats.tables.dates import (
+    When,
+    date_orders,
+    date_readings,
+    read_date,
+    read_period,
+    read_when,
+    read_workweek,
+)
 from ppssp.instances.formats.tables.headings import Column, DoubtError
 from ppssp.instances.formats.tables.layouts import CALENDAR_SETTINGS, SETTINGS
 from ppssp.instances.formats.tables.lengths import split_length, unit_named
@@ -18,10 +26,11 @@ from ppssp.instances.formats.tables.origins import Entry, Origins
 from ppssp.instances.formats.tables.period_columns import finest, place_period_columns
 from ppssp.instances.formats.tables.table import Row, Table
 from ppssp.instances.formats.tables.timeline import POINTS, Timeline
-from ppssp.instances.parts import Calendar
+from ppssp.instances.parts import Calendar, Weekday
 
 _VALUE = Column("value")
 _ALIASES = {"start": "calendar", "start_date": "calendar", "calendar_start": "calendar"}
+_ALIASES |= dict.fromkeys(("working_week", "work_week", "working_days", "workdays"), "workweek")
 RANGE = re.compile(r"\s*\.\.\s*|\s+to\s+")
 
 
@@ -39,11 +48,14 @@ class Settings:
                 self.rows[key] = row
         self.order = self._settle_dates()
         self.timeline = self._timeline()
+        self.timeline.day_zero = tables["projects"].grid.day_zero
 
     def document(self) -> Entry:
         """Also gives each table its timeline."""
         timeline, tables = self.timeline, self.tables.values()
-        document: Entry = {key: self.rows[key].read("value") for key in ("name", "format") if key in self.rows}
+        document: Entry = {
+            key: self.rows[key].read("value") for key in ("name", "format", "currency") if key in self.rows
+        }
         if "discount_rate" in self.rows:
             document["discount_rate"] = self.rows["discount_rate"].number_in(_VALUE, meaning="discount_rate")
         if self.options.discount_rate is not None:
@@ -122,10 +134,22 @@ class Settings:
             if first and first.fiscal and (period or first.unit) not in ("year", "quarter"):
                 raise InputError("the dates of a fiscal year are not known; give its first day")
         holidays = self._holidays(first, period)
+        workweek = self._workweek(first, period)
         if first is None:
             return Timeline(period=period)
-        dated = Calendar.model_validate({"start": first.first, "period": period or first.unit, "holidays": holidays})
+        stated_calendar = {"start": first.first, "period": period or first.unit, "holidays": holidays}
+        dated = Calendar.model_validate(stated_calendar | {"workweek": workweek})
         return Timeline(dated, first.fiscal)
+
+    def _workweek(self, first: When | None, period: str | None) -> tuple[Weekday, ...]:
+        if (given := self._given("workweek")) is None:
+            return Calendar().workweek
+        with self._placing("workweek"):
+            if first is None or period != "workday":
+                raise InputError(
+                    "only a calendar of workdays has a working week; give --calendar DATE --period workday"
+                )
+            return read_workweek(",".join(given) if isinstance(given, list | tuple) else str(given))
 
     def _holidays(self, first: When | None, period: str | None) -> list[date]:
         if (given := self._given("holidays")) is None:

@@ -7,6 +7,7 @@ from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.grid import Grid, is_blank
 from ppssp.instances.formats.tables.headings import ROWS_ABOVE_HEADER, Layout, Names, header_position
 from ppssp.instances.formats.tables.layouts import PROBLEM_TABLES
+from ppssp.instances.formats.tables.outline import has_outline
 from ppssp.instances.formats.tables.sizes import role_of
 from ppssp.instances.formats.tables.usual_headings import likely_header
 
@@ -27,6 +28,7 @@ def assign_roles(grids: list[Grid], sheet: str | None, layout: Layout) -> dict[s
         likely = [grid for grid in others if header_position(grid, replace(layout, needed=2)) is not None]
         likely = likely or [grid for grid in others if likely_header(grid, layout) is not None] or others
         likely = [grid for grid in likely if not grid.hidden] or likely
+        likely = list(filter(has_outline, likely)) or likely
         if len(likely) > 1:
             raise InputError(f"{' and '.join(grid.label for grid in likely)} all list projects; pick one with --sheet")
         if not likely:

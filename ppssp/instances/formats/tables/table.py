@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from ppssp.instances.errors import InputError, suggestion, warn
+from ppssp.instances.calendars import names_groups
+from ppssp.instances.errors import MOST_ALIKE, InputError, suggestion, warn
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.dates import When
 from ppssp.instances.formats.tables.grid import Grid, Percentage, Unreadable, UnsureZero, column_letters, is_blank
@@ -20,11 +21,10 @@ from ppssp.instances.formats.tables.headings import (
     columns_of,
     header_position,
     heading_text,
+    repeats_header,
     without_unit,
 )
 from ppssp.instances.formats.tables.timeline import LENGTHS, POINTS, Timeline
-
-_MOST_NAMED = 20  # unused columns
 
 
 class Table:
@@ -44,6 +44,8 @@ class Table:
         self.date_orders: dict[int, str | None] = {}
         self.time_units: dict[Column, str] = {}  # of the lengths whose heading has one
         self.tags: dict[str, int] = {}
+        self.sources: dict[int, int] = {}  # for a column that was made from several rows, the one that it came from
+        self.folded: dict[int, str] = {}  # what the columns held that those were made from
         self.resources: Collection[str] = ()
         self.percent_columns: set[Column] = set()  # their unit says that 20 is 20%
         self._warned: set[tuple[str, Column]] = set()
@@ -54,10 +56,11 @@ class Table:
                 raise InputError(f"this heading means the same as that of {twin}", self.place(self.header_row, index))
             if column and column.period == 0:
                 raise InputError("the periods in headings count from 1", self.place(self.header_row, index))
-        body = (Row(self, number, row) for number, row in grid.rows[position + 1 :] if list(row) != list(header))
-        self.rows = [row for row in body if not self._is_comment(row, names)]
+        body = (Row(self, number, row) for number, row in grid.rows[position + 1 :])
+        self.rows = [row for row in body if not (self._is_header(row, header, names) or self._is_comment(row, names))]
 
     def place(self, row: int | None, index: int | None = None) -> str:
+        index = index if index is None else self.sources.get(index, index)
         known = index is not None and index < len(self.headings)
         return self.grid.place(row, index, self.headings[index] if known and index is not None else "")
 
@@ -71,6 +74,11 @@ class Table:
         if (topic, column) not in self._warned:
             self._warned.add((topic, column))
             warn(f"{row.place(column)}: {message}")
+
+    def _is_header(self, row: "Row", header: Sequence[Any], names: Collection[str]) -> bool:
+        if not self.layout.uses or str(row.raw(Column(self.layout.keys[0]))).strip() in names:
+            return list(row.content) == list(header)
+        return repeats_header(row.content, header)
 
     def _is_comment(self, row: "Row", names: Collection[str]) -> bool:
         first = row.content[0]
@@ -103,9 +111,9 @@ class Table:
             heading = self.headings[index] if index < len(self.headings) else ""
             unused += bool(heading or filled)
             is_start = self.layout.uses and cells.folded(without_unit(heading)) in ("start", "start date", "start year")
-            if (heading or filled) and (unused <= _MOST_NAMED or is_start):
+            if (heading or filled) and (unused <= MOST_ALIKE or is_start):
                 hint = "; if it is a resource or a budget, give --capacity or --budget" * self.layout.uses
-                if filled and not cells.is_number(filled.content[index]):
+                if filled and (names_groups(heading) or not cells.is_number(filled.content[index])):
                     hint = "; it is kept as a tag" * (index in tags)
                 hint = suggestion(heading, known) or hint
                 if is_start:
@@ -114,7 +122,7 @@ class Table:
                         f'or --column "release={heading}" if it may start later'
                     )
                 warn(f"{self.place(None, index)} is not used{hint}")
-        if unused > _MOST_NAMED:
+        if unused > MOST_ALIKE:
             warn(f"{self.place(self.header_row)}: {unused:,} columns in all are not used; `ppssp inspect` lists them")
 
 

@@ -7,21 +7,25 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
+from dateutil.relativedelta import relativedelta
+
 from ppssp.instances import calendars
 from ppssp.instances.errors import InputError, suggestion, warn
 from ppssp.instances.formats.tables import cells
-from ppssp.instances.formats.tables.dates import YEARS, When, read_period, read_when
+from ppssp.instances.formats.tables.dates import YEARS, When, other_readings, read_period, read_when
+from ppssp.instances.formats.tables.grid import DAY_ZERO
 from ppssp.instances.formats.tables.headings import Names
 from ppssp.instances.formats.tables.lengths import in_periods, is_exact, split_length
 from ppssp.instances.parts import Calendar
 
-ENDS = {"deadline", "until"}
-POINTS = {"release", "fixed_start", "latest_start", "from", "to", *ENDS}
+ENDS = {"deadline", "until", "due"}
+CLOSING = "closing"  # the start of a milestone that follows other work, which closes the period that is named
+POINTS = {"release", "fixed_start", "latest_start", "from", "to", CLOSING, *ENDS}
 LENGTHS = {"duration", "duration_deviation", "max_span", "shelf_life", "lag", "max_lag"}
 _UPPER_LIMITS = {"max_span", "shelf_life", "max_lag"}
 _EXPLICIT = re.compile(r"time (\d+)")
 _SERIALS = range(30_000, 80_000)  # how a spreadsheet counts the days from 1982 to 2119
-_SERIAL_ZERO = date(1899, 12, 30)
+_LONG_AGO = timedelta(366)
 Say = Callable[[str], None]
 
 
@@ -35,6 +39,7 @@ class Timeline:
     period: str | None = None
     horizon: int = 0
     guessed: bool = False  # `period` is only the first unit that was met
+    day_zero: date = DAY_ZERO
     _names: Names = field(init=False)
 
     def __post_init__(self) -> None:
@@ -74,14 +79,33 @@ class Timeline:
                     say(f"{number} is read as a number of periods; if it is a year, write a date")
                 return None
             if number in _SERIALS:
-                cell = _SERIAL_ZERO + timedelta(number)
+                cell = self.day_zero + timedelta(number)
                 say(f"{number} is read as a spreadsheet's number for the date {cell}, as are the others here")
         if when := read_when(cell, order):
-            return self.periods_of(when)
+            span = self.periods_of(when)
+            if span.stop <= 0 or span.start >= self.horizon > 0:
+                self._question(cell, when, say)
+            return span
         if self.labels and not cells.is_number(cell):
             text = cells.read_name(cell)
             raise InputError(f"no period has the label {text!r}{suggestion(text, self.labels)}")
         return None
+
+    def _question(self, cell: Any, when: When, say: Say) -> None:
+        """For a date outside the horizon, which may have been meant as another."""
+        dated = self.dated
+        if dated is None or dated.start is None:
+            return
+        shown = f"{when.first:%B %Y}" if when.unit == "month" else str(when.first)
+        read, long_ago = f"{str(cell).strip()!r} is read as {shown}", when.last < dated.start - _LONG_AGO
+        others = other_readings(cell, dated.start.year) if dated.period not in calendars.MONTHS_IN else []
+        if meant := next((day for day in others if 0 <= calendars.release_on(dated, day) < self.horizon), None):
+            doubt = f"{read}, outside the calendar; if {meant.day} {meant:%B %Y} is meant, write {meant}"
+            if long_ago:
+                raise InputError(f"{doubt}, and otherwise write the year in full")
+            say(doubt)
+        elif long_ago:
+            say(f"{read}, which is long before the calendar begins")
 
     def periods_of(self, when: When) -> range:
         dated = self.dated
@@ -92,13 +116,14 @@ class Timeline:
             example = f'--calendar "{when.fiscal_label()}"' if when.fiscal else example
             raise InputError(f"this is a date, but the periods have none; say when they begin, as in {example}")
         if self.fiscal and not (when.fiscal or (when.unit in ("year", "quarter") and "/" not in self.fiscal)):
-            example = f"--calendar {dated.start.year - 1}-07-01 --period year"
+            example = f"--calendar {dated.start.year - 1}-07-01 --period {dated.period}"
             cause = "the periods are fiscal years, whose dates are not known"
             raise InputError(f"{cause}; name one of them, or give their first day, as in {example}")
         if not self.fiscal and when.unit in ("year", "quarter"):
             shifted = (dated.start.month, dated.start.day) != (1, 1)
-            if when.fiscal and dated.period == when.unit == "year":
-                when = when._replace(first=calendars.first_day(dated, when.first.year - shifted - dated.start.year))
+            if when.fiscal and dated.period in calendars.MONTHS_IN:  # the calendar begins on a fiscal year's first day
+                years, months = when.first.year - shifted - dated.start.year, when.first.month - 1
+                when = when._replace(first=dated.start + relativedelta(years=years, months=months))
             elif when.fiscal:
                 raise InputError("the dates of this fiscal period are not known; write a date")
             elif shifted and dated.period == when.unit == "year" and (when.first.month, when.first.day) == (1, 1):
@@ -117,8 +142,10 @@ class Timeline:
             return int(explicit[1])
         if (span := self.span(cell, order, say)) is None:
             return None
-        if key in ("fixed_start", "latest_start") and span.start < 0:
+        if key in ("fixed_start", "latest_start", CLOSING) and span.start < 0:
             raise InputError("this lies before the first period; for work under way, list what is left of it")
+        if key == CLOSING:
+            return max(span.stop, 0)
         if key == "latest_start":
             return max(span.stop - 1, 0)
         return span.stop - 1 if key == "to" else max(span.stop if key in ENDS else span.start, 0)
@@ -135,7 +162,7 @@ class Timeline:
         if self.guessed and unit not in (period, "period"):
             choices = "--period workday (5 to a week), day, week, month, quarter or year"
             raise InputError(f"this is in {unit}s and other lengths are in {period}s; say what a period is: {choices}")
-        count = in_periods(number, unit, period)
+        count = in_periods(number, unit, period, len((self.dated or Calendar()).workweek))
         whole = count if key == "duration_deviation" else (math.floor if key in _UPPER_LIMITS else math.ceil)(count)
         if whole != count or not is_exact(unit, period):
             say(f"{cell.strip()!r} is read as {whole:.4g} {period}{'s' * (whole != 1)}, and others here likewise")

@@ -8,7 +8,7 @@ from itertools import accumulate, groupby, pairwise
 
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.grid import Grid
-from ppssp.instances.formats.tables.headings import heading_text
+from ppssp.instances.formats.tables.headings import heading_text, repeats_header
 from ppssp.instances.formats.tables.period_headings import split_heading
 
 _PART_OF_A_YEAR = re.compile(r"q[1-4]|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?")
@@ -25,7 +25,9 @@ def from_header(grid: Grid, position: int) -> Grid:
         if second - first <= 2 and (joined := _joined(*texts, main_is_upper=top == position)):
             merged = [area for area in grid.merged if area.rows.start > second]
             # A printed table repeats both rows on each page.
-            body = [each for each in grid.rows[top + 2 :] if list(each[1]) not in (list(upper), list(lower))]
+            body = [
+                each for each in grid.rows[top + 2 :] if not any(repeats_header(each[1], row) for row in (upper, lower))
+            ]
             return replace(grid, rows=[(second, joined), *body], merged=merged)
     return replace(grid, rows=grid.rows[position:])
 

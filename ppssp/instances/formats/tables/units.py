@@ -5,14 +5,13 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
-from ppssp.instances.errors import InputError, warn
+from ppssp.instances.errors import InputError, some_of, warn
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.grid import Percentage
 from ppssp.instances.formats.tables.headings import DEVIATION_KEYS, TEXT_KEYS, TIME_KEYS, Column, Names, unit_in
 from ppssp.instances.formats.tables.lengths import unit_named
 from ppssp.instances.formats.tables.table import Row, Table
 from ppssp.instances.formats.tables.timeline import LENGTHS
-from ppssp.instances.formats.tables.wording import some_of
 
 _ROW_LABEL = re.compile(r"[(\[].*[)\]]|units?( of measure)?:?|uom|name|text|id|einheit(en)?|unités?|unidad(es)?|\W*")
 _THOUSANDS = re.compile(r"\D*000\D*|\D*[^\d\s]\D*1[,. ']?000\D*|1[,. ']?000 ?[^\d\s]\D*")

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
-from ppssp.instances.errors import warn
+from ppssp.instances.calendars import names_groups
+from ppssp.instances.errors import some_of, warn
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.grid import Grid, is_blank
 from ppssp.instances.formats.tables.headings import (
@@ -19,6 +20,7 @@ from ppssp.instances.formats.tables.headings import (
     columns_of,
     header_position,
     heading_text,
+    repeats_header,
     without_unit,
 )
 from ppssp.instances.formats.tables.period_headings import split_heading
@@ -27,13 +29,16 @@ from ppssp.instances.formats.tables.totals import is_named_total
 _USUAL = {
     "project": r"(project )?(name|title)|projects|initiative|scheme|proposal|investment|(task|activity)( name)?",
     "id": r"(\w+ )?(id|no\.?|nr\.?|number|code|ref\.?|reference|#)",
-    "benefit": r"(expected |net |total |business |weighted |priority )?(npv|score|value|benefits?|profit)"
-    r"|net present value",
+    "benefit": r"(expected |net |total |business |weighted |priority )?(npv|score|value|benefits?|profit|points)"
+    r"|net present value|(?!risk|cost|story)\w+ (score|points)",
     "duration": r"duration in \w+|length|days|weeks|months|quarters|years",
     "after": r"predecessor(\(s\))?|depends on|dependencies",
     "release": r"earliest start( date)?|not before|start no earlier than",
     "deadline": r"due( date| by)?|latest (finish|end)( date)?|finish (by|no later than)",
-    "cost": r"(total |capital |estimated |project )?(costs?|capex|budget)|cost estimate|investment|amount|price",
+    "cost": r"(total |capital |estimated |project )?(costs?|capex|budget)|cost estimate|investment|amount|price"
+    r"|(total )?(project|estimated|capital) costs?|(amount )?request(ed)?( amount)?",
+    "supply": r"(funding|fund|revenue|financing) (source|name|type)|fund(ing)?|source( of fund(s|ing))?|supply",
+    "period": r"(fiscal |financial |budget |calendar )?year|fy|period|quarter|month",
 }
 _PATTERNS = {key: re.compile(pattern) for key, pattern in _USUAL.items()}
 
@@ -76,7 +81,7 @@ class Survey:
         self.headings = [heading_text(cell) for cell in header]
         self.columns = columns_of(header, self.layout, Names(self.supplies))
         self.keys = {column.key for column in self.columns if column}
-        self._rows = [row for _, row in self.grid.rows[1:] if list(row) != list(header)]
+        self._rows = [row for _, row in self.grid.rows[1:] if not repeats_header(row, header)]
 
     def cells_in(self, index: int, totals: bool = True) -> list[Any]:
         rows = (row for row in self._rows if totals or not any(map(is_named_total, row)))
@@ -109,7 +114,7 @@ class Survey:
         """The columns of numbers that could be the benefit."""
         others = {*self.unclaimed("id"), *self.unclaimed("cost")}
         free = (index for index in self.unclaimed() if index not in others and self.holds_numbers(index))
-        return [index for index in free if not split_heading(self.headings[index])]
+        return [k for k in free if not (split_heading(self.headings[k]) or names_groups(self.headings[k]))]
 
     def name_column(self) -> int | None:
         """A name is better to read than a number, if no two rows share it."""
@@ -118,7 +123,24 @@ class Survey:
             return stated[0]
         names = [index for index in (*stated, *self.unclaimed("project")) if not self.holds_numbers(index)] or stated
         ids = [index for index, column in enumerate(self.columns) if column == Column("id")] + self.unclaimed("id")
+        if self.layout.is_outline and names:
+            return names[0]
+        if self.layout.is_long:  # one that differs in every row numbers the rows, and not the projects
+            return max(names + ids, key=self._count_if_repeated, default=None)
         return next(filter(self.is_unique, names + ids), next(iter(names), None))
+
+    def _count_if_repeated(self, index: int) -> int:
+        names = [str(cell).strip() for cell in self.cells_in(index, totals=False)]
+        return len(set(names)) * (len(set(names)) < len(names) or len(names) < len(self._rows) // 2 + 1)
+
+    def long_columns(self) -> dict[str, int]:
+        """If projects have several rows, the columns that seem to tell those apart."""
+        name = self.name_column()
+        if self.layout.is_long or self.layout.is_outline or name is None or self.is_unique(name):
+            return {}
+        found = {key: columns[0] for key in ("supply", "period") if (columns := self.unclaimed(key))}
+        by_period = any(split_heading(heading) for heading in self.headings)
+        return {key: index for key, index in found.items() if key == "supply" or not by_period}
 
 
 def with_usual_headings(survey: Survey, lone: bool) -> Layout:
@@ -126,6 +148,9 @@ def with_usual_headings(survey: Survey, lone: bool) -> Layout:
     place, headings = survey.grid.place(survey.number), survey.headings
     if (name := survey.name_column()) is None:
         raise DoubtError("no column is known to hold the projects' names", place)
+    if found_long := survey.long_columns():
+        told = " and ".join(repr(headings[index]) for index in found_long.values())
+        raise DoubtError(f"projects have several rows, which {told} may tell apart", place)
     taken = {} if survey.columns[name] == Column("project") else {name: "project"}
     for key in ("duration", "after", "release", "deadline"):
         if key not in survey.keys and len(found := survey.unclaimed(key)) == 1:
@@ -133,12 +158,18 @@ def with_usual_headings(survey: Survey, lone: bool) -> Layout:
     ids = [index for index in survey.unclaimed("id") if index != name]
     if "id" not in survey.keys and len(ids) == 1 and {"after", "links"} & {*survey.keys, *taken.values()}:
         taken[ids[0]] = "id"
-    if lone and not any(key.startswith("benefit") and key != "benefit_deviation" for key in survey.keys):
+    if (
+        lone
+        and (not survey.layout.is_outline or survey.unclaimed("benefit"))
+        and not any(key.startswith("benefit") and key != "benefit_deviation" for key in survey.keys)
+    ):
         taken |= _benefit(survey, taken, place)
     free = set(survey.supplies) - {column.supply for column in survey.columns if column}
     costs = [index for index in survey.unclaimed("cost") if index not in taken and survey.holds_numbers(index)]
     by_period = sum(bool(split_heading(headings[index])) for index in survey.unclaimed()) > 1
-    if lone and len(free) == len(costs) == 1 and not by_period:
+    if survey.layout.is_long and "uses" not in survey.keys and len(costs) == 1 and not by_period:
+        taken[costs[0]] = "amount"
+    elif lone and len(free) == len(costs) == 1 and not by_period:
         taken[costs[0]] = free.pop()
     if taken:
         listed = ", ".join(f"{headings[index]!r} for {key!r}" for index, key in sorted(taken.items()))
@@ -165,5 +196,7 @@ def _benefit(survey: Survey, taken: Collection[int], place: str) -> dict[int, st
         raise DoubtError(f"{' and '.join(repr(survey.headings[k]) for k in found)} could each be the benefit", place)
     needless = survey.keys & {"required", "fixed_start"} or survey.keys >= {"project", "duration"}
     if not found and not needless and set(survey.amounts()) - set(taken):
-        raise DoubtError("no column is known to hold the benefit", place)
+        numeric = some_of([repr(survey.headings[index]) for index in survey.amounts() if index not in taken])
+        cause = f"no column is known to hold the benefit; is it one of {numeric}? Name it with --column benefit=HEADING"
+        raise DoubtError(cause, place)
     return dict.fromkeys(found, "benefit")

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Any
 
-from ppssp.instances.formats.tables.cells import percentage
+from ppssp.instances.formats.tables.cells import currency_in, percentage
 from ppssp.instances.formats.tables.grid import Percentage, column_letters
 
 _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]')
@@ -30,6 +30,12 @@ def _percent_signs(number_format: str) -> tuple[bool, bool]:
     """A bare % shows 0.2 as 20%; a quoted one shows 20 as that."""
     literals = (each for each in _LITERAL.findall(number_format) if each[0] in '"\\')
     return "%" in _LITERAL.sub("", number_format), any("%" in each for each in literals)
+
+
+@lru_cache(maxsize=256)
+def currency_of(number_format: str | None) -> str:
+    """`[$€-407]` names a currency, and `[$-409]` only a language."""
+    return currency_in(re.sub(r"\[\$([^\]-]*)[^\]]*\]|_.", r" \1 ", number_format or ""))
 
 
 def sums_own_column(formula: str, row: int, column: int) -> bool:

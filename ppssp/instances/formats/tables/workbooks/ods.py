@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
 from functools import partial
 from html import unescape
 from itertools import product
@@ -28,9 +30,11 @@ def ods_grids(content: bytes, archive: ZipFile, sizes: RowLimits) -> list[Grid]:
     }
     document = fromstring(archive.read("content.xml"))
     sheets = {sheet.get(f"{_TABLE}name"): sheet for sheet in document.iterfind(f".//{{*}}spreadsheet/{_TABLE}table")}
-    return calamine_grids(
-        content, lambda grid: _scan(sheets[grid.name], grid), [each for each in sheets if each and each not in unwanted]
-    )
+    wanted = [each for each in sheets if each and each not in unwanted]
+    grids = calamine_grids(content, lambda grid: _scan(sheets[grid.name], grid), wanted)
+    stated = (each.get(f"{_TABLE}date-value") for each in document.iter(f"{_TABLE}null-date"))
+    zero = next(filter(None, stated), None)
+    return [replace(grid, day_zero=date.fromisoformat(zero[:10])) for grid in grids] if zero else grids
 
 
 def _count_rows(archive: ZipFile, sizes: RowLimits) -> Counter[str]:

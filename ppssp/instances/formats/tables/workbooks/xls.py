@@ -4,7 +4,7 @@ import io
 from functools import partial
 from typing import Any
 
-from ppssp.instances.formats.tables.grid import Area, Grid, error_cell, filled_rows
+from ppssp.instances.formats.tables.grid import DAY_ZERO, DAY_ZERO_1904, Area, Grid, error_cell, filled_rows
 from ppssp.instances.formats.tables.sizes import RowLimits
 from ppssp.instances.formats.tables.workbooks.appearance import as_shown
 
@@ -36,6 +36,7 @@ def _grid(sheet: Any, book: Any) -> Grid:
         f"sheet {sheet.name!r}",
         list(filled_rows([_value(cell, book) for cell in row] for row in sheet.get_rows())),
         hidden=bool(sheet.visibility),
+        day_zero=DAY_ZERO_1904 if book.datemode else DAY_ZERO,
         hidden_rows=[range(k + 1, k + 2) for k, row in sorted(sheet.rowinfo_map.items()) if row.hidden],
         hidden_columns=[range(k, k + 1) for k, column in sheet.colinfo_map.items() if column.hidden],
         merged=[Area(range(top + 1, end + 1), range(left, stop)) for top, end, left, stop in sheet.merged_cells],

@@ -2,17 +2,18 @@
 
 import posixpath
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import islice, pairwise
 from struct import unpack_from
 from xml.etree.ElementTree import fromstring
 from zipfile import ZipFile
 
-from ppssp.instances.formats.tables.grid import Area, Grid, error_cell
+from ppssp.instances.formats.tables.grid import DAY_ZERO_1904, Area, Grid, error_cell
 from ppssp.instances.formats.tables.sizes import RowLimits
 from ppssp.instances.formats.tables.workbooks.calamine_values import Marks, calamine_grids
 
-_ROW, _COLUMNS, _MERGED, _SHEET = 0, 60, 176, 156
+_ROW, _COLUMNS, _MERGED, _SHEET, _PROPERTIES = 0, 60, 176, 156, 153
 _NUMBER_CELLS, _ERROR_CELLS = (2, 5, 9), (3, 11)
 _FILLED_CELLS = range(2, 12)
 _FORMAT, _STYLE, _CELL_STYLES_BEGIN, _CELL_STYLES_END = 44, 47, 617, 618
@@ -24,7 +25,9 @@ def xlsb_grids(content: bytes, archive: ZipFile, sizes: RowLimits) -> list[Grid]
     parts, formats = _sheet_parts(archive), _number_formats(archive)
     counts = {name: partial(_count_rows, archive, part) for name, part in parts.items()}
     wanted = [name for name in parts if sizes.admits(name, f"sheet {name!r}", list(parts), counts[name])]
-    return calamine_grids(content, lambda grid: _scan(archive.read(parts[grid.name]), grid, formats), wanted)
+    grids = calamine_grids(content, lambda grid: _scan(archive.read(parts[grid.name]), grid, formats), wanted)
+    is_1904 = any(kind == _PROPERTIES and body[0] & 1 for kind, body in _records(archive.read("xl/workbook.bin")))
+    return [replace(grid, day_zero=DAY_ZERO_1904) for grid in grids] if is_1904 else grids
 
 
 def _count_rows(archive: ZipFile, part: str, most: int) -> int:

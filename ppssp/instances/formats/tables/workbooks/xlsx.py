@@ -20,12 +20,13 @@ from ppssp.instances.formats.tables.grid import (
     require_room,
 )
 from ppssp.instances.formats.tables.sizes import RowLimits, xml_rows
-from ppssp.instances.formats.tables.workbooks.appearance import as_shown, sums_own_column
+from ppssp.instances.formats.tables.workbooks.appearance import as_shown, currency_of, sums_own_column
 
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _STRICT = b"http://purl.oclc.org/ooxml/"
 _STRICT_NAMESPACE = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|005F)_")
+_ROWS_FOR_FORMATS = 100
 _TRUE = ("1", "true")
 Position = tuple[int, int]
 
@@ -65,7 +66,7 @@ def xlsx_grids(content: bytes, archive: ZipFile, sizes: RowLimits) -> list[Grid]
         for sheet, grid, formulas in sheets:
             replaced = dict.fromkeys(formulas.empty, NOT_CALCULATED)
             replaced |= {} if zero is None else dict.fromkeys(formulas.zero, zero)
-            grid.rows = list(filled_rows(_values(sheet, replaced)))
+            grid.rows, grid.day_zero = list(filled_rows(_values(sheet, replaced, grid))), reader.wb.epoch.date()
         return [grid for _, grid, _ in sheets]
 
 
@@ -101,9 +102,12 @@ def _asks_for_calculation(workbook: bytes) -> bool:
     return settings is not None and settings.get("fullCalcOnLoad") in _TRUE
 
 
-def _values(sheet: Any, replaced: dict[Position, Any]) -> Iterator[list[Any]]:
+def _values(sheet: Any, replaced: dict[Position, Any], grid: Grid) -> Iterator[list[Any]]:
     sheet.reset_dimensions()
     for number, row in enumerate(sheet.iter_rows(), 1):
+        if number <= _ROWS_FOR_FORMATS:
+            shown = ((k, currency_of(cell.number_format)) for k, cell in enumerate(row) if cell.value is not None)
+            grid.currencies |= {k: sign for k, sign in shown if sign}
         yield [replaced[number, k] if (number, k) in replaced else _value(cell) for k, cell in enumerate(row)]
 
 

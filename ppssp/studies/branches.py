@@ -1,0 +1,60 @@
+"""Parts of the set of all selections, each solved as a problem of its own."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ppssp.instances.parts import Quota
+from ppssp.instances.plan import Plan, Protection
+from ppssp.instances.problem import Problem
+from ppssp.instances.result import Result
+from ppssp.solving.running import prepare
+from ppssp.studies.clock import Clock
+from ppssp.studies.neighbours import bound_of
+
+
+@dataclass(eq=False)
+class Branch:
+    """Some of the selections. No two branches share one."""
+
+    problem: Problem
+    bound: float
+    start: Callable[[], Plan | None] = lambda: None  # a plan of it that is quick to find
+    single: bool = False  # it holds one selection, and the others that it held are in branches of their own
+    parent: "Branch | None" = None
+    result: Result | None = None
+    seconds: float = 0.0  # that its last solve was given
+    wants_more: bool = True
+
+    @property
+    def value(self) -> float:
+        return self.result.objective if self.result and self.result.objective is not None else -math.inf
+
+
+@dataclass
+class BranchSolver:
+    protection: Protection
+    settings: dict[str, Any]
+    clock: Clock
+
+    def solve(self, branch: Branch, solves: int) -> None:
+        """In its share of the time left, as one of so many solves."""
+        start = branch.result.plan if branch.result else branch.start()
+        seconds = self.settings["time_limit"] = self.clock.slice(solves, branch.seconds)
+        board, options = prepare(branch.problem, self.protection, **self.settings)
+        board.tighten(branch.bound, "a wider choice")
+        result = self.clock.solve(board, options, start)
+        branch.result, branch.bound = result, min(branch.bound, bound_of(result))
+        branch.seconds, branch.wants_more = seconds, self.clock.wants_more(result, seconds)
+
+
+def with_count(
+    problem: Problem, projects: tuple[str, ...], least: int | None = None, most: int | None = None
+) -> Problem:
+    """With a quota on how many of these are selected."""
+    name = f"alternative {len(problem.quotas)}"
+    while any(quota.name == name for quota in problem.quotas):
+        name += "'"
+    quota = Quota(name=name, projects=projects, min=least, max=most)
+    return problem.model_copy(update={"quotas": (*problem.quotas, quota)})

@@ -1,0 +1,82 @@
+"""What more of a supply would buy, found by solving again with the higher limit."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ppssp.instances.plan import Plan
+from ppssp.instances.problem import Problem
+from ppssp.instances.result import Result
+from ppssp.instances.review.offers import Offer, with_offer
+from ppssp.instances.tolerance import STATED
+from ppssp.solving.options import Options
+from ppssp.solving.running import prepare
+from ppssp.stopping import stoppable
+from ppssp.studies.clock import Clock
+from ppssp.studies.neighbours import bound_of
+from ppssp.studies.replanning.replan import replan
+
+
+@dataclass
+class _Trial:
+    problem: Problem
+    plan: Plan
+    value: float
+    bound: float = math.inf
+    seconds: float = 0.0  # that its last solve was given
+    wants_more: bool = True
+
+
+@dataclass(frozen=True)
+class Purchase:
+    """The best plan with the offer is worth from `least` to `most` more than the best without. `plan` has it."""
+
+    offer: Offer
+    least: float
+    most: float
+    is_settled: bool  # the two differ only by the solves' tolerance
+    plan: Plan
+
+
+def purchases(problem: Problem, result: Result, offers: Sequence[Offer], seconds: float) -> list[Purchase]:
+    """The result must hold a plan that keeps the rules, and its value."""
+    assert result.plan
+    assert result.objective is not None
+    base = _Trial(problem, result.plan, result.objective, bound_of(result))
+    base.wants_more = base.bound - base.value > STATED * abs(base.value)
+    trials = [_Trial(with_offer(problem, offer), base.plan, base.value) for offer in offers]
+    settings = {"solver": result.run.solver or "highs", "threads": result.run.threads} if result.run else {}
+    if trials and seconds:
+        with stoppable(None):
+            _solve_all([base, *trials], seconds, settings)
+    found = []
+    for offer, trial in zip(offers, trials, strict=True):
+        least, most = max(trial.value - base.bound, 0.0), max(trial.bound - base.value, 0.0)
+        is_settled = most - least <= 3 * STATED * max(abs(trial.value), abs(base.value))
+        gain = max(trial.value - base.value, 0.0)
+        found.append(Purchase(offer, *((gain, gain) if is_settled else (least, most)), is_settled, trial.plan))
+    return found
+
+
+def _solve_all(trials: list[_Trial], seconds: float, settings: dict[str, Any]) -> None:
+    """Each gets an even share of the time left. What remains goes to those still unproven."""
+    clock = Clock()
+    clock.start(Options(time_limit=seconds, **settings), trials[0].plan.robust, None)
+    while waiting := [each for each in trials if each.wants_more]:
+        for position, trial in enumerate(waiting):
+            if not clock.left:
+                return
+            trial.seconds = clock.slice(len(waiting) - position, trial.seconds)
+            result = _solved(trial, clock, settings | {"time_limit": trial.seconds})
+            trial.wants_more = clock.wants_more(result, trial.seconds)
+            if result.plan and result.objective is not None:
+                trial.bound = min(trial.bound, bound_of(result))
+                if result.objective > trial.value:
+                    trial.plan, trial.value = result.plan, result.objective
+
+
+def _solved(trial: _Trial, clock: Clock, settings: dict[str, Any]) -> Result:
+    if trial.plan.now is not None:
+        return replan(trial.problem, trial.plan, trial.plan.now, **settings)
+    return clock.solve(*prepare(trial.problem, trial.plan.robust, **settings), trial.plan)
