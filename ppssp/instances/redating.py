@@ -177,7 +177,11 @@ class _Redating:
             warn(f"'start' and 'from' disagree for {names}; the plan is read from 'start', which counts periods from 0")
         if moved:
             warn(f"the plan's dates and period numbers differ on this calendar; the dates hold for {_projects(moved)}")
-        if history := [key for key in early if key in moved]:
+        if gone := ["/".join(key) for key in early if key not in self._tasks]:
+            warn(
+                f"the problem lacks this work from before its calendar, so it is left out of the plan: {some_of(gone)}"
+            )
+        if history := [key for key in early if key in moved and key in self._tasks]:
             first = start_label(self._problem.calendar, 0)
             warn(f"work that began before {first} is history, and only what is left of it counts: {_projects(history)}")
 

@@ -12,7 +12,7 @@ from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.instances.review.findings import Findings
 from ppssp.instances.review.groups import title_tag
-from ppssp.instances.review.phrases import joined
+from ppssp.instances.review.phrases import amount, joined
 from ppssp.instances.review.table import Cell, Sheets, Table
 
 if TYPE_CHECKING:
@@ -65,6 +65,9 @@ class Supplements:
         rows = [self._row(each, plan, is_open) for each in found if plan]
         note = "Each row is the problem solved again with that much more of one supply. The rows do not add up."
         note += " Where the time did not settle a gain, it is proven to lie within the two limits." * is_open
+        if doubt := max((each.doubt for each in found), default=0.0):
+            share = f"up to {amount(doubt)}" if doubt < math.inf else "some"
+            note += f" This plan is not proven the best, so {share} of each gain might be had with nothing more."
         headings = ["Supply", "Extra", "Value gained", *["At least", "At most"] * is_open, "How"]
         return Table("What more would buy", headings, rows, note)
 
@@ -77,9 +80,14 @@ class Supplements:
             new[name] != starts for name, starts in old.items() if name in new and min(starts.values()) >= 0
         ):
             effects.append(f"reschedules {moved:,} project{'s' * (moved > 1)}")
-        words = ". ".join(each[0].upper() + each[1:] for each in effects)
+        words = ", ".join(effects)
         row: list[Cell] = [purchase.offer.supply, purchase.offer.words]
         if purchase.is_settled:
-            return [*row, purchase.least, *[None, None] * with_limits, words or "No plan gains from it"]
+            return [
+                *row,
+                purchase.least,
+                *[None, None] * with_limits,
+                words[:1].upper() + words[1:] or "No plan gains from it",
+            ]
         most = purchase.most if purchase.most < math.inf else None
-        return [*row, None, purchase.least, most, f"Not settled in time{f'. So far: {words}' * bool(words)}"]
+        return [*row, None, purchase.least or None, most, f"Not settled in time{f'. So far it {words}' * bool(words)}"]

@@ -20,7 +20,7 @@ from ppssp.instances.variations import with_choices
 from ppssp.solving.conflicts.search import ConflictSearch
 from ppssp.solving.running import prepare
 from ppssp.stopping import Event, stoppable
-from ppssp.studies.branches import Branch, BranchSolver, with_count
+from ppssp.studies.branches import Branch, BranchSolver, free_projects, with_count
 from ppssp.studies.clock import Clock
 from ppssp.studies.distant import distant_selections
 from ppssp.studies.general import split_keywords
@@ -181,8 +181,7 @@ class _Ranking:
 def _split(branch: Branch, plan: Plan) -> Iterator[Branch]:
     """Any other selection has all of this one's projects and more, or lacks one of them."""
     problem = branch.problem
-    free = [project.name for project in problem.projects if not project.required]
-    inside, outside = (tuple(name for name in free if (name in plan.projects) == side) for side in (True, False))
+    inside, outside = free_projects(problem, plan)
     if outside:
         yield Branch(with_count(with_choices(problem, require=inside), outside, least=1), branch.bound, parent=branch)
     if inside:

@@ -58,3 +58,9 @@ def with_count(
         name += "'"
     quota = Quota(name=name, projects=projects, min=least, max=most)
     return problem.model_copy(update={"quotas": (*problem.quotas, quota)})
+
+
+def free_projects(problem: Problem, plan: Plan) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Those that the plan selects, and those that it does not."""
+    free = [project.name for project in problem.projects if not project.required]
+    return tuple(name for name in free if name in plan.projects), tuple(n for n in free if n not in plan.projects)

@@ -17,6 +17,8 @@ from ppssp.studies.clock import Clock
 from ppssp.studies.neighbours import bound_of
 from ppssp.studies.replanning.replan import replan
 
+_FEWEST_OFFERS = 4
+
 
 @dataclass
 class _Trial:
@@ -30,12 +32,13 @@ class _Trial:
 
 @dataclass(frozen=True)
 class Purchase:
-    """The best plan with the offer is worth from `least` to `most` more than the best without. `plan` has it."""
+    """`plan` has the offer, and gains `least` over the best plan found without it. No plan gains more than `most`."""
 
     offer: Offer
     least: float
     most: float
-    is_settled: bool  # the two differ only by the solves' tolerance
+    doubt: float  # how much of a gain might be had with nothing more, where the plan without is not proven the best
+    is_settled: bool  # all that is in doubt lies within the solves' tolerance
     plan: Plan
 
 
@@ -45,6 +48,8 @@ def purchases(problem: Problem, result: Result, offers: Sequence[Offer], seconds
     assert result.objective is not None
     base = _Trial(problem, result.plan, result.objective, bound_of(result))
     base.wants_more = base.bound - base.value > STATED * abs(base.value)
+    if result.bound is not None and base.wants_more:  # a hard problem, so its time is not spread thin
+        offers = offers[: max(len({offer.supply for offer in offers}), _FEWEST_OFFERS)]
     trials = [_Trial(with_offer(problem, offer), base.plan, base.value) for offer in offers]
     settings = {"solver": result.run.solver or "highs", "threads": result.run.threads} if result.run else {}
     if trials and seconds:
@@ -52,10 +57,11 @@ def purchases(problem: Problem, result: Result, offers: Sequence[Offer], seconds
             _solve_all([base, *trials], seconds, settings)
     found = []
     for offer, trial in zip(offers, trials, strict=True):
-        least, most = max(trial.value - base.bound, 0.0), max(trial.bound - base.value, 0.0)
-        is_settled = most - least <= 3 * STATED * max(abs(trial.value), abs(base.value))
-        gain = max(trial.value - base.value, 0.0)
-        found.append(Purchase(offer, *((gain, gain) if is_settled else (least, most)), is_settled, trial.plan))
+        least, most, doubt = (max(each - base.value, 0.0) for each in (trial.value, trial.bound, base.bound))
+        is_settled = most - least + doubt <= 3 * STATED * max(abs(trial.value), abs(base.value))
+        found.append(
+            Purchase(offer, least, most, doubt if doubt > STATED * abs(base.value) else 0.0, is_settled, trial.plan)
+        )
     return found
 
 

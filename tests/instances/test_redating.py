@@ -108,6 +108,7 @@ def test_finished_work_may_have_left_the_problem():
         ("13,15,2027-03-17,2027-03-18", 12),  # that cannot be told from a calendar with one more day
         ("12,14,2027-03-19,2027-03-18", 14),  # the date was edited
         ("12,14,3/17/2027,3/18/2027", 12),
+        ("11,13,46463,46464", 12),  # a spreadsheet's numbers for 17 and 18 March
     ],
 )
 def test_a_plan_that_was_edited_by_hand(row, start, saved):

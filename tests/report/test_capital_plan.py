@@ -75,7 +75,10 @@ def test_every_total_is_the_sum_of_the_files_amounts(tmp_path):
 
     page, book = page_tables(tmp_path / "plan.html"), openpyxl.load_workbook(tmp_path / "plan.xlsx")
     sheets = {sheet.title: {row[0]: list(row[1:]) for row in sheet.iter_rows(values_only=True)} for sheet in book}
-    for by_year, funds in ((page["Projects by years"], page["Spending by fund"]), (sheets["by year"], sheets["funds"])):
+    for by_year, funds in (
+        (page["Projects by years"], page["Spending of all funds"]),
+        (sheets["by year"], sheets["funds"]),
+    ):
         labels = {name: name for name in starts} | {f"Total of Agency {k}": f"Agency {k}" for k in range(9)}
         for label, key in (labels | {"Total": "all"}).items():
             assert [each or 0 for each in by_year[label][:7]] == yearly(key), label
@@ -114,7 +117,7 @@ def test_every_total_is_the_sum_of_the_files_amounts(tmp_path):
 def test_every_fund_counts_whether_it_lapses_or_not(name, limits, total, tmp_path):
     problem = ppssp.read(ROOT / f"tests/cases/planning/{name}.csv", **limits)
     ppssp.write_report(problem, ppssp.solve(problem), tmp_path / "plan.html", title="Plan <A>", report_time=0)
-    assert page_tables(tmp_path / "plan.html")["Spending by fund"]["All funds"][-3] == total
+    assert page_tables(tmp_path / "plan.html")["Spending of all funds"]["All funds"][-3] == total
     assert "<h1>Plan &lt;A&gt;</h1>" in (tmp_path / "plan.html").read_text()
 
 

@@ -24,7 +24,7 @@ def fund_table(found: Findings) -> Table:
     note = unit_note(found) + "A limit is that of all years together."
     note += " A fund without one leaves it blank." * any(row[-1] is None for row in rows)
     headings = ["Fund", *years_of(found.problem), "Total", "Limit", "Left"]
-    return Table("Spending by fund", headings, rows, note, [len(rows) - 1])
+    return Table("Spending of all funds", headings, rows, note, [len(rows) - 1])
 
 
 def projects_by_years(found: Findings) -> Table:
@@ -48,12 +48,16 @@ def projects_by_years(found: Findings) -> Table:
     groups = grouped(problem, found.tags[0]) if found.tags else {"": list(amounts)}
     for group, members in groups.items() if found.funds else ():
         names = sorted((name for name in members if name in amounts), key=found.spans.__getitem__)
+        label = f"{found.tags[0]} {group}" if group.isdigit() else group
+        if group and names:
+            strong.append(len(table.rows))
+            table.rows.append([label, *[None] * (len(years) + 2)])
         for project in (found.tasks[name][0].project for name in names):
             marked += [len(table.rows)] * bool(slip := slipped_from(project))
             add(": ".join(filter(None, [project.name, project.tags.get(title or "")])), [project.name], slip)
         if group and names:
             strong.append(len(table.rows))
-            add(f"Total of {found.tags[0] + ' ' if group.isdigit() else ''}{group}", names)
+            add(f"Total of {label}", names)
     if table.rows:
         strong.append(len(table.rows))
         add("Total", list(amounts))

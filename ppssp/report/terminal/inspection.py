@@ -41,6 +41,9 @@ def _columns(columns: Sequence[Mapping[str, str]], rows: int | None) -> Iterator
 
 
 def _demand(problem: Problem, demand: Demand, rows: int | None) -> Iterator[RenderableType]:
+    if not demand.limit:
+        yield plain(f"{demand.name} ({demand.kind}) has no limit.", "bold")
+        return
     yield plain(f"{demand.name} ({demand.kind}), if every project starts as early as it can", "bold")
     over, carried, granted = [], 0.0, 0.0
     for asked, limit in zip(demand.requested, demand.limit, strict=True):

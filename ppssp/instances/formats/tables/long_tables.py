@@ -97,7 +97,7 @@ class _Folder:
             if any(map(is_named_total, labels)) or (own is None and not keys and self._has_amounts(row)):
                 warn(f"{row.place()} is a total and is not read")
             elif own is not None or keys:
-                name = cells.folded(own or name or row.name("project"))
+                name = _key(own or name or row.name("project"))
                 groups[name].append(row)
         return [self._without_own_total(group) for group in groups.values()]
 
@@ -166,7 +166,9 @@ class _Folder:
             return next(iter(self._supplies))
         if (name := row.read("supply")) is None:
             return ""
-        return self._spellings.setdefault(cells.folded(name), self._known.find(name) or " ".join(name.split()))
+        return self._spellings.setdefault(
+            _key(name), self._known.find(name) or self._known.find(_key(name)) or " ".join(name.split())
+        )
 
     def _benefit_is_shared_out(self) -> bool:
         """Whether each row holds its own part of the benefit, as a column of the rows' totals does."""
@@ -210,6 +212,11 @@ class _Folder:
         return merged
 
 
+def _key(name: str) -> str:
+    """Rows belong together despite letter case, spacing and a closing full stop."""
+    return cells.folded(name).rstrip(".,;: ") or name
+
+
 def _number(row: Row, column: Column) -> float | None:
     with suppress(InputError):
         return row.plain_number(column) if column.key != "project" else None
@@ -217,6 +224,8 @@ def _number(row: Row, column: Column) -> float | None:
 
 
 def _value(row: Row, column: Column) -> Any:
+    if column.key == "benefit":
+        return row.number_in(column)
     return cells.folded(heading_text(row.raw(column))) if (number := _number(row, column)) is None else number
 
 

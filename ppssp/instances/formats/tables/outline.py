@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -15,7 +15,9 @@ from ppssp.instances.formats.tables.dates import date_orders, read_date
 from ppssp.instances.formats.tables.grid import Grid, is_blank
 from ppssp.instances.formats.tables.headings import Column, Names, heading_text
 from ppssp.instances.formats.tables.options import TableOptions
-from ppssp.instances.formats.tables.table import Table
+from ppssp.instances.formats.tables.table import Row, Table
+from ppssp.instances.limits import MAX_PERIODS
+from ppssp.instances.problem import Problem
 
 LEVEL, ACTIVE = "outline level", "active"
 _RESOURCES, _STARTS = "resource names", ("start date", "start")
@@ -25,6 +27,15 @@ _ASSIGNED = re.compile(r"\s*([^,;\[]+?)\s*(?:\[([^\]]*)\])?\s*(?:[,;]|$)")
 
 def has_outline(grid: Grid) -> bool:
     return any(isinstance(cell, str) and cells.folded(cell) == LEVEL for _, row in grid.rows[:50] for cell in row)
+
+
+def serial_horizon(problem: Problem) -> int:
+    """Time for the tasks to run one after another, once all are released and no capacity changes any more."""
+    tasks = [task for project in problem.projects for task in project.tasks]
+    series = (each.capacity for each in problem.resources if isinstance(each.capacity, tuple))
+    changes = (period for each in series for period, (before, after) in enumerate(pairwise(each), 1) if before != after)
+    work = sum(task.duration + max([0, *(link.lag for link in task.links)]) for task in tasks)
+    return min(max(max([*changes, *(task.release for task in tasks)]) + work, 1), MAX_PERIODS)
 
 
 class Outline:
@@ -71,12 +82,11 @@ class Outline:
             if counts[cells.folded(row.name("project"))] > 1:
                 renamed.append(f"{row.name('project')} #{row.read('id') or row.number}")
                 row.put(name, renamed[-1])
-            try:
-                level, active = cells.read_number(self._cell(row.content, LEVEL), "."), self._cell(row.content, ACTIVE)
-                self.inactive |= set() if active is None or cells.read_flag(active) else {row.name("project")}
-            except InputError as error:
-                raise InputError(f"its outline level, or whether it is active, {error.cause}", row.place()) from None
+            if (level := self._read(row, LEVEL, lambda cell: cells.read_number(cell, "."))) is None:
+                raise InputError("the outline level is missing", table.place(row.number, self._index[LEVEL]))
             self.levels[row.name("project")] = int(level)
+            if self._read(row, ACTIVE, cells.read_flag) is False:
+                self.inactive.add(row.name("project"))
         for row, below in pairwise(table.rows):
             is_summary = self.levels[below.name("project")] > self.levels[row.name("project")]
             if is_summary and Column("duration") in table.columns and not table.dated:
@@ -84,6 +94,12 @@ class Outline:
         if renamed:
             warn(f"names that repeat get their row's ID: {some_of(renamed)}")
         table.tags = {heading: index for heading, index in table.tags.items() if cells.folded(heading) not in self.tags}
+
+    def _read(self, row: Row, heading: str, reader: Callable[[Any], Any]) -> Any:
+        try:
+            return None if (cell := self._cell(row.content, heading)) is None else reader(cell)
+        except InputError as error:
+            raise InputError(error.cause, row.table.place(row.number, self._index[heading])) from None
 
     def _cell(self, row: Any, heading: str) -> Any:
         index = self._index.get(heading, len(row))

@@ -1,7 +1,9 @@
 """A plan's tables keep period numbers, which read back without the problem, and name the periods beside them."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import timedelta
 from itertools import pairwise
 from typing import Any
 
@@ -11,7 +13,7 @@ from ppssp.instances.formats.tables.cells import is_number
 from ppssp.instances.formats.tables.dates import ORDERS, date_orders, date_readings, read_when
 from ppssp.instances.formats.tables.headings import Column, heading_text
 from ppssp.instances.formats.tables.table import Row, Table
-from ppssp.instances.formats.tables.timeline import Timeline
+from ppssp.instances.formats.tables.timeline import SERIALS, Timeline
 from ppssp.instances.plan import PeriodName, Plan
 from ppssp.instances.plan_labels import PlanLabels
 from ppssp.instances.problem import Problem
@@ -67,7 +69,9 @@ def period_names(table: Table, key: str) -> Callable[[Row, str], PeriodName | No
     def read(row: Row, column: str) -> PeriodName | None:
         if (cell := row.raw(Column(column))) is None:
             return None
-        when = read_when(cell, order)
+        serial = re.fullmatch(r"(\d{5})(\.0+)?", heading_text(cell))
+        is_serial = serial and int(serial[1]) in SERIALS
+        when = read_when(table.grid.day_zero + timedelta(int(serial[1])) if serial and is_serial else cell, order)
         return PeriodName(heading_text(cell), *((when.first, when.last) if when and not when.fiscal else ()))
 
     return read

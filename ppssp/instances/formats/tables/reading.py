@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from ppssp.instances import limits
 from ppssp.instances.errors import InputError, silenced, some_of, suggestion, warn
-from ppssp.instances.fields import at
 from ppssp.instances.formats.files import FilePath
 from ppssp.instances.formats.outlines import ending_soonest
 from ppssp.instances.formats.tables import cells
@@ -32,7 +31,7 @@ from ppssp.instances.formats.tables.nesting import nested
 from ppssp.instances.formats.tables.opening import open_table
 from ppssp.instances.formats.tables.options import DECIMALS, Amounts, TableOptions
 from ppssp.instances.formats.tables.origins import Entry, Origins
-from ppssp.instances.formats.tables.outline import Outline, has_outline
+from ppssp.instances.formats.tables.outline import Outline, has_outline, serial_horizon
 from ppssp.instances.formats.tables.period_headings import split_heading
 from ppssp.instances.formats.tables.projects import Projects
 from ppssp.instances.formats.tables.rules import add_options, read_quotas, read_rules
@@ -62,28 +61,22 @@ def read_tables(path: FilePath, options: TableOptions) -> tuple[Problem, dict[st
     grids = assign_roles(read_grids(path, options.encoding, sizes), options.sheet, _layout("projects", options))
     reader = _Reader(grids, options)
     if reader.outline and options.horizon is None and "settings" not in grids:
-        reader = _Reader(grids, replace(options, horizon=_serial_horizon(grids, options)))
+        reader = _Reader(grids, replace(options, horizon=_outline_horizon(grids, options)))
     try:
         return reader.problem(), reader.tables
     except DoubtError as doubt:
         raise InputError(f"{doubt.cause}. {_advice(os.fspath(path), reader, doubt)}", doubt.place) from None
 
 
-def _serial_horizon(grids: dict[str, Grid], options: TableOptions) -> int:
-    """Time for an outline's tasks to run one after another. A fault is left for the real reading to report."""
-    series = [len(each) for each in (*options.capacity.values(), *options.budget.values()) if isinstance(each, Sized)]
+def _outline_horizon(grids: dict[str, Grid], options: TableOptions) -> int:
+    """That of a limit by period, or else from a trial reading. A fault is left for the real reading to report."""
+    if series := [
+        len(each) for each in (*options.capacity.values(), *options.budget.values()) if isinstance(each, Sized)
+    ]:
+        return max(series)
     with suppress(InputError), silenced():
-        problem = _Reader(grids, replace(options, horizon=max(series, default=_TRIAL_HORIZON))).problem()
-        tasks = [task for project in problem.projects for task in project.tasks]
-        closed = (t + 1 for each in problem.resources for t in range(problem.horizon) if _changes_at(each.capacity, t))
-        waits = max(task.release for task in tasks), *closed
-        work = sum(task.duration + max([0, *(link.lag for link in task.links)]) for task in tasks)
-        return max(series, default=min(max(max(waits) + work, 1), limits.MAX_PERIODS))
-    return max(series, default=_TRIAL_HORIZON)
-
-
-def _changes_at(capacity: float | tuple[float, ...], period: int) -> bool:
-    return at(capacity, period) != at(capacity, period + 1)
+        return serial_horizon(_Reader(grids, replace(options, horizon=_TRIAL_HORIZON)).problem())
+    return _TRIAL_HORIZON
 
 
 def _advice(path: str, reader: "_Reader", doubt: DoubtError) -> str:
@@ -191,7 +184,7 @@ class _Reader:
         self._add_flagged(document["budgets"], "budgets", "limit", self.options.budget)
         apply_changes(document["resources"], self._rows(CHANGES), self.changes, settings.timeline, settings.order)
         if unlimited := [name for name in self.named if name not in self.supplies]:
-            warn(f"no limit is given for {some_of(list(map(repr, unlimited)))}, so each is unlimited")
+            warn(f"no limit is given for {some_of(list(map(repr, unlimited)))}, so any amount may be spent")
             document["budgets"] += [{"name": name, "limit": 0, "until": 0} for name in unlimited]
         # Only our own writer states the format, and its blanks and odd names are meant.
         typed = "format" not in document and not self.outline

@@ -24,7 +24,7 @@ POINTS = {"release", "fixed_start", "latest_start", "from", "to", CLOSING, *ENDS
 LENGTHS = {"duration", "duration_deviation", "max_span", "shelf_life", "lag", "max_lag"}
 _UPPER_LIMITS = {"max_span", "shelf_life", "max_lag"}
 _EXPLICIT = re.compile(r"time (\d+)")
-_SERIALS = range(30_000, 80_000)  # how a spreadsheet counts the days from 1982 to 2119
+SERIALS = range(30_000, 80_000)  # how a spreadsheet counts the days from 1982 to 2119
 _LONG_AGO = timedelta(366)
 Say = Callable[[str], None]
 
@@ -78,7 +78,7 @@ class Timeline:
                 if self.dated and self.dated.start and number >= self.dated.start.year and number in YEARS:
                     say(f"{number} is read as a number of periods; if it is a year, write a date")
                 return None
-            if number in _SERIALS:
+            if number in SERIALS:
                 cell = self.day_zero + timedelta(number)
                 say(f"{number} is read as a spreadsheet's number for the date {cell}, as are the others here")
         if when := read_when(cell, order):
