@@ -202,7 +202,7 @@ def add_output(parser: ArgumentParser, out: str | None = None, report: bool = Fa
     if report:
         add("--report", metavar="FILE.html", help="write one self-contained page with charts")
         add("--title", metavar="TEXT", help="the report's title (default: the problem's name)")
-        help_ = "seconds for finding what more of each supply would buy (default: the time limit, at most 10)"
+        help_ = "seconds for finding what more of each supply would buy (default: up to 10)"
         add("--report-time", type=non_negative, metavar="S", help=help_)
     add("--json", action="store_true", help="print one JSON document on standard output, and nothing else")
     add("--all", action="store_true", help="do not cut long tables and lists short")

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ppssp.studies.headroom import Purchase
 
 _MOST_SECONDS = 10.0
+_LEAST_SHARE = 0.1  # of the time limit, where the plan's own solve has used it up
 
 
 class Supplements:
@@ -26,7 +27,8 @@ class Supplements:
 
     def __init__(self, problem: Problem, result: Result, seconds: float | None = None) -> None:
         if seconds is None:
-            seconds = min(result.run.time_limit, _MOST_SECONDS) if result.run else _MOST_SECONDS
+            limit = result.run.time_limit if result.run else math.inf
+            seconds = min(max(limit - result.seconds, _LEAST_SHARE * limit), _MOST_SECONDS)
         require_number("the report's time", seconds, 0)
         self._problem, self._result, self._seconds = problem, result, seconds
 

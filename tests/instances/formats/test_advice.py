@@ -26,7 +26,7 @@ BY_PERIOD = [["2027", "2028"], ["FY27 Request", "FY28 Request"], ["-a=b 2027", "
 def test_every_suggested_command_runs(seeded, draw, tmp_path, capfd):
     rng = random.Random(5 * seeded + draw)
     chosen = dict(rng.choice(list(each.items())) for k, each in enumerate(COLUMNS) if k < 2 or rng.random() < 0.5)
-    chosen |= dict.fromkeys(rng.choice([[], [], *BY_PERIOD]), [10, 0, 30, 5])
+    chosen |= dict.fromkeys(rng.choice([[], [], *BY_PERIOD]), (10, 0, 30, 5))
     rows = [list(chosen), *map(list, zip(*chosen.values(), strict=True))]
     if rng.random() < 0.4:
         rows[2][:2] = rows[1][:2]

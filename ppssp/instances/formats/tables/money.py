@@ -1,6 +1,7 @@
 """What a table shows of its money: the currency, and a scale that the limits may have missed."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from itertools import islice
 
@@ -16,18 +17,25 @@ _SCALE = re.compile(
 )
 _FAR_ABOVE = 10  # times all requests
 _SAMPLE, _FOOTNOTES = 100, 5  # rows
+_SAMPLE_COLUMNS = 6  # of each supply
 
 
 def currencies(tables: Iterable[Table]) -> dict[str, str]:
     """By supply, the sign that its heading, its cells or their format show."""
-    found: dict[str, str] = {}
+    found, looked_at = dict[str, str](), Counter[str]()
     for table in tables:
         for column, index in table.columns.items():
-            if column.key == "uses" and column.supply not in found:
+            if column.key == "uses" and column.supply not in found and looked_at[column.supply] < _SAMPLE_COLUMNS:
+                looked_at[column.supply] += 1
                 source = table.sources.get(index, index)
                 heading = table.headings[source] if source < len(table.headings) else ""
                 rows = islice((row for number, row in table.grid.rows if number > table.header_row), _SAMPLE)
-                texts = [cell for row in rows for cell in row[source : source + 1] if isinstance(cell, str)]
+                texts = [
+                    cell
+                    for row in rows
+                    for cell in row[source : source + 1]
+                    if isinstance(cell, str) and not cell.isdigit()
+                ]
                 signs = [table.grid.currencies.get(source), *map(cells.currency_in, (heading, *texts))]
                 if sign := next(filter(None, signs), ""):
                     found[column.supply] = sign

@@ -1,53 +1,28 @@
-"""A problem from tables. Any fault is traced back to its sheet, row and column."""
+"""A problem from tables. Where their meaning is in doubt, trial readings find a command that works."""
 
 import os
-from collections.abc import Iterable, Sized
+from collections.abc import Sized
 from contextlib import suppress
 from dataclasses import replace
 
 from ppssp.instances import limits
-from ppssp.instances.errors import InputError, silenced, some_of, suggestion, warn
+from ppssp.instances.errors import InputError, silenced, some_of
 from ppssp.instances.formats.files import FilePath
-from ppssp.instances.formats.outlines import ending_soonest
-from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.advice import command_line, completed
-from ppssp.instances.formats.tables.blanks import report_blank_benefits, report_blank_uses
-from ppssp.instances.formats.tables.changes import apply_changes, changes_among
-from ppssp.instances.formats.tables.entries import project_and_task_rows
 from ppssp.instances.formats.tables.grid import Grid
 from ppssp.instances.formats.tables.headings import (
-    Column,
     DoubtError,
-    Layout,
-    Names,
-    header_position,
-    heading_text,
-    without_unit,
 )
-from ppssp.instances.formats.tables.layouts import CHANGES, PROBLEM_TABLES
-from ppssp.instances.formats.tables.long_tables import AMOUNT, fold, long_keys, long_layout, refuse_unnamed
-from ppssp.instances.formats.tables.money import currencies, question_scale, usual_currency
-from ppssp.instances.formats.tables.nesting import nested
-from ppssp.instances.formats.tables.opening import open_table
-from ppssp.instances.formats.tables.options import DECIMALS, Amounts, TableOptions
-from ppssp.instances.formats.tables.origins import Entry, Origins
-from ppssp.instances.formats.tables.outline import Outline, has_outline, serial_horizon
-from ppssp.instances.formats.tables.period_headings import split_heading
-from ppssp.instances.formats.tables.projects import Projects
-from ppssp.instances.formats.tables.rules import add_options, read_quotas, read_rules
-from ppssp.instances.formats.tables.settings import Settings
-from ppssp.instances.formats.tables.shares import resolve_shares
-from ppssp.instances.formats.tables.sheet_roles import assign_roles, guessed_header
-from ppssp.instances.formats.tables.sizes import RowLimits, too_many_rows
+from ppssp.instances.formats.tables.long_tables import long_keys
+from ppssp.instances.formats.tables.options import TableOptions
+from ppssp.instances.formats.tables.outline import serial_horizon
+from ppssp.instances.formats.tables.reader import MOST_HEADINGS, Reader, layout_of
+from ppssp.instances.formats.tables.sheet_roles import assign_roles
+from ppssp.instances.formats.tables.sizes import RowLimits
 from ppssp.instances.formats.tables.sources import read_grids
-from ppssp.instances.formats.tables.table import Row, Table, settle_decimals
-from ppssp.instances.formats.tables.tags import unify_spellings
-from ppssp.instances.formats.tables.two_rows import from_header
-from ppssp.instances.formats.tables.usual_headings import Survey, likely_header, with_usual_headings
-from ppssp.instances.parsing import parse
-from ppssp.instances.problem import Problem, TableFacts, with_table_facts
+from ppssp.instances.formats.tables.table import Table
+from ppssp.instances.problem import Problem
 
-_MOST_HEADINGS = 30
 _TRIAL_HORIZON = 5_000
 
 
@@ -58,10 +33,10 @@ def read_problem(path: FilePath, options: TableOptions) -> Problem:
 def read_tables(path: FilePath, options: TableOptions) -> tuple[Problem, dict[str, Table]]:
     """The problem, and the tables as they were understood."""
     sizes = RowLimits(limits.MAX_TASKS if long_keys(options.column, ()) else limits.MAX_PROJECTS, options.sheet)
-    grids = assign_roles(read_grids(path, options.encoding, sizes), options.sheet, _layout("projects", options))
-    reader = _Reader(grids, options)
+    grids = assign_roles(read_grids(path, options.encoding, sizes), options.sheet, layout_of("projects", options))
+    reader = Reader(grids, options)
     if reader.outline and options.horizon is None and "settings" not in grids:
-        reader = _Reader(grids, replace(options, horizon=_outline_horizon(grids, options)))
+        reader = Reader(grids, replace(options, horizon=_outline_horizon(grids, options)))
     try:
         return reader.problem(), reader.tables
     except DoubtError as doubt:
@@ -75,184 +50,22 @@ def _outline_horizon(grids: dict[str, Grid], options: TableOptions) -> int:
     ]:
         return max(series)
     with suppress(InputError), silenced():
-        return serial_horizon(_Reader(grids, replace(options, horizon=_TRIAL_HORIZON)).problem())
+        return serial_horizon(Reader(grids, replace(options, horizon=_TRIAL_HORIZON)).problem())
     return _TRIAL_HORIZON
 
 
-def _advice(path: str, reader: "_Reader", doubt: DoubtError) -> str:
+def _advice(path: str, reader: Reader, doubt: DoubtError) -> str:
     """A command is suggested only if it reads the file."""
     survey, given = reader.survey, reader.options
     options = completed(survey, given, has_horizon=given.horizon is not None or "settings" in reader.grids)
-    advice = f"The headings are {some_of([repr(each) for each in survey.headings if each], _MOST_HEADINGS)}"
+    advice = f"The headings are {some_of([repr(each) for each in survey.headings if each], MOST_HEADINGS)}"
     if options == given:
         return advice
     try:
         with silenced():
-            _Reader(reader.grids, options).problem()
+            Reader(reader.grids, options).problem()
     except InputError as error:
         return advice if error.cause == doubt.cause else f"{advice}. There is also this: {error}"
     guessed = (options.capacity, options.budget) != (given.capacity, given.budget)
     room = ", with room for every project until you lower the limit" * guessed
     return f"{advice}. This reads the file{room}: {command_line(path, options)}"
-
-
-def _layout(kind: str, options: TableOptions) -> Layout:
-    named = {cells.folded(heading): key for key, heading in options.column.items()}
-    layout = replace(PROBLEM_TABLES[kind], named=named, tags=tuple(map(cells.folded, options.tag or ())))
-    return long_layout(
-        layout, long_keys(options.column, [*options.capacity, *options.budget]) if kind == "projects" else ()
-    )
-
-
-class _Reader:
-    def __init__(self, grids: dict[str, Grid], options: TableOptions) -> None:
-        grid, layout = grids["projects"], _layout("projects", options)
-        position = likely_header(grid, layout)
-        grid = from_header(grid, guessed_header(grid) if position is None else position)
-        self.outline = Outline(grid) if has_outline(grid) and "tasks" not in grids and not layout.is_long else None
-        if self.outline:
-            grid, layout = self.outline.grid, replace(layout, tags=(*layout.tags, *self.outline.tags), is_outline=True)
-            options = self.outline.completed(options, has_settings="settings" in grids)
-        self.grids, self.options, self.named = grids, options, list[str]()
-        self.origins = Origins()
-        self.tables = {
-            kind: open_table(grid, PROBLEM_TABLES[kind], order=options.dates)
-            for kind, grid in grids.items()
-            if not PROBLEM_TABLES[kind].uses
-        }
-        listed = [row.name(kind[:-1]) for kind in ("resources", "budgets", "materials") for row in self._rows(kind)]
-        self.listed = Names(listed)
-        self.changes = {name: options.capacity[name] for name in changes_among(options.capacity, listed)}
-        self.capacity = {name: each for name, each in options.capacity.items() if name not in self.changes}
-        self.supplies = [*listed, *(self.listed.find(name) or name for name in (*self.capacity, *options.budget))]
-        # In a long table, the amounts are the only supply until the rows have named theirs.
-        takes_amounts = "supply" in layout.keys or (
-            layout.is_long and not any(map(Names(self.supplies).find, map(heading_text, grid.rows[0][1])))
-        )
-        self.survey = Survey(grid, layout, [AMOUNT] if takes_amounts else self.supplies)
-
-    def _open_work(self) -> None:
-        options, headings = self.options, list(self.survey.headings)
-        if grid := self.grids.get("tasks"):
-            layout = _layout("tasks", options)
-            grid = from_header(grid, header_position(grid, layout) or 0)
-            self.tables["tasks"] = open_table(grid, layout, self.supplies, order=options.dates)
-            headings += self.tables["tasks"].headings
-        self._refuse_unknown_flags(headings)
-        layout = with_usual_headings(self.survey, lone="tasks" not in self.grids)
-        owners = {str(row.raw(Column("project"))).strip() for row in self._rows("tasks")}
-        self.tables["projects"] = open_table(self.survey.grid, layout, self.survey.supplies, owners, options.dates)
-        resources = {row.name("resource") for row in self._rows("resources")}
-        for table in self.tables.values():
-            table.resources = resources | {self.listed.find(name) or name for name in self.capacity}
-        settle_decimals(list(self.tables.values()), DECIMALS.get(self.options.decimal or ""))
-        if layout.is_long:
-            self.named = fold(self.tables["projects"], self.supplies, options.dates)
-        if self.outline:
-            self.outline.prepare(self.tables["projects"])
-        if len(self._rows("projects")) > limits.MAX_PROJECTS + 1 or len(self._rows("tasks")) > limits.MAX_TASKS:
-            raise InputError(too_many_rows())
-
-    def _refuse_unknown_flags(self, headings: list[str]) -> None:
-        if not (self.options.column or self.options.tag):
-            return
-        labels = [found[0] for heading in headings if (found := split_heading(heading))]
-        known = set(map(cells.folded, (*headings, *map(without_unit, headings), *labels))) - {""}
-        flags = [(f"--column {key}={heading}", heading) for key, heading in self.options.column.items()]
-        for flag, heading in (*flags, *((f"--tag {heading}", heading) for heading in self.options.tag or ())):
-            if cells.folded(heading) not in known:
-                listed = f"; the headings are {some_of([repr(each) for each in headings if each], _MOST_HEADINGS)}"
-                raise InputError(f"no column has this heading{suggestion(heading, headings) or listed}", flag)
-        layouts = replace(self.survey.layout, named={}, tags=()), PROBLEM_TABLES["tasks"]
-        for key in self.options.column:
-            if not any(layout.column(key, Names([*self.supplies, *self.survey.supplies])) for layout in layouts):
-                hint = (
-                    suggestion(key, [*layouts[0].keys, *self.supplies]) or "; does it lack its --capacity or --budget?"
-                )
-                hint = "; it goes with --column supply=… or --column period=…" if key == AMOUNT else hint
-                raise InputError(f"{key!r} is no key of a table, nor a resource or a budget{hint}", f"--column {key}")
-        if len(self.survey.layout.named) < len(self.options.column):
-            raise InputError("one heading is given for two keys", "--column")
-
-    def problem(self) -> Problem:
-        self._open_work()
-        settings = Settings(self.tables, self.options, self.origins)
-        document = settings.document()
-        self.horizon = document["horizon"]
-        document |= {kind: self._supplies(kind) for kind in ("resources", "budgets", "materials")}
-        self._add_flagged(document["resources"], "resources", "capacity", self.capacity)
-        self._add_flagged(document["budgets"], "budgets", "limit", self.options.budget)
-        apply_changes(document["resources"], self._rows(CHANGES), self.changes, settings.timeline, settings.order)
-        if unlimited := [name for name in self.named if name not in self.supplies]:
-            warn(f"no limit is given for {some_of(list(map(repr, unlimited)))}, so any amount may be spent")
-            document["budgets"] += [{"name": name, "limit": 0, "until": 0} for name in unlimited]
-        # Only our own writer states the format, and its blanks and odd names are meant.
-        typed = "format" not in document and not self.outline
-        rows, tasks = (self._rows("projects"), {}) if self.outline else project_and_task_rows(self.tables, typed)
-        projects = Projects(rows, tasks, self.origins, self.horizon, typed)
-        rows = projects.rows
-        budgets = {each["name"] for each in document["budgets"]}
-        document["projects"] = projects.entries()
-        for project in document["projects"]:
-            resolve_shares(project, budgets)
-        if len(self.tables) == 1:
-            if not rows:
-                raise InputError("there is no project under the header", self.tables["projects"].grid.place())
-            if not self.outline:
-                report_blank_benefits(rows)
-        if typed:
-            unify_spellings(document["projects"])
-            report_blank_uses(rows, document["projects"], self.tables, budgets)
-        document |= read_rules(self._rows("rules"), projects)
-        document["quotas"] = read_quotas(self._rows("quotas"), projects, document)
-        add_options(projects, document)
-        return self._finished(document)
-
-    def _finished(self, document: Entry) -> Problem:
-        table, grid = self.tables["projects"], self.grids["projects"]
-        signs = currencies(each for each in self.tables.values() if each.layout.uses)
-        if "format" not in document:
-            document.setdefault("currency", usual_currency(signs, grid, table))
-        problem = self.origins.parsed(document)
-        if self.outline:
-            document = nested(document, self.outline.levels, self.outline.inactive)
-            if not document["projects"]:
-                raise InputError("no task is active", grid.place())
-            if not any(column.key.startswith("benefit") for column in table.columns):
-                document["projects"] = ending_soonest(document["projects"], self.horizon)
-            problem = parse(Problem, document)
-        question_scale(problem, grid, table)
-        dated = any(column.supply for each in self.tables.values() for column in each.dated)
-        asked = {cells.folded(tag) for tag in self.options.tag or ()}
-        grouping = tuple(tag for tag in table.tags if asked & {cells.folded(tag), cells.folded(without_unit(tag))})
-        return with_table_facts(problem, TableFacts(dated, tuple(signs), grouping))
-
-    def _rows(self, kind: str) -> list[Row]:
-        return self.tables[kind].rows if kind in self.tables else []
-
-    def _supplies(self, kind: str) -> list[Entry]:
-        found = []
-        for k, row in enumerate(self._rows(kind)):
-            layout, here = row.table.layout, (kind, k)
-            entry = {"name": row.name(layout.keys[0])} | self.origins.scalars(row, layout.keys[1:], here)
-            found.append(entry | self.origins.series(row, layout.series, here, self.horizon))
-        return found
-
-    def _add_flagged(self, entries: list[Entry], kind: str, key: str, amounts: Amounts) -> None:
-        users = (table for table in self.tables.values() if table.layout.uses)
-        columns = {column.supply for table in users for column in table.columns}
-        for given, amount in amounts.items():
-            flag, name = f"--{'budget' if kind == 'budgets' else 'capacity'} {given}", self.listed.find(given) or given
-            if name not in columns and self.named and "@" not in name:
-                refuse_unnamed(flag, name, self.named)
-            if name not in columns:
-                hint = suggestion(name, self.tables["projects"].headings)
-                if "@" in name:
-                    hint = "; only a capacity can change, and its usual value must be given too"
-                raise InputError(
-                    f"no column has this name{hint or f'; say which it is with --column {name}=HEADING'}", flag
-                )
-            position = next((k for k, entry in enumerate(entries) if entry["name"] == name), len(entries))
-            entries[position : position + 1] = [(entries[position] if position < len(entries) else {"name": name})]
-            entries[position][key] = list(amount) if isinstance(amount, Iterable) else amount
-            self.origins[kind, position, key] = self.origins[kind, position, "name"] = flag
