@@ -129,15 +129,15 @@ class _Redating:
         last_agreed, shifts = max(agreed, default=None), Counter(row.opens - row.start for row in rows.values())
         edited = {}
         for key, (start, end, opens, closes) in rows.items():
-            if key not in self._tasks or key not in self._dates.tasks:
+            if start == opens or key not in self._tasks or key not in self._dates.tasks:
                 continue
             duration = self._plan.robust.duration_of(self._tasks[key][1])
             if end is not None and end == closes:
-                if start != opens and end - start != duration:
+                if end - start != duration:
                     edited[key] = start
             elif end is not None and closes is not None and end - start != duration == closes - opens:
                 edited[key] = closes - (end - start)
-            elif start != opens and last_agreed is not None and opens <= last_agreed and shifts[opens - start] == 1:
+            elif last_agreed is not None and opens < last_agreed and shifts[opens - start] == 1:
                 edited[key] = start
         return edited
 

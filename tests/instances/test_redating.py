@@ -116,6 +116,13 @@ def test_a_plan_that_was_edited_by_hand(row, start, saved):
     assert ppssp.read_plan(saved(text, "plan.csv"), site(date(2027, 3, 1))).projects["Site"]["t3"] == start
 
 
+@pytest.mark.parametrize(("holiday", "first_duration"), [("2027-03-05", 4), ("2027-03-03", 3)])
+def test_a_new_holiday_is_not_taken_for_an_edit(holiday, first_duration, saved):
+    text = "project,task,start,end,from,to\nSite,t0,0,4,2027-03-01,2027-03-04\nSite,t3,5,7,2027-03-08,2027-03-09\n"
+    problem = site(date(2027, 3, 1), [holiday], durations=(first_duration, 3, 5, 2))
+    assert ppssp.read_plan(saved(text, "plan.csv"), problem).projects["Site"] == {"t0": 0, "t3": 4}
+
+
 def test_a_plan_without_dates_gets_a_warning(saved):
     path, problem = saved(SITE_PLAN.model_dump(), "plan.json"), site(date(2027, 3, 1))
     with pytest.warns(ppssp.InputWarning, match="records no dates.*2027-03-01"):

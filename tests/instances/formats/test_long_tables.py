@@ -124,3 +124,18 @@ def test_an_outline_with_summaries_resources_and_an_inactive_task(saved):
     }
     assert ppssp.solve(problem).objective == -11
     assert ppssp.solve(read(path, budget={}, horizon=None, capacity={"crew": 2})[0]).objective == -10
+
+
+def test_projects_of_one_name_are_told_apart_by_their_id(saved):
+    rows = "Line,Project ID,Project Name,Score,Fund,2027\n1,X1,Roof,9,A,1\n2,X1,Roof,9,B,4\n3,X2,Roof,9,A,5\n"
+    problem, _ = read(saved(rows, "p.csv"), column={"supply": "Fund"}, budget={})
+    assert [(each.name, each.tags["Project Name"]) for each in problem.projects] == [("X1", "Roof"), ("X2", "Roof")]
+
+
+def test_a_pivot_table_with_a_supply_of_its_own(saved):
+    rows = "Year,Project,Score,crew,Amount\nFY 2027,A,9,1,100\n,B,4,2,50\nFY 2028,A,,3,5\n,Grand total,,6,155\n"
+    problem, _ = read(saved(rows, "p.csv"), column={"period": "Year"}, capacity={"crew": 3}, horizon=None)
+    assert [each.tasks[0].uses for each in problem.projects] == [
+        {"crew": (1, 3), "capex": (100, 5)},
+        {"crew": (2,), "capex": (50,)},
+    ]

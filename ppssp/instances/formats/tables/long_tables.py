@@ -11,8 +11,8 @@ from typing import Any
 from ppssp.instances.errors import InputError, suggestion, warn
 from ppssp.instances.formats.tables import cells
 from ppssp.instances.formats.tables.dates import When, date_readings, read_period
-from ppssp.instances.formats.tables.grid import require_room
-from ppssp.instances.formats.tables.headings import Column, DoubtError, Layout, Names, heading_text
+from ppssp.instances.formats.tables.grid import Grid, require_room
+from ppssp.instances.formats.tables.headings import Column, DoubtError, Layout, Names, columns_of, heading_text
 from ppssp.instances.formats.tables.period_columns import UNPLACED
 from ppssp.instances.formats.tables.period_headings import periods_named, split_heading
 from ppssp.instances.formats.tables.table import Row, Table
@@ -33,6 +33,12 @@ def long_keys(column: Collection[str], supplies: Collection[str]) -> tuple[str, 
 
 def long_layout(layout: Layout, keys: Sequence[str]) -> Layout:
     return replace(layout, keys=(*layout.keys, *keys), is_long=True) if keys else layout
+
+
+def supplies_in_headings(grid: Grid, layout: Layout, supplies: Collection[str]) -> list[str]:
+    """Those that have a column of their own. The amounts stand for all others, until the rows have named them."""
+    own = {column.supply for column in columns_of(grid.rows[0][1], layout, Names(supplies)) if column and column.supply}
+    return [*own, *[AMOUNT] * (AMOUNT not in own and ("supply" in layout.keys or not own or len(own) < len(supplies)))]
 
 
 def fold(table: Table, supplies: Collection[str], order: str | None) -> list[str]:
@@ -89,8 +95,15 @@ class _Folder:
     def _grouped(self) -> list[list[Row]]:
         """A row without a name continues the project above. Totals are left out."""
         groups: dict[str, list[Row]] = defaultdict(list)
-        name = None
+        name, columns = None, self._table.columns
+        outer: dict[int, Any] = {
+            columns[key]: None for key in (_SUPPLY, _PERIOD) if columns.get(key, math.inf) < columns[_NAME]
+        }
         for row in self._table.rows:
+            for index in outer:  # a pivot table gives the label of a group only once
+                outer[index] = outer[index] if row.at(index) is None else row.at(index)
+                if row.raw(_NAME) is not None and not is_named_total(row.raw(_NAME)):
+                    row.put(index, outer[index])
             keys = [cell for column in (_SUPPLY, _PERIOD) if (cell := row.raw(column)) is not None]
             own = row.read("project")
             labels = [*keys, *([own] if own and not keys else ()), *(row.content if own is None else ())]

@@ -16,11 +16,17 @@ from ppssp.instances.formats.tables.headings import (
     Layout,
     Names,
     header_position,
-    heading_text,
     without_unit,
 )
 from ppssp.instances.formats.tables.layouts import CHANGES, PROBLEM_TABLES
-from ppssp.instances.formats.tables.long_tables import AMOUNT, fold, long_keys, long_layout, refuse_unnamed
+from ppssp.instances.formats.tables.long_tables import (
+    AMOUNT,
+    fold,
+    long_keys,
+    long_layout,
+    refuse_unnamed,
+    supplies_in_headings,
+)
 from ppssp.instances.formats.tables.money import currencies, question_scale, usual_currency
 from ppssp.instances.formats.tables.nesting import nested
 from ppssp.instances.formats.tables.opening import open_table
@@ -73,11 +79,8 @@ class Reader:
         self.changes = {name: options.capacity[name] for name in changes_among(options.capacity, listed)}
         self.capacity = {name: each for name, each in options.capacity.items() if name not in self.changes}
         self.supplies = [*listed, *(self.listed.find(name) or name for name in (*self.capacity, *options.budget))]
-        # In a long table, the amounts are the only supply until the rows have named theirs.
-        takes_amounts = "supply" in layout.keys or (
-            layout.is_long and not any(map(Names(self.supplies).find, map(heading_text, grid.rows[0][1])))
-        )
-        self.survey = Survey(grid, layout, [AMOUNT] if takes_amounts else self.supplies)
+        headed = supplies_in_headings(grid, layout, self.supplies) if layout.is_long else self.supplies
+        self.survey = Survey(grid, layout, headed)
 
     def _open_work(self) -> None:
         options, headings = self.options, list(self.survey.headings)

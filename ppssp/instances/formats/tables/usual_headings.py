@@ -23,6 +23,7 @@ from ppssp.instances.formats.tables.headings import (
     repeats_header,
     without_unit,
 )
+from ppssp.instances.formats.tables.long_tables import AMOUNT
 from ppssp.instances.formats.tables.period_headings import split_heading
 from ppssp.instances.formats.tables.totals import is_named_total
 
@@ -120,18 +121,28 @@ class Survey:
         """A name is better to read than a number, if no two rows share it."""
         stated = [index for index, column in enumerate(self.columns) if column == Column("project")]
         if stated and self.layout.column(self.headings[stated[0]], Names(())):
-            return stated[0]
+            return stated[0] if self.layout.ours(self.headings[stated[0]]) else self._finer_id(stated[0])
         names = [index for index in (*stated, *self.unclaimed("project")) if not self.holds_numbers(index)] or stated
         ids = [index for index, column in enumerate(self.columns) if column == Column("id")] + self.unclaimed("id")
         if self.layout.is_outline and names:
             return names[0]
-        if self.layout.is_long:  # one that differs in every row numbers the rows, and not the projects
-            return max(names + ids, key=self._count_if_repeated, default=None)
+        if self.layout.is_long:
+            return (
+                self._finer_id(names[0])
+                if names
+                else next((k for k in ids if not self.is_unique(k)), next(iter(ids), None))
+            )
         return next(filter(self.is_unique, names + ids), next(iter(names), None))
 
-    def _count_if_repeated(self, index: int) -> int:
-        names = [str(cell).strip() for cell in self.cells_in(index, totals=False)]
-        return len(set(names)) * (len(set(names)) < len(names) or len(names) < len(self._rows) // 2 + 1)
+    def _finer_id(self, name: int) -> int:
+        """In a long table, the ID if it tells projects of one name apart. One that never repeats numbers the rows."""
+        ids = [index for index, column in enumerate(self.columns) if column == Column("id")] + self.unclaimed("id")
+        for index in (each for each in ids if self.layout.is_long and not self.is_unique(each)):
+            rows = (row for row in self._rows if len(row) > max(index, name))
+            pairs = {(str(row[index]).strip(), cells.folded(str(row[name]))) for row in rows if not is_blank(row[name])}
+            if len(pairs) == len(dict(pairs)) > len({each for _, each in pairs}):
+                return index
+        return name
 
     def long_columns(self) -> dict[str, int]:
         """If projects have several rows, the columns that seem to tell those apart."""
@@ -167,8 +178,8 @@ def with_usual_headings(survey: Survey, lone: bool) -> Layout:
     free = set(survey.supplies) - {column.supply for column in survey.columns if column}
     costs = [index for index in survey.unclaimed("cost") if index not in taken and survey.holds_numbers(index)]
     by_period = sum(bool(split_heading(headings[index])) for index in survey.unclaimed()) > 1
-    if survey.layout.is_long and "uses" not in survey.keys and len(costs) == 1 and not by_period:
-        taken[costs[0]] = "amount"
+    if survey.layout.is_long and AMOUNT in free and len(costs) == 1 and not by_period:
+        taken[costs[0]] = AMOUNT
     elif lone and len(free) == len(costs) == 1 and not by_period:
         taken[costs[0]] = free.pop()
     if taken:
