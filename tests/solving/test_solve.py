@@ -76,9 +76,14 @@ def test_small_milps_improve_a_poor_plan(monkeypatch):
 
 
 def test_solve_returns_although_the_milp_process_never_answers(monkeypatch, workshop):
+    best = ppssp.solve(workshop, method="exact").objective
     monkeypatch.setattr(remote, "_spares", [])
     monkeypatch.setattr(remote, "_ENTRY", "import time; time.sleep(600)")
-    assert ppssp.solve(workshop, time_limit=0.5).status == "feasible"
+    result = ppssp.solve(workshop, time_limit=0.5)
+    assert ppssp.check(workshop, result.plan, result.objective).ok
+    # On a fast run the other workers prove it by themselves.
+    assert result.status == "feasible" or result.objective == pytest.approx(best)
+    assert result.bound >= best * (1 - 1e-9)
 
 
 def test_a_crash_of_the_milp_process_is_a_note(monkeypatch, workshop):
