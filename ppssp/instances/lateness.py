@@ -24,7 +24,8 @@ def requested_start(problem: Problem, project: Project) -> int | None:
 
 def lateness_notes(problem: Problem, plan: Plan) -> Iterator[str]:
     calendar, missed, slipped = problem.calendar, [], []
-    for project, task, _, end in placements(problem, plan):
+    has_markers = any(task.due is not None for project in problem.projects for task in project.tasks)
+    for project, task, _, end in placements(problem, plan) if has_markers else ():
         if task.due is not None and end > task.due:
             name = project.name if len(project.tasks) == 1 else f"{project.name}/{task.name}"
             missed.append(f"{name} (due {end_label(calendar, task.due)}, ends {end_label(calendar, end)})")

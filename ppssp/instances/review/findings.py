@@ -29,7 +29,6 @@ class Findings:
     def __init__(self, problem: Problem, plan: Plan, verdict: Verdict) -> None:
         problem, plan = what_is_left(problem, plan)
         self.problem, self.plan, self.verdict = problem, plan, verdict
-        self.labels = PlanLabels(problem, plan)
         self.placed = placements(problem, plan)
         self.spans = project_spans(self.placed)
         self.values = project_benefits(problem, valued_placements(problem, plan))
@@ -46,6 +45,10 @@ class Findings:
 
     def with_total(self, each: list[Item], total: Item, in_brief: bool) -> list[Item]:
         return each if len(self.funds) < 2 else [total] if in_brief else [*each, total]
+
+    @cached_property
+    def labels(self) -> PlanLabels:
+        return PlanLabels(self.problem, self.plan)
 
     @cached_property
     def all_funds(self) -> Spending | None:

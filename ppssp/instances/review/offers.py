@@ -73,7 +73,7 @@ def _by_year(problem: Problem, name: str, supply: Supply) -> Iterator[Offer]:
     years = years_of(problem)
     if not supply.is_budget and name in money_names(problem) and 1 < len(years) == problem.horizon <= _MOST_YEARS:
         for period, year in enumerate(years):
-            if supply.load[period] >= (1 - _SHARE) * supply.limit[period]:
+            if supply.load[period] >= _FULL * supply.limit[period]:
                 when = f"{'period ' * (problem.calendar is None)}{year}"
                 yield Offer(name, f"{amount(_step(supply))} in {when} only", _step(supply) * np.eye(len(years))[period])
 

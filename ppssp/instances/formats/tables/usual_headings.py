@@ -123,7 +123,7 @@ class Survey:
         if stated and self.layout.column(self.headings[stated[0]], Names(())):
             return stated[0] if self.layout.ours(self.headings[stated[0]]) else self._finer_id(stated[0])
         names = [index for index in (*stated, *self.unclaimed("project")) if not self.holds_numbers(index)] or stated
-        ids = [index for index, column in enumerate(self.columns) if column == Column("id")] + self.unclaimed("id")
+        ids = self._ids()
         if self.layout.is_outline and names:
             return names[0]
         if self.layout.is_long:
@@ -134,10 +134,12 @@ class Survey:
             )
         return next(filter(self.is_unique, names + ids), next(iter(names), None))
 
+    def _ids(self) -> list[int]:
+        return [index for index, column in enumerate(self.columns) if column == Column("id")] + self.unclaimed("id")
+
     def _finer_id(self, name: int) -> int:
         """In a long table, the ID if it tells projects of one name apart. One that never repeats numbers the rows."""
-        ids = [index for index, column in enumerate(self.columns) if column == Column("id")] + self.unclaimed("id")
-        for index in (each for each in ids if self.layout.is_long and not self.is_unique(each)):
+        for index in (each for each in self._ids() if self.layout.is_long and not self.is_unique(each)):
             rows = (row for row in self._rows if len(row) > max(index, name))
             pairs = {(str(row[index]).strip(), cells.folded(str(row[name]))) for row in rows if not is_blank(row[name])}
             if len(pairs) == len(dict(pairs)) > len({each for _, each in pairs}):
