@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 from ppssp.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from ppssp.formats import read, read_plan
+    from ppssp.generators import generate
     from ppssp.heuristics.priorities import Decoder
     from ppssp.instances.checker import Verdict, check
     from ppssp.instances.errors import InputError, InputWarning
-    from ppssp.instances.formats import read, read_plan
-    from ppssp.instances.generators import generate
     from ppssp.instances.parts import Budget, Calendar, Link, Material, Mode, Project, Quota, Resource, Task
     from ppssp.instances.plan import Order, Plan, Protection
     from ppssp.instances.problem import Problem
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ppssp.solving.modelling import build_model, plan_from_model
     from ppssp.solving.relaxation import lp_bound
     from ppssp.solving.solve import solve
+    from ppssp.solving.survey import workers
     from ppssp.studies.alternatives import alternatives
     from ppssp.studies.bench.campaign import bench
     from ppssp.studies.explain import explain
@@ -36,8 +37,8 @@ _HOMES = {
     "heuristics.priorities": ("Decoder",),
     "instances.checker": ("Verdict", "check"),
     "instances.errors": ("InputError", "InputWarning"),
-    "instances.formats": ("read", "read_plan"),
-    "instances.generators": ("generate",),
+    "formats": ("read", "read_plan"),
+    "generators": ("generate",),
     "instances.plan": ("Order", "Plan", "Protection"),
     "instances.parts": ("Budget", "Calendar", "Link", "Material", "Mode", "Project", "Quota", "Resource", "Task"),
     "instances.problem": ("Problem",),
@@ -51,6 +52,7 @@ _HOMES = {
     "solving.modelling": ("build_model", "plan_from_model"),
     "solving.relaxation": ("lp_bound",),
     "solving.solve": ("solve",),
+    "solving.survey": ("workers",),
     "studies.alternatives": ("alternatives",),
     "studies.bench.campaign": ("bench",),
     "studies.explain": ("explain",),
@@ -98,6 +100,7 @@ __all__ = [
     "sweep",
     "violation_bound",
     "with_deviations",
+    "workers",
     "write",
     "write_report",
 ]

@@ -24,7 +24,7 @@ from typing import Any
 import psutil
 
 import ppssp
-from ppssp.instances.formats.documents import document_of
+from ppssp.formats.documents import document_of
 
 Document = dict[str, Any]
 _MARK = "PPSSP_LIMITS_RUN"  # in the environment of every process that a command starts

@@ -22,8 +22,8 @@ def measure(path: str) -> dict[str, float]:
     """In a new process, after a small problem has paid for the imports."""
     from pyomo.common.gc_manager import PauseGC
 
-    from ppssp.instances.network import Network
     from ppssp.models.compiled import Compiled
+    from ppssp.presolve.network import Network
     from ppssp.solving.modelling import formulate
 
     Compiled(formulate(Network(ppssp.generate("mixed", projects=3)), "tight"))

@@ -9,7 +9,7 @@ import pytest
 
 import ppssp
 from ppssp.cli import main
-from ppssp.instances.formats import read_result
+from ppssp.formats import read_result
 
 pytestmark = pytest.mark.filterwarnings("error::ppssp.InputWarning")
 

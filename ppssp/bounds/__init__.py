@@ -1,1 +1,1 @@
-"""Bounds and proofs that need no model."""
+"""Decompositions that bound the objective without a MILP."""

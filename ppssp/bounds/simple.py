@@ -2,10 +2,10 @@
 
 import math
 
-from ppssp.bounds.work import closing_project
 from ppssp.instances.collector import collector_paused
-from ppssp.instances.network import Network
-from ppssp.instances.ordering import tariffs
+from ppssp.presolve.network import Network
+from ppssp.presolve.ordering import tariffs
+from ppssp.presolve.structure import closing_project
 
 
 @collector_paused()

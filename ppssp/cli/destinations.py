@@ -24,8 +24,8 @@ _OLD_PLANS = ("plan", "start")
 
 def check_out(arguments: Namespace, writes_plan: bool = False) -> None:
     """For `--out` and `--report`. A command that `writes_plan` may replace the plan that it starts from."""
-    from ppssp.instances.formats import check_destination
-    from ppssp.instances.formats.files import ensure_writable
+    from ppssp.formats import check_destination
+    from ppssp.formats.files import ensure_writable
 
     if (out := getattr(arguments, "out", None)) is not None:
         check_destination(out)
@@ -49,7 +49,7 @@ def replaces_old_plan(arguments: Namespace) -> bool:
 
 
 def _files(given: str | list[str] | None) -> Iterator[Path]:
-    from ppssp.instances.formats.tables.sources import tables_in
+    from ppssp.formats.tables.files.sources import tables_in
 
     for path in map(Path, [given] if isinstance(given, str) else given or ()):
         yield path
@@ -59,8 +59,8 @@ def _files(given: str | list[str] | None) -> Iterator[Path]:
 
 def _is_plan(file: Path) -> bool:
     """An earlier result may have been saved among the problem's tables."""
-    from ppssp.instances.formats import read_result
-    from ppssp.instances.formats.tables.sizes import role_of
+    from ppssp.formats import read_result
+    from ppssp.formats.tables.files.sizes import role_of
 
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
         return role_of(file.stem) is None and bool(read_result(file).plan)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ppssp.instances.problem import Problem
 
 _SOLVING_KEYS = ("method", "formulation", "solver", "time_limit", "gap", "threads", "seed", "iterations", "warm_start")
+_WORKER_KEYS = ("only", "without")
 _TABLE_KEYS = (
     "horizon",
     "discount_rate",
@@ -82,7 +83,7 @@ def add_problem(parser: ArgumentParser, several: bool = False) -> None:
 
 
 def read_problem(arguments: Namespace, path: str | None = None) -> Problem:
-    from ppssp.instances.formats import read
+    from ppssp.formats import read
 
     path = arguments.problem if path is None else path
     return with_what_ifs(arguments, read(path, benefits=arguments.benefits, **table_keywords(arguments)))
@@ -158,12 +159,21 @@ def add_solving(parser: ArgumentParser, methods: Sequence[str] = METHODS) -> Non
     add("--gap", type=non_negative, default=1e-6, metavar="G", help="stop at this gap; 0.01 is 1%% (default: 1e-6)")
     add("--threads", type=whole_from(1), metavar="N", help="the most threads to use")
     add("--seed", type=whole_from(0), default=0, metavar="N", help="the random seed (default: %(default)s)")
-    add("--iterations", type=whole_from(0), metavar="N", help="end the search after N steps; repeatable on one thread")
+    add("--iterations", type=whole_from(0), metavar="N", help="end the search after N moves, so that a seed repeats it")
+    add_workers(add)
+
+
+def add_workers(add: Callable[..., Any]) -> None:
+    add("--only", metavar="A,B", help="use only these workers; `ppssp workers` lists them")
+    add("--without", metavar="A,B", help="leave these workers out")
 
 
 def solving_keywords(arguments: Namespace) -> dict[str, Any]:
     """The solving options as keywords of `solve`."""
-    return {key: getattr(arguments, key) for key in _SOLVING_KEYS} | {"parameters": dict(arguments.param or ())}
+    chosen = {key: names for key in _WORKER_KEYS if (names := getattr(arguments, key)) is not None}
+    return (
+        {key: getattr(arguments, key) for key in _SOLVING_KEYS} | {"parameters": dict(arguments.param or ())} | chosen
+    )
 
 
 def add_protection(parser: ArgumentParser, default: str = "none", gamma: Callable[[str], Any] = non_negative) -> None:

@@ -20,10 +20,9 @@ if TYPE_CHECKING:
 
     from rich.console import RenderableType
 
-    from ppssp.instances.formats.documents import Study
+    from ppssp.formats.documents import Study
     from ppssp.instances.problem import Problem
     from ppssp.instances.result import Result
-    from ppssp.instances.review.table import Sheets
     from ppssp.report.supplements import Supplements
 
 _STDOUT, _STDERR = 1, 2
@@ -46,7 +45,7 @@ def show(view: RenderableType) -> None:
 
 
 def show_json(document: Any) -> None:
-    from ppssp.instances.formats.json_text import dumps
+    from ppssp.formats.json_text import dumps
 
     # ASCII survives whatever code page the stream has.
     _emit(dumps(document, ascii_only=True))
@@ -60,7 +59,7 @@ def deliver(
     document: Callable[[], Any] | None = None,
 ) -> None:
     """Write `--out` and `--report`, then print the view, or with `--json` the item or this other document."""
-    from ppssp.instances.formats import write
+    from ppssp.formats import write
     from ppssp.instances.result import Result
 
     @cache
@@ -69,15 +68,17 @@ def deliver(
 
         return Supplements(problem, item, getattr(arguments, "report_time", None)) if isinstance(item, Result) else None
 
-    def sheets() -> Sheets:
+    def workbook(result: Result) -> bytes:
+        from ppssp.report.workbook import result_workbook
+
         with stdout_reserved():
-            return found.sheets() if (found := supplements()) else {}
+            return result_workbook(result, problem, found.sheets() if (found := supplements()) else {})
 
     try:
         if arguments.out is not None and getattr(item, "plan", True) is None and replaces_old_plan(arguments):
             complain(f"{arguments.out} is left as it was, since there is no new plan to take its place")
         elif arguments.out is not None:
-            write(item, arguments.out, problem, sheets)
+            write(item, arguments.out, problem, workbook)
         if arguments.report is not None:
             from ppssp.report.html.pages import write_page
 
@@ -98,7 +99,7 @@ def complain(message: str) -> None:
 
 def complainer(problem: Problem) -> Callable[[str], None]:
     """`complain`, with the times named by the problem's calendar."""
-    from ppssp.instances.review.dating import dated
+    from ppssp.instances.dating import dated
 
     reword = dated(problem)
     return lambda message: complain(reword(message))

@@ -1,1 +1,1 @@
-"""Plans: our annealers and search, and the papers' algorithms."""
+"""Primal heuristics: simulated annealing, a genetic algorithm, and the papers' own algorithms."""

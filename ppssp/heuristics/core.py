@@ -1,10 +1,24 @@
-"""The few projects that hold nearly all the value, where discounting leaves most of the horizon worthless."""
+"""The core problem: the few projects that hold nearly all the value, where discounting leaves the rest worthless."""
 
 import networkx as nx
 
-from ppssp.instances.network import Network
 from ppssp.instances.variations import ending_by, with_only
 from ppssp.kernels.arrays import Array
+from ppssp.presolve.network import Network
+
+_FADED = 3e-4  # of the discount at the first end
+_LARGEST_CORE = 0.4  # of the horizon
+
+
+def core_deadline(network: Network) -> int | None:
+    """The time from which on benefits hardly count, if that is early in the horizon."""
+    optional = [each for each in network.possible if not each.forced]
+    if len(optional) < 2:
+        return None
+    deadline = min(each.end_window.start for each in optional) + int((network.discounts > _FADED).sum())
+    projects = (each.project for each in optional)
+    tabled = (p.benefit_by_start or p.benefit_by_end or any(task.benefit_by_end for task in p.tasks) for p in projects)
+    return None if deadline > _LARGEST_CORE * network.horizon or any(tabled) else deadline  # a table is not discounted
 
 
 def core_network(network: Network, ends: Array, deadline: int) -> Network:

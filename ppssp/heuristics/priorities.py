@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 
 from ppssp.instances.errors import InputError, suggestion
-from ppssp.instances.network import Network
+from ppssp.instances.features import PACKED, refuse_beyond
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.parts import Project, Task
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
-from ppssp.instances.sequencing.scope import refuse_path
 from ppssp.kernels.arrays import Array
 from ppssp.kernels.decoding import construct
-from ppssp.kernels.jit import HUGE
-from ppssp.kernels.landscape import Landscape
+from ppssp.kernels.jit.decorators import HUGE
 from ppssp.kernels.links import leads_one_way
+from ppssp.kernels.packed import PackedProblem
+from ppssp.presolve.network import Network
 
 Priority = str | tuple[str, str] | Project | Task
 _NO_PROJECTS = np.zeros(0, np.int64)
@@ -37,10 +37,10 @@ class Decoder:
         if not hasattr(construct, "py_func"):  # what numba has compiled has one
             raise InputError("the Decoder needs numba, which is not available")
         self._network = network = Network(problem, parse_protection(**gammas))
-        refuse_path("the Decoder", network.protection)
-        self._landscape = Landscape(network).private()
-        self._state = self._landscape.new_state()
-        self._buffers = sorted({self._landscape.buffers[0], self._landscape.buffers[-1]})
+        refuse_beyond(PACKED, "the Decoder", network.features)
+        self._packed = PackedProblem(network).private()
+        self._state = self._packed.new_state()
+        self._buffers = sorted({self._packed.buffers[0], self._packed.buffers[-1]})
         self._forced = [each.index for each in network.candidates if each.forced]
         self._optional = {each.index for each in network.possible if not each.forced}
         self._hopeless = network.infeasible
@@ -61,7 +61,7 @@ class Decoder:
 
     def plan(self, priorities: Iterable[Priority]) -> Plan | None:
         """Every task starts as early as it fits. None if the required projects do not fit in this order."""
-        return None if self.value(priorities) == -math.inf else self._landscape.plan(self._state.best)
+        return None if self.value(priorities) == -math.inf else self._packed.plan(self._state.best)
 
     def value(self, priorities: Iterable[Priority]) -> float:
         """The objective of that plan, or -inf, without the time it takes to build one."""
@@ -84,7 +84,7 @@ class Decoder:
         totals["best"] = -HUGE
         for buffer in self._buffers:
             totals["buffer"] = buffer
-            construct(self._landscape.data, self._state, jobs, ranking)
+            construct(self._packed.data, self._state, jobs, ranking)
         return value if (value := float(totals["best"][0])) > -HUGE else -math.inf
 
     def _ranks(self, priorities: Iterable[Priority]) -> tuple[dict[int, int], dict[int, int]]:

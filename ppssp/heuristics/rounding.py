@@ -5,15 +5,15 @@ import numpy as np
 from ppssp.kernels.arrays import Array, Data, State
 from ppssp.kernels.decoding import add_early
 from ppssp.kernels.guide import Guide
-from ppssp.kernels.jit import HUGE, kernel
-from ppssp.kernels.landscape import Landscape
+from ppssp.kernels.jit.decorators import HUGE, kernel
+from ppssp.kernels.packed import PackedProblem
 from ppssp.kernels.schedule import commit, evaluate, keep_if_best, reset, undo
 
 
-def rounded(landscape: Landscape, shares: Array, expected: Array) -> tuple[Array, float] | None:
+def rounded(packed: PackedProblem, shares: Array, expected: Array) -> tuple[Array, float] | None:
     """Both are by project. Returns the best schedule on the way, and its value."""
-    candidates, order, listed = landscape.network.candidates, [], set()
-    merit = landscape.worth / (landscape.pressure + 1e-9)
+    candidates, order, listed = packed.network.candidates, [], set()
+    merit = packed.worth / (packed.pressure + 1e-9)
     for project in np.lexsort((-merit, np.round(expected, 6))).tolist():
         stack = [(project, False)] if shares[project] > 1e-6 and merit[project] > 0 else []
         while stack:
@@ -23,20 +23,20 @@ def rounded(landscape: Landscape, shares: Array, expected: Array) -> tuple[Array
             elif top not in listed:
                 listed.add(top)
                 stack += [(top, True), *((other, False) for other in candidates[top].needs)]
-    state = landscape.new_state()
-    state.totals["buffer"] = landscape.buffers[-1]
-    _add_all(landscape.private().data, state, np.array(order, np.int64))
+    state = packed.new_state()
+    state.totals["buffer"] = packed.buffers[-1]
+    _add_all(packed.private().data, state, np.array(order, np.int64))
     return (state.best, value) if (value := float(state.totals[0]["best"])) > -HUGE else None
 
 
-def guide_from(landscape: Landscape, rents: Array, shares: Array, expected: Array) -> Guide:
+def guide_from(packed: PackedProblem, rents: Array, shares: Array, expected: Array) -> Guide:
     """`rents` begin with the worth of each resource's and budget's whole cell."""
-    network, cells = landscape.network, landscape.data.cells
+    network, cells = packed.network, packed.data.cells
     count = len(network.problem.resources) * network.horizon + sum(map(len, network.checkpoints.values()))
     prices = np.zeros(len(cells))
     np.divide(rents[:count], cells["capacity"][:count], out=prices[:count], where=cells["capacity"][:count] > 0)
     if_selected = (expected - (1 - shares) * network.horizon) / np.maximum(shares, 1e-6)
-    return Guide(prices, shares, np.round(if_selected[landscape.data.jobs["project"]]).astype(np.int64))
+    return Guide(prices, shares, np.round(if_selected[packed.data.jobs["project"]]).astype(np.int64))
 
 
 @kernel

@@ -8,14 +8,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ppssp.instances.checker import check
-from ppssp.instances.jobs import Arc, Floats, Job, entries, resource_profile, running_spend
-from ppssp.instances.network import Network
 from ppssp.instances.plan import Order, Plan
 from ppssp.instances.problem import Problem
-from ppssp.instances.resolution import Resolution
+from ppssp.instances.series import Floats, entries
 from ppssp.instances.tolerance import allowed
 from ppssp.instances.usage import loads, placements
 from ppssp.instances.valuation import project_benefits
+from ppssp.presolve.jobs import Arc, Job, resource_profile, running_spend
+from ppssp.presolve.network import Network
+from ppssp.presolve.resolution import Resolution
 
 _CHECKING_WORK = 60_000  # in jobs and periods checked; counted, not timed, so that a seed gives one plan
 _MOST_JOBS = 10_000  # beyond this, one check of the plan takes a good part of a second

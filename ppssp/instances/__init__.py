@@ -1,1 +1,1 @@
-"""What a problem and a plan are: types, validation, the checker and the file formats."""
+"""What a problem and a plan are: types, validation, features and the checker."""

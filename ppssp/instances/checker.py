@@ -11,11 +11,11 @@ from ppssp.instances.fields import at
 from ppssp.instances.migrations import without_pin_milestones
 from ppssp.instances.parts import Project
 from ppssp.instances.past import what_is_left
+from ppssp.instances.path.coverage import require_path_scope
+from ppssp.instances.path.order import TaskOrder
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.redating import on_calendar_of
-from ppssp.instances.sequencing.order import TaskOrder
-from ppssp.instances.sequencing.scope import require_path_scope
 from ppssp.instances.tolerance import STATED
 from ppssp.instances.usage import Placement, broken_quotas, loads, placements, stocks
 from ppssp.instances.valuation import Breakdown, Spans, breakdown_of, project_spans

@@ -6,9 +6,9 @@ from typing import Any
 from ppssp.instances.checker import check
 from ppssp.instances.errors import InputError
 from ppssp.instances.past import what_is_left
+from ppssp.instances.path.order import valued_placements
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
-from ppssp.instances.sequencing.order import valued_placements
 from ppssp.instances.usage import Placement, placements
 from ppssp.instances.valuation import project_benefits, project_spans
 

@@ -31,6 +31,17 @@ class Improvement(Part):
     source: str
 
 
+class WorkerRecord(Part):
+    """A worker's time, how often it improved the plan and the bound, and by how much once each was finite."""
+
+    name: str
+    seconds: float
+    plans: int = 0
+    bounds: int = 0
+    plan_gain: float = 0.0
+    bound_gain: float = 0.0
+
+
 class Run(Part):
     """How a result was made."""
 
@@ -50,6 +61,9 @@ class Run(Part):
     warm_start_accepted: bool | None = None
     compile_seconds: float = 0.0
     interrupted: bool = False
+    only: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
+    workers: tuple[WorkerRecord, ...] = ()
     history: tuple[Improvement, ...] = ()
 
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from ppssp.instances.fields import at
-from ppssp.instances.jobs import entries
 from ppssp.instances.parts import Material
 from ppssp.instances.plan import Order, Plan
 from ppssp.instances.problem import Problem
+from ppssp.instances.series import entries
 from ppssp.instances.usage import Placement, placements
 
 Amounts = dict[int, float]  # by time
@@ -19,7 +19,7 @@ _DUST = 1e-10  # the share of an amount that rounding may leave over
 class Stocked(Material):
     """Before `opens`, the orders are exactly `lots`. No file states this: replanning does.
 
-    Only the tight model heeds it. To all else it is a plain material with more plans, so bounds stay valid.
+    Only the tight model heeds it, so it is a feature that no other worker declares.
     """
 
     opens: int

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ppssp.kernels.jit import HUGE
+from ppssp.kernels.jit.decorators import HUGE
 
 Array = np.ndarray[Any, Any]
 

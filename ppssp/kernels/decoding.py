@@ -1,7 +1,7 @@
-"""The serial decoder: take jobs in some order, and start each as early as it fits."""
+"""The serial schedule generation scheme: take the jobs in some order, and start each as early as it fits."""
 
 from ppssp.kernels.arrays import Array, Data, State
-from ppssp.kernels.jit import HUGE, inline, inner, kernel
+from ppssp.kernels.jit.decorators import HUGE, inline, inner, kernel
 from ppssp.kernels.loads import earliest_fit
 from ppssp.kernels.pushing import lift, push
 from ppssp.kernels.schedule import (

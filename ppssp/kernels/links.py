@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ppssp.instances.network import Network
 from ppssp.kernels.arrays import LINK, Array
+from ppssp.presolve.network import Network
 
 
 def link_table(network: Network, jobs: Array) -> Array:

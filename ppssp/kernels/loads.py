@@ -1,7 +1,7 @@
-"""What a job draws from the cells: laying it down, finding where it fits, and pricing an overload."""
+"""What a job draws from the cells: laying it down, finding where it fits, and lagrangian an overload."""
 
 from ppssp.kernels.arrays import Array, Data, State
-from ppssp.kernels.jit import HUGE, inline, inner
+from ppssp.kernels.jit.decorators import HUGE, inline, inner
 
 
 @inline

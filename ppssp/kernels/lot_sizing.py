@@ -1,7 +1,7 @@
-"""The cheapest orders of one material for given starts: a shortest path over the times of demand."""
+"""Wagner-Whitin lot sizing with a shelf life: the cheapest orders of one material for given starts."""
 
 from ppssp.kernels.arrays import Data, State
-from ppssp.kernels.jit import HUGE, inner
+from ppssp.kernels.jit.decorators import HUGE, inner
 
 # The cost of a demand that no order can serve: it outweighs any value, yet sums of it stay finite.
 UNSERVABLE = 1e100

@@ -15,13 +15,14 @@ from typing import Any
 import numpy as np
 
 from ppssp.instances.errors import InputError
-from ppssp.instances.jobs import Candidate, Floats, Job, entries, resource_profile
 from ppssp.instances.limits import MAX_PROTECTED_PERIODS
-from ppssp.instances.network import Network
-from ppssp.instances.ordering import Tariff
+from ppssp.instances.series import Floats, entries
 from ppssp.instances.tolerance import Amounts, allowed
 from ppssp.kernels.arrays import CELL, DEMAND, JOB, PROJECT, SPEND, TARIFF, USE, Array, Data
 from ppssp.kernels.links import link_table
+from ppssp.presolve.jobs import Candidate, Job, resource_profile
+from ppssp.presolve.network import Network
+from ppssp.presolve.ordering import Tariff
 
 _GRID = 2.0**-48
 

@@ -1,7 +1,7 @@
 """Moves a job and keeps every link, by moving its relatives as far as they must."""
 
 from ppssp.kernels.arrays import Data, State
-from ppssp.kernels.jit import inline, inner
+from ppssp.kernels.jit.decorators import inline, inner
 from ppssp.kernels.schedule import gap_after, lay, propose
 
 

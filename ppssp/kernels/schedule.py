@@ -6,7 +6,7 @@ import numpy as np
 
 from ppssp.instances.tolerance import NOISE, ROUNDING
 from ppssp.kernels.arrays import Array, Data, State
-from ppssp.kernels.jit import inline, inner, kernel
+from ppssp.kernels.jit.decorators import inline, inner, kernel
 from ppssp.kernels.loads import draw, rank_deviation
 from ppssp.kernels.lot_sizing import UNSERVABLE, cheapest_orders
 from ppssp.kernels.selection import keep_selection, set_selected, undo_selection

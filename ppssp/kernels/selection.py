@@ -3,7 +3,7 @@
 from numpy.random import Generator
 
 from ppssp.kernels.arrays import Data, State
-from ppssp.kernels.jit import inline, inner
+from ppssp.kernels.jit.decorators import inline, inner
 
 _TRIES = 50
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from scipy import sparse
 
-from ppssp.instances.jobs import Floats
+from ppssp.instances.series import Floats
 
 Variable = Any  # Pyomo has no usable type annotations
 Expression = Any

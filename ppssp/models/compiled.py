@@ -7,8 +7,8 @@ from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
-from ppssp.instances.jobs import Floats
 from ppssp.instances.plan import Plan
+from ppssp.instances.series import Floats
 from ppssp.models.covers import cover_cuts
 from ppssp.models.formulation import Formulation
 from ppssp.models.matrix import Matrix

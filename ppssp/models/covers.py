@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from ppssp.instances.jobs import Floats, Job, entries, resource_profile, running_spend
-from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan, worst_case
+from ppssp.instances.series import Floats, entries
 from ppssp.instances.tolerance import exceeds
 from ppssp.instances.usage import broken_quotas, loads, placements
 from ppssp.models.formulation import Expression, Formulation
 from ppssp.models.path import PathModel
+from ppssp.presolve.jobs import Job, resource_profile, running_spend
+from ppssp.presolve.network import Network
 
 
 class _Draw(NamedTuple):

@@ -12,7 +12,7 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.core.base.label import TextLabeler
 from pyomo.repn import generate_standard_repn
 
-from ppssp.instances.formats.files import write_atomically
+from ppssp.formats.files import write_atomically
 
 Terms = list[tuple[float, Any]]  # weights and their variables
 

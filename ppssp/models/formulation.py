@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 import pyomo.environ as pyo
 
-from ppssp.instances.jobs import Floats, Job
-from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
+from ppssp.instances.series import Floats
 from ppssp.models import blocks
+from ppssp.presolve.jobs import Job
+from ppssp.presolve.network import Network
 
 Variable = blocks.Variable
 Expression = blocks.Expression

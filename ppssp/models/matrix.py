@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ppssp.instances.jobs import Floats
+from ppssp.instances.series import Floats
 from ppssp.instances.tolerance import NOISE
 
 Mask = NDArray[np.bool_]

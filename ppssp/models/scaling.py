@@ -11,10 +11,10 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from ppssp.instances.jobs import Floats
-from ppssp.instances.resolution import quantum
+from ppssp.instances.series import Floats
 from ppssp.instances.tolerance import ROUNDING
 from ppssp.models.matrix import Mask, Matrix
+from ppssp.presolve.resolution import quantum
 
 _LARGEST_WHOLE = 20_000  # times a solver's tolerance on integers, this is still far below 1
 _LARGEST_ENTRY = 16.0  # of any other row

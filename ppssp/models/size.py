@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ppssp.instances.jobs import Job, resource_profile
-from ppssp.instances.network import Network
-from ppssp.instances.sequencing.outline import Outline
+from ppssp.presolve.jobs import Job, resource_profile
+from ppssp.presolve.network import Network
+from ppssp.presolve.outline import Outline
 
 _MAX_PULSE_NONZEROS = 2_000_000
 

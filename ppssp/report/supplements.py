@@ -10,10 +10,10 @@ from ppssp.instances.errors import require_number
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
-from ppssp.instances.review.findings import Findings
-from ppssp.instances.review.groups import title_tag
-from ppssp.instances.review.phrases import amount, joined
-from ppssp.instances.review.table import Cell, Sheets, Table
+from ppssp.report.analysis.findings import Findings
+from ppssp.report.analysis.groups import title_tag
+from ppssp.report.analysis.phrases import amount, joined
+from ppssp.report.analysis.table import Cell, Sheets, Table
 
 if TYPE_CHECKING:
     from ppssp.studies.headroom import Purchase

@@ -1,12 +1,10 @@
 """`write`, whose workbook of a plan holds the report's tables too."""
 
-from ppssp.instances import formats
-from ppssp.instances.formats.documents import Writable
-from ppssp.instances.formats.files import FilePath
-from ppssp.instances.plan import Plan
+from ppssp import formats
+from ppssp.formats.documents import Writable
+from ppssp.formats.files import FilePath
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
-from ppssp.instances.review.table import Sheets
 
 
 def write(item: Writable, path: FilePath, problem: Problem | None = None, *, report_time: float | None = None) -> None:
@@ -16,10 +14,10 @@ def write(item: Writable, path: FilePath, problem: Problem | None = None, *, rep
     workbook says what more of each supply would buy, which takes at most `report_time` seconds of solving.
     """
 
-    def supplements() -> Sheets:
+    def workbook(result: Result) -> bytes:
         from ppssp.report.supplements import Supplements
+        from ppssp.report.workbook import result_workbook
 
-        result = Result(status="feasible", plan=item) if isinstance(item, Plan) else item
-        return Supplements(problem, result, report_time).sheets() if problem and isinstance(result, Result) else {}
+        return result_workbook(result, problem, Supplements(problem, result, report_time).sheets() if problem else {})
 
-    formats.write(item, path, problem, supplements)
+    formats.write(item, path, problem, workbook)

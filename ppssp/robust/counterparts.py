@@ -9,12 +9,12 @@ from collections.abc import Hashable, Mapping
 import pyomo.environ as pyo
 
 from ppssp.instances.fields import at
-from ppssp.instances.jobs import Job
 from ppssp.models.formulation import Expression, Formulation
 from ppssp.models.path import PathModel
 from ppssp.models.published.emami import Emami
 from ppssp.models.tight import Tight
 from ppssp.models.tight.timing import Timing
+from ppssp.presolve.jobs import Job
 
 Key = tuple[Hashable, ...]
 

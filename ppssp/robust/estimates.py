@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppssp.instances.jobs import Floats
+from ppssp.instances.series import Floats
 
 _Z = NormalDist().inv_cdf(0.975)
 

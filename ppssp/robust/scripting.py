@@ -8,14 +8,15 @@ import networkx as nx
 import numpy as np
 
 from ppssp.instances.errors import InputError
-from ppssp.instances.jobs import Job, entries
-from ppssp.instances.network import Network
 from ppssp.instances.parts import Link
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
+from ppssp.instances.series import entries
 from ppssp.instances.usage import budget_limits, placements
-from ppssp.kernels.jit import HUGE
+from ppssp.kernels.jit.decorators import HUGE
 from ppssp.kernels.packing import Table
+from ppssp.presolve.jobs import Job
+from ppssp.presolve.network import Network
 from ppssp.robust.simulation import LINK, PROJECT, TASK, USE, Script
 
 _MOST_CELLS = 100_000_000  # supplies times the periods that the slowest scenario could take

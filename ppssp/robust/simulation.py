@@ -7,7 +7,7 @@ import numpy as np
 
 from ppssp.instances.tolerance import ROUNDING, STATED
 from ppssp.kernels.arrays import INT, REAL, Array, record
-from ppssp.kernels.jit import inline, inner, kernel
+from ppssp.kernels.jit.decorators import inline, inner, kernel
 
 TASK = record(
     benefit=REAL,  # received at its end, before discounting

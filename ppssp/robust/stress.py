@@ -8,11 +8,11 @@ import numpy as np
 
 from ppssp.instances.checker import check
 from ppssp.instances.errors import InputError, require_choice, require_number
-from ppssp.instances.jobs import Floats
 from ppssp.instances.past import what_is_left
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.redating import on_calendar_of
+from ppssp.instances.series import Floats
 from ppssp.robust import DISTRIBUTIONS, estimates
 from ppssp.robust.estimates import Estimate
 from ppssp.robust.scripting import Scripter

@@ -3,25 +3,37 @@
 import math
 import threading
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from ppssp.heuristics.tidying import tidied
 from ppssp.instances.checker import Verdict, check
-from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
-from ppssp.instances.prohibitive import capped
-from ppssp.instances.resolution import resolution_of
 from ppssp.instances.result import Improvement, Status
-from ppssp.instances.stock import has_stock
 from ppssp.instances.tolerance import refutes
+from ppssp.presolve.network import Network
+from ppssp.presolve.prohibitive import capped
+from ppssp.presolve.reductions import TIDYING
+from ppssp.presolve.resolution import resolution_of
 from ppssp.stopping import current_stop
 
 _HOPE = 1 / 3  # of the time limit, in which to find a plan that pays no prohibitive cost
 _MOST_TIDYING, _LEAST_TIDYING = 1.0, 0.1  # seconds
 _MOMENT = 0.05  # seconds
 _TIDYING_OVERTIME = 0.05  # of the time limit
+
+
+@dataclass
+class Gains:
+    """What one source has done: how often it improved the plan and the bound, and by how much once each was finite."""
+
+    plans: int = 0
+    bounds: int = 0
+    plan_gain: float = 0.0
+    bound_gain: float = 0.0
+    closed: float = 0.0  # the sum of the parts of the gap that its improvements closed
 
 
 class Board:
@@ -50,10 +62,10 @@ class Board:
         self.verdict: Verdict | None = None
         self.value = -math.inf
         self.history: list[Improvement] = []
-        self.gains: Counter[str] = Counter()  # how often each source has improved the plan or the bound
+        self.gains: defaultdict[str, Gains] = defaultdict(Gains)
         self.notes: list[str] = []
         self.finished = threading.Event()
-        self._on_plan: Callable[[Plan, float], None] | None = None
+        self._followers: list[Callable[[Plan, float], None]] = []
         self._bounds: dict[str, float] = {}
         self._discredited: set[str] = set()
         self.resolution = resolution_of(self.network)
@@ -88,7 +100,7 @@ class Board:
         clock = self.began, self.time_limit, self.gap
         board = Board(self.problem, self.network.protection, *clock, self._progress, self._notify, self._floor)
         board.plan, board.verdict, board.value, board._source = self.plan, self.verdict, self.value, self._source
-        board.history, board.notes = self.history, self.notes
+        board.history, board.notes, board.gains = self.history, self.notes, self.gains
         board._bounds["capped costs"] = self.bound
         return board
 
@@ -103,10 +115,6 @@ class Board:
         """Every plan that is better than the board's is worth more than this."""
         value = self.value
         return value + self.resolution.least_gain(value) if math.isfinite(value) else self.resolution.floor
-
-    def bound_from(self, *sources: str) -> float:
-        with self._lock:
-            return min((self._bounds.get(source, math.inf) for source in sources), default=math.inf)
 
     @property
     def status(self) -> Status:
@@ -136,11 +144,11 @@ class Board:
             if self._closed or not verdict.ok or verdict.value is None:
                 return verdict
             if self.is_better(verdict.value, self.value):
-                self.plan, self.verdict, self.value = plan, verdict, verdict.value
-                self._source = source
+                self._credit(source, verdict.value - self.value, plan=True)
+                self.plan, self.verdict, self.value, self._source = plan, verdict, verdict.value, source
                 self._record(source)
-                if self._on_plan and not self.finished.is_set():
-                    self._on_plan(plan, verdict.value)
+                for follower in () if self.finished.is_set() else self._followers:
+                    follower(plan, verdict.value)
         return verdict
 
     def submit(self, plan: Plan, source: str) -> Verdict:
@@ -155,7 +163,8 @@ class Board:
         with self._lock:
             if self._closed or source in self._discredited or not bound < self._bounds.get(source, math.inf):
                 return
-            improves = bound < min(self._bounds.values(), default=math.inf)
+            if improves := bound < (best := min(self._bounds.values(), default=math.inf)):
+                self._credit(source, best - bound, plan=False)
             self._bounds[source] = bound
             if improves:
                 self._record(source)
@@ -163,7 +172,7 @@ class Board:
     def follow_plans(self, on_plan: Callable[[Plan, float], None]) -> None:
         """Call `on_plan` with the best plan so far and with each better one."""
         with self._lock:
-            self._on_plan = on_plan
+            self._followers.append(on_plan)
             if self.plan is not None:
                 on_plan(self.plan, self.value)
 
@@ -180,10 +189,7 @@ class Board:
 
     def tidy(self) -> None:
         """Once closed, exchange the plan for the tidiest of its value. A user's own plan stays as it is."""
-        if self.network.protection.by_path:  # an order starts everything as soon as it can
-            return
-        # Tidying would move past orders too.
-        if self.plan is not None and self._source != "start" and not has_stock(self.problem):
+        if self.plan is not None and self._source != "start" and TIDYING.applies(self.network.features):
             seconds = 0.0 if self.stop.requested else self.unspent + _TIDYING_OVERTIME * self.time_limit
             seconds = min(max(seconds, _LEAST_TIDYING), _MOST_TIDYING)
             plan = tidied(self.network, self.resolution, self.plan, self.value, seconds, self.problem)
@@ -193,11 +199,20 @@ class Board:
 
     def close(self) -> None:
         with self._lock:
-            self._closed, self._on_plan, self.first_plan_limit = True, None, 0.0
+            self._closed, self._followers, self.first_plan_limit = True, [], 0.0
             self.finished.set()
 
     def _leaves_room(self, bound: float, value: float) -> bool:
         return bound > value + self.resolution.least_gain(value)
+
+    def _credit(self, source: str, amount: float, plan: bool) -> None:
+        gains, gap = self.gains[source], self.bound - self.value
+        gains.closed += min(amount / gap, 1.0) if 0 < gap < math.inf else 1.0
+        amount = amount if math.isfinite(amount) else 0.0
+        if plan:
+            gains.plans, gains.plan_gain = gains.plans + 1, gains.plan_gain + amount
+        else:
+            gains.bounds, gains.bound_gain = gains.bounds + 1, gains.bound_gain + amount
 
     def _record(self, source: str) -> None:
         for name, bound in list(self._bounds.items()):
@@ -215,7 +230,6 @@ class Board:
         if self.history and self.history[-1].source == source and step.seconds < 1.02 * self.history[-1].seconds:
             self.history.pop()
         self.history.append(step)
-        self.gains[source] += 1
         if self._progress:
             self._progress(step)
         if self.settled or self.needs_higher_cap:

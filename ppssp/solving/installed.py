@@ -26,7 +26,7 @@ def compiler_fault() -> str:
     """Why there is no compiled code to be had from numba, or nothing if there is."""
     if fault := import_fault("numba"):
         return fault
-    from ppssp.kernels.jit import failure_of, jit_fault
+    from ppssp.kernels.jit.decorators import failure_of, jit_fault
 
     return jit_fault() or (failure_of(compiling_errors[0]) if compiling_errors else "")
 

@@ -6,7 +6,6 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from ppssp.instances.errors import InputError, require_choice
-from ppssp.instances.network import Network
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
@@ -14,10 +13,11 @@ from ppssp.models.formulation import Formulation
 from ppssp.models.path import PathModel
 from ppssp.models.published import PUBLISHED
 from ppssp.models.tight import Tight
+from ppssp.presolve.network import Network
 from ppssp.robust.counterparts import protect
+from ppssp.solving.coverage import require_formulation_scope
 from ppssp.solving.machine.capacity import model_shortfall
 from ppssp.solving.options import FORMULATIONS
-from ppssp.solving.scope import require_formulation_scope
 
 
 def formulate(network: Network, name: str) -> Formulation:

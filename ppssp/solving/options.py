@@ -1,7 +1,7 @@
 """The choices a solve takes. Nothing heavy is imported here, because `--help` lists them."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -31,6 +31,14 @@ def parameter_value(text: str) -> float | str:
         return text.strip()
 
 
+def worker_names(given: str | Iterable[str], key: str) -> tuple[str, ...]:
+    """A list of names, or one text with commas or plus signs between them."""
+    if not isinstance(given, Iterable):
+        raise InputError(f"should name workers, not be {given!r}", key)
+    names = given.replace("+", ",").split(",") if isinstance(given, str) else given
+    return tuple(dict.fromkeys(str(name).strip() for name in names))
+
+
 def usable_cores() -> int:
     """A container's quota is rounded down: past it, all threads are paused."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -53,8 +61,12 @@ class Options:
     iterations: int | None = None
     warm_start: "str | Function | None" = None
     parameters: Mapping[str, float | str] = field(default_factory=dict)
+    only: tuple[str, ...] = ()
+    without: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        for key in ("only", "without"):
+            object.__setattr__(self, key, worker_names(getattr(self, key), key))
         require_choice("method", self.method, METHODS)
         require_choice("formulation", self.formulation, FORMULATIONS)
         require_choice("solver", self.solver, SOLVERS)

@@ -7,14 +7,14 @@ import time
 from typing import Any
 
 from ppssp.instances.errors import InputError
-from ppssp.instances.network import Network
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.problem import Problem
+from ppssp.presolve.network import Network
+from ppssp.solving.coverage import require_scopes
 from ppssp.solving.machine.capacity import model_shortfall
 from ppssp.solving.options import Options
 from ppssp.solving.process.messages import Assignment, Bound, Done
 from ppssp.solving.process.remote import Remote
-from ppssp.solving.scope import require_scopes
 
 
 def lp_bound(

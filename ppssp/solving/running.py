@@ -3,35 +3,39 @@
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
+from ppssp.bounds.makespan.workload import least_end
 from ppssp.bounds.path.critical import critical_bound
 from ppssp.bounds.simple import simple_bound
 from ppssp.instances.errors import MOST_ALIKE, InputError, some_of
+from ppssp.instances.features import refuse_beyond
 from ppssp.instances.lateness import lateness_notes
-from ppssp.instances.network import Network
-from ppssp.instances.obstacles import FORBIDDEN
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.redating import on_calendar_of, with_calendar
-from ppssp.instances.result import Improvement, Result, Run
-from ppssp.instances.sequencing.outline import Outline
+from ppssp.instances.result import Improvement, Result, Run, WorkerRecord
 from ppssp.instances.usage import with_users
 from ppssp.instances.variations import uncertain_items
 from ppssp.models.solvers import SOLVERS
+from ppssp.presolve.network import Network
+from ppssp.presolve.obstacles import FORBIDDEN
+from ppssp.presolve.outline import Outline
+from ppssp.presolve.reductions import VALUE_RANGE
+from ppssp.presolve.structure import closing_project
 from ppssp.solving.board import Board
 from ppssp.solving.compiling.loading import LOADED, await_kernels, request_kernels
+from ppssp.solving.coverage import require_scopes
 from ppssp.solving.functions.function import as_warm_start
 from ppssp.solving.installed import WITHOUT_SEARCH, compiler_fault, require_packages
 from ppssp.solving.machine.garbage import collect_if_grown
-from ppssp.solving.methods import workers_of
 from ppssp.solving.options import ALGORITHMS, Options
+from ppssp.solving.portfolio import Entry, candidates, entries_of
 from ppssp.solving.scheduler import Scheduler
-from ppssp.solving.scope import require_scopes
-from ppssp.solving.workers.base import Team, Worker
+from ppssp.solving.team import Team, Worker
 from ppssp.version import __version__
 
 _COMPILING = "compiling the search for this machine in the background, once; it joins the MILP when it is ready"
@@ -58,6 +62,7 @@ def prepare(
     board = Board(problem, protection, began, options.time_limit, options.gap, progress, notify)
     require_scopes(board.network, options)
     settled_parameters(options)
+    entries_of(options)
     if options.formulation == "emami" and problem.resources:
         board.note("the emami paper has no resource rows; they are added, because this problem has resources")
     if options.formulation == "emami" and protection.duration and protection.duration_model == "task":
@@ -84,32 +89,31 @@ def _never_selected(network: Network) -> Iterator[str]:
         yield f"{len(rest):,} more can never be selected, as `ppssp inspect` shows: {some_of(rest, _MOST_NAMES)}"
 
 
-def run(board: Board, options: Options, start: Plan | None, workers: Iterable[type[Worker]] | None = None) -> Result:
-    """`workers` replaces the method's own list."""
+def run(board: Board, options: Options, start: Plan | None, entries: list[Entry] | None = None) -> Result:
+    """`entries` replaces the method's own part of the portfolio."""
     collect_if_grown()
-    kinds = list(workers_of(options, board.network.protection) if workers is None else workers)
-    facts, notes = _work(board, options, start, kinds)
+    entries = entries_of(options) if entries is None else entries
+    teams = [_work(board, options, start, entries)]
     while board.needs_higher_cap and board.unspent:
         board = board.with_higher_cap()
-        facts, notes = _work(board, options, None, kinds)
+        teams.append(_work(board, options, None, entries))
     if options.heuristic not in ALGORITHMS or options.uses_milp:
         board.tidy()
-    return _result(board, options, facts, notes)
+    return _result(board, options, teams[-1].facts | {"workers": _records(teams)}, _missed_search(teams[-1]))
 
 
-def _work(
-    board: Board, options: Options, start: Plan | None, kinds: list[type[Worker]]
-) -> tuple[dict[str, Any], list[str]]:
-    """Until the board closes. Returns facts for the record of the run, and notes on how it went."""
-    board.tighten(simple_bound(board.network), "networks")
-    if board.network.protection.by_path:
-        board.tighten(critical_bound(Outline(board.network)), "critical path")
+def _work(board: Board, options: Options, start: Plan | None, entries: list[Entry]) -> Team:
+    """Until the board closes."""
+    network = board.network
+    if VALUE_RANGE.applies(network.features):
+        end = least_end(network) if not network.infeasible and closing_project(network) else 0
+        board.tighten(simple_bound(network, end), "presolve")
+        if network.protection.by_path:
+            board.tighten(critical_bound(Outline(network)), "presolve")
     team = Team(board, options, _offer_first_plans(board, options, start))
     try:
-        for kind in kinds if board.remaining else ():
-            if (worker := kind(team)).applies():
-                team.workers.append(worker)
         if board.remaining:
+            _assemble(team, entries)
             _get_kernels(team)
             team.begin()
             Scheduler(team).run()
@@ -117,19 +121,50 @@ def _work(
         board.stop.request()
     finally:
         board.finished.set()
+        team.flush()
         for worker in team.workers:
             worker.close()
         board.close()
-    unused = any(each.name == "search" and not LOADED.issuperset(each.kernels) for each in team.workers)
     if board.stop.requested and not board.settled:
         team.facts["interrupted"] = True
-    if not (unused and team.loaded is LOADED):
-        return team.facts, []
-    return team.facts, [WITHOUT_SEARCH.format(fault=fault) if (fault := compiler_fault()) else _NOT_COMPILED]
+    return team
 
 
-def _groups(options: Options, workers: Iterable[type[Worker]]) -> set[str]:
-    return {group for worker in workers for group in worker.kernels} | ({options.heuristic} & set(ALGORITHMS))
+def _assemble(team: Team, entries: list[Entry]) -> None:
+    options = team.options
+    if options.method == "search" and not options.uses_milp:
+        scope = {feature for entry in entries for feature in entry.worker.handles | entry.worker.relaxes}
+        refuse_beyond(scope, "the search", team.board.network.features)
+    for worker, why in candidates(team, entries):
+        if not why:
+            worker.join()
+            team.workers.append(worker)
+        elif worker.name in options.only:
+            team.board.note(f"the worker {worker.name} takes no part: {why}")
+        else:
+            worker.stand_aside(why)
+
+
+def _records(teams: list[Team]) -> tuple[WorkerRecord, ...]:
+    seconds: dict[str, float] = defaultdict(float)
+    for worker in (worker for team in teams for worker in team.workers):
+        seconds[worker.name] += worker.seconds
+    gains = {name: vars(teams[-1].board.gains[name]) for name in seconds}
+    return tuple(
+        WorkerRecord(name=name, seconds=round(spent, 3), **{k: v for k, v in gains[name].items() if k != "closed"})
+        for name, spent in seconds.items()
+    )
+
+
+def _missed_search(team: Team) -> list[str]:
+    if team.loaded is not LOADED or all(LOADED.issuperset(each.groups) for each in team.workers if each.makes_moves):
+        return []
+    return [WITHOUT_SEARCH.format(fault=fault) if (fault := compiler_fault()) else _NOT_COMPILED]
+
+
+def _groups(options: Options, protection: Protection, workers: list[type[Worker]]) -> set[str]:
+    groups = {group for worker in workers for group in worker.kernels_under(protection)}
+    return groups | ({options.heuristic} & set(ALGORITHMS))
 
 
 def _load(groups: set[str], wait: bool, warn: Callable[[str], None], announce: Callable[[str], None]) -> float | None:
@@ -147,11 +182,11 @@ def _load(groups: set[str], wait: bool, warn: Callable[[str], None], announce: C
 
 def _get_kernels(team: Team) -> None:
     board, options = team.board, team.options
-    if not (groups := _groups(options, map(type, team.workers))):
+    if not (groups := _groups(options, board.network.protection, [type(each) for each in team.workers])):
         return
     if (seconds := _load(groups, options.waits_for_compiling, board.note, board.announce)) is None:
         require_packages(options)
-        team.workers[:] = [worker for worker in team.workers if not worker.kernels]
+        team.workers[:] = [worker for worker in team.workers if not worker.groups]
         return
     team.loaded = LOADED
     if options.waits_for_compiling:
@@ -182,7 +217,7 @@ def load_heuristic(
     options: Options, protection: Protection, notify: Callable[[str], None] | None = None, wait: bool = False
 ) -> float:
     """Get the compiled code, and return the seconds spent waiting for a compilation. `auto` waits only if told to."""
-    if not (groups := _groups(options, workers_of(options, protection))):
+    if not (groups := _groups(options, protection, [entry.worker for entry in entries_of(options)])):
         return 0.0
     tell = notify or (lambda message: None)
     return _load(groups, wait or options.waits_for_compiling, tell, tell) or 0.0
@@ -223,6 +258,8 @@ def _result(board: Board, options: Options, facts: dict[str, Any], more_notes: l
         iterations=options.iterations,
         parameters=settled_parameters(options),
         warm_start_method=options.heuristic if options.uses_milp and options.heuristic else None,
+        only=options.only,
+        without=options.without,
         **facts,
         history=tuple(board.history),
     )

@@ -27,6 +27,8 @@ def solve(
     start: Plan | None = None,
     warm_start: str | Callable[[Problem, float, int], Any] | None = None,
     parameters: Mapping[str, float | str] | None = None,
+    only: Iterable[str] = (),
+    without: Iterable[str] = (),
     gamma_benefit: float = 0,
     gamma_use: float = 0,
     gamma_duration: float = 0,
@@ -39,6 +41,7 @@ def solve(
 ) -> Result:
     """Find a checked plan and a valid bound within `time_limit` seconds.
 
+    `only` and `without` choose among the workers by name; `workers(problem)` lists them.
     `progress` receives each improvement of the plan or the bound, and `notify` each warning, from any thread.
     Ctrl-C returns the best so far, and so does setting `stop`, which is a `threading.Event`.
     """
@@ -51,7 +54,7 @@ def solve(
         "gap": gap,
     }
     settings |= {"threads": threads, "seed": seed, "iterations": iterations}
-    settings |= {"warm_start": warm_start, "parameters": parameters}
+    settings |= {"warm_start": warm_start, "parameters": parameters, "only": only, "without": without}
     if require or forbid:
         problem = with_choices(problem, require, forbid)
     with stoppable(stop):

@@ -8,11 +8,11 @@ from typing import Any
 
 from ppssp.instances.checker import check
 from ppssp.instances.errors import require_number
+from ppssp.instances.path.order import without_project
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import task_records
 from ppssp.instances.result import Requirement, Result
-from ppssp.instances.sequencing.order import without_project
 from ppssp.instances.stock import restocked
 from ppssp.instances.usage import placements
 from ppssp.instances.valuation import project_benefits

@@ -9,15 +9,15 @@ import numpy as np
 
 from ppssp.instances.checker import check
 from ppssp.instances.errors import InputError, require_choice
-from ppssp.instances.network import Network
-from ppssp.instances.ordering import tariffs
 from ppssp.instances.parsing import parse_protection
+from ppssp.instances.path.order import valued_placements
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import task_records
-from ppssp.instances.sequencing.order import valued_placements
 from ppssp.instances.tolerance import exceeds
 from ppssp.instances.variations import ending_by
+from ppssp.presolve.network import Network
+from ppssp.presolve.ordering import tariffs
 from ppssp.solving.compiling.loading import LOADED
 from ppssp.solving.installed import require_packages
 from ppssp.solving.options import FRONT_METHODS, Options
@@ -194,10 +194,10 @@ def _evolve(network: Network, options: Options, clock: Clock) -> list[Plan]:
         require_packages(options)
         return []
     from ppssp.heuristics.published import ALGORITHMS
-    from ppssp.kernels.landscape import Landscape
+    from ppssp.kernels.packed import PackedProblem
 
     algorithm: Any = ALGORITHMS[options.method](
-        Landscape(network), np.random.default_rng(options.seed), options.parameters
+        PackedProblem(network), np.random.default_rng(options.seed), options.parameters
     )
     steps = 0
     while clock.left and not options.stops(algorithm.finished, steps):

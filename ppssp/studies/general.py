@@ -10,7 +10,7 @@ from ppssp.instances.problem import Problem
 from ppssp.instances.variations import with_choices
 from ppssp.solving.options import GENERAL_METHODS, Options
 
-_SETTINGS = ("method", "formulation", "solver", "time_limit", "gap", "threads", "seed", "iterations")
+_SETTINGS = ("method", "formulation", "solver", "time_limit", "gap", "threads", "seed", "iterations", "only", "without")
 
 
 def split_keywords(

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
-from ppssp.instances.review.offers import Offer, with_offer
+from ppssp.instances.series import Floats, entries
 from ppssp.instances.tolerance import STATED
 from ppssp.solving.options import Options
 from ppssp.solving.running import prepare
@@ -18,6 +20,29 @@ from ppssp.studies.neighbours import bound_of
 from ppssp.studies.replanning.replan import replan
 
 _FEWEST_OFFERS = 4
+
+
+class Offer(NamedTuple):
+    """`more` is by period. For a budget it is what arrives."""
+
+    supply: str
+    words: str
+    more: Floats
+
+
+def with_offer(problem: Problem, offer: Offer) -> Problem:
+    def raised(series: float | tuple[float, ...]) -> tuple[float, ...]:
+        return tuple((entries(series, np.arange(problem.horizon)) + offer.more).tolist())
+
+    resources, budgets = list(problem.resources), list(problem.budgets)
+    for k, resource in enumerate(resources):
+        if resource.name == offer.supply:
+            resources[k] = resource.model_copy(update={"capacity": raised(resource.capacity)})
+    for k, budget in enumerate(budgets):
+        if budget.name == offer.supply:
+            limit = raised(budget.limit) if isinstance(budget.limit, tuple) else budget.limit + float(offer.more[0])
+            budgets[k] = budget.model_copy(update={"limit": limit})
+    return problem.model_copy(update={"resources": tuple(resources), "budgets": tuple(budgets)})
 
 
 @dataclass

@@ -11,10 +11,10 @@ import numpy as np
 
 from ppssp.instances import parts
 from ppssp.instances.checker import Verdict, check
-from ppssp.instances.jobs import entries
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
+from ppssp.instances.series import entries
 from ppssp.instances.tolerance import ROUNDING
 from ppssp.solving.running import prepare, run
 

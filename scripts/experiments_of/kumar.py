@@ -7,9 +7,9 @@ import numpy as np
 import ppssp
 from experiments_of.laboratory import UNHURRIED, Laboratory, Outcome, algorithm, sizes
 from experiments_of.measures import best_value, by_group, deviations, duels
-from ppssp.heuristics.published.decoder import decode_all
-from ppssp.heuristics.published.tables import tabulate
-from ppssp.instances.network import Network
+from ppssp.heuristics.published.selecting import decode_all
+from ppssp.kernels.packed import PackedProblem
+from ppssp.presolve.network import Network
 
 SIZES = sizes("projects resources horizon", (20, 2, 20), (50, 3, 30), (200, 4, 60))  # the paper gives none
 _METHODS = {"GA": algorithm("kumar-ga"), "TS": algorithm("kumar-ts"), "GA, no refill": algorithm("kumar-ga", refill=0)}
@@ -35,4 +35,5 @@ def run(lab: Laboratory) -> None:
 def _random_lists(problem: ppssp.Problem, count: int, seed: int) -> Outcome:
     """The best of this many first chromosomes: what the GA must beat for its operators to be of any use."""
     lists = np.random.default_rng(seed).permuted(np.tile(np.arange(len(problem.projects)), (count, 1)), axis=1)
-    return Outcome(problem.name, "random lists", float(decode_all(tabulate(Network(problem)), lists)[1].max()))
+    packed = PackedProblem(Network(problem))
+    return Outcome(problem.name, "random lists", float(decode_all(packed.data, packed.new_state(), lists)[1].max()))

@@ -1,8 +1,8 @@
 import json
 
 import ppssp
-from ppssp.instances.generators import generate
-from tests.instances.formats.test_psplib_text import NETWORK
+from ppssp.generators import generate
+from tests.formats.test_psplib_text import NETWORK
 
 
 def test_the_file_standard_output_and_python_agree(cli, tmp_path):

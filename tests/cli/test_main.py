@@ -60,7 +60,7 @@ def test_ctrl_c_while_reading_exits_1_quietly(cli, monkeypatch):
     def interrupted(_, **options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("ppssp.instances.formats.read", interrupted)
+    monkeypatch.setattr("ppssp.formats.read", interrupted)
     assert cli("solve", "problem.json") == (1, "", "ppssp: interrupted\n")
 
 

@@ -10,7 +10,7 @@ import sys
 import pytest
 
 import ppssp
-from ppssp.instances.formats import read_result
+from ppssp.formats import read_result
 
 PPSSP = [sys.executable, "-m", "ppssp"]
 PATIENCE = 600  # seconds; a first run compiles the search

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 import ppssp
-from ppssp.bounds.smooth import scope
-from ppssp.heuristics.core import core_network
-from ppssp.instances.network import Network
+from ppssp.heuristics.core import core_deadline, core_network
+from ppssp.presolve.network import Network
 from tests.enumeration import optimum
 from tests.tiny import PROTECTIONS, solve_keywords, tiny_protection
 
@@ -44,21 +43,16 @@ def test_it_keeps_the_required_and_the_needed_and_sets_only_the_optional_a_deadl
     [
         (queue(1100, 1000, 1), 13),
         (queue(1200, 1000, 1, release=100), 113),
-        (queue(10, 1000, 1), None),
         (queue(1100, 1000, 0.01), None),
         (queue(1100, 1000, 0), None),
         (queue(1100, 1000, 1, required=True), None),
     ],
 )
-def test_only_a_large_problem_whose_values_fade_early_has_one(document, deadline):
-    assert scope.core_deadline(Network(ppssp.Problem(**document))) == deadline
+def test_only_a_problem_whose_values_fade_early_has_one(document, deadline):
+    assert core_deadline(Network(ppssp.Problem(**document))) == deadline
 
 
-def test_a_solve_takes_its_plans(monkeypatch):
-    monkeypatch.setattr(scope, "_MANY_FADING_STARTS", 0)
-    monkeypatch.setattr("ppssp.solving.methods.FirstPlan.work", lambda self, _: setattr(self, "finished", True))
-    monkeypatch.setattr("ppssp.solving.methods.Annealing.applies", lambda self: False)
-    monkeypatch.setattr("ppssp.heuristics.search.Search.plan_by_ends", lambda self, ends: None)
-    result = ppssp.solve(ppssp.Problem(**queue(3, 40, 1)), method="search", time_limit=60, gap=0.01)
+def test_a_solve_takes_its_plans():
+    result = ppssp.solve(ppssp.Problem(**queue(3, 40, 1)), only=["core"], iterations=2_000)
     assert result.objective == pytest.approx(optimum(queue(3, 4, 1))["objective"])
     assert "core" in {event.source for event in result.run.history}

@@ -2,8 +2,8 @@ import pytest
 
 import ppssp
 from ppssp.heuristics.tidying import tidied
-from ppssp.instances.network import Network
-from ppssp.instances.resolution import resolution_of
+from ppssp.presolve.network import Network
+from ppssp.presolve.resolution import resolution_of
 from tests.tiny import PROTECTIONS, solve_keywords, tiny_problem, tiny_protection
 
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import ppssp
-from ppssp.bounds.learning.learner import Learner
-from ppssp.instances.network import Network
-from ppssp.instances.resolution import resolution_of
-from ppssp.kernels.landscape import Landscape
+from ppssp.exact.clause_learning.learner import ClauseLearner
+from ppssp.exact.clause_learning.schedule_model import ScheduleModel
+from ppssp.kernels.packed import PackedProblem
 from ppssp.kernels.schedule import load
+from ppssp.presolve.network import Network
 from tests.locations import ROOT
 from tests.ruled import ruled_problem
 from tests.tiny import solve_keywords
@@ -18,25 +18,20 @@ from tests.tiny import solve_keywords
 
 @pytest.mark.skipif(os.environ.get("NUMBA_BOUNDSCHECK") != "1", reason="needs NUMBA_BOUNDSCHECK=1")
 def test_the_checks_reach_the_inner_functions(depot):
-    landscape = Landscape(Network(ppssp.Problem(**depot)))
+    packed = PackedProblem(Network(ppssp.Problem(**depot)))
     with pytest.raises(IndexError):
-        load(landscape.data, landscape.new_state(), np.full(4, 10_000))
+        load(packed.data, packed.new_state(), np.full(4, 10_000))
 
 
 def test_one_pass_over_a_resource_may_write_millions_of_reasons():
     network = Network(ppssp.read(ROOT / "tests/cases/answers/long-reasons.json"))
-    best = [-np.inf, None]
-
-    def found(starts, value):
-        assert ppssp.check(network.problem, network.plan(starts)).ok
-        best[:] = value, starts
-
-    learner = Learner(network, resolution_of(network), found, -np.inf, 0)
+    learner, best = ClauseLearner(ScheduleModel(network, -np.inf), 0), None
     for _ in range(7):
-        if not learner.finished:
-            learner.advance(*best)
+        if not learner.finished and (starts := learner.advance(learner.value, best)) is not None:
+            assert ppssp.check(network.problem, network.plan(starts)).ok
+            best = starts
     assert len(learner._trail.reasons) > 1 << 24
-    assert learner.bound >= best[0]
+    assert learner.bound >= learner.value
 
 
 @pytest.mark.parametrize("gamma", [1e15, 2.0**40 + 0.5])

@@ -6,8 +6,8 @@ import pytest
 from scipy import sparse
 
 import ppssp
-from ppssp.instances.network import Network
 from ppssp.models.compiled import whole_matrix
+from ppssp.presolve.network import Network
 from ppssp.solving.modelling import formulate
 from tests.locations import EXAMPLES
 from tests.ruled import ruled_problem

@@ -71,7 +71,7 @@ def test_an_algorithm_supplies_the_start_of_its_papers_formulation(algorithm, so
 
 @pytest.mark.parametrize("keywords", [{"formulation": paper} for paper in SIZES] + [{"method": a} for a in ALGORITHMS])
 def test_a_feature_outside_the_scope_is_named(depot, keywords):
-    with pytest.raises(ppssp.InputError, match=r"does not cover .*budgets \(as in 'Road'\)"):
+    with pytest.raises(ppssp.InputError, match=r"does not cover .*budgets \(as in 'cash'\)"):
         ppssp.solve(ppssp.Problem(**depot), **keywords)
 
 
@@ -81,8 +81,8 @@ def test_a_feature_outside_the_scope_is_named(depot, keywords):
     [
         ("task", {"modes": [{"name": "only", "duration": 1}]}, "task modes"),
         ("task", {"links": [{"kind": "SF"}]}, "links between tasks"),
-        ("task", {"release": 1}, "a task's own release, deadline or fixed start"),
-        ("task", {"deadline": 9}, "a task's own release, deadline or fixed start"),
+        ("task", {"release": 1}, "a task's own release"),
+        ("task", {"deadline": 9}, "a task's own deadline or fixed start"),
         ("project", {"max_span": 9}, "max_span"),
         ("problem", {"quotas": [{"name": "none", "projects": [], "max": 1}]}, "quotas"),
     ],

@@ -3,12 +3,12 @@ import pyomo.environ as pyo
 import pytest
 
 import ppssp
-from ppssp.instances.network import Network
 from ppssp.models.compiled import Compiled
 from ppssp.models.size import estimated_nonzeros
 from ppssp.models.solvers import highs
 from ppssp.models.solvers.outcome import Listener, Request
 from ppssp.models.tight import Tight, materials
+from ppssp.presolve.network import Network
 from tests.locations import EXAMPLES, shared_file
 
 

@@ -10,8 +10,8 @@ import pytest
 
 import ppssp
 from ppssp.cli import main
-from ppssp.instances.sequencing.antichains import heaviest_unordered
-from ppssp.instances.sequencing.order import TaskOrder, in_step
+from ppssp.instances.path.antichains import heaviest_unordered
+from ppssp.instances.path.order import TaskOrder, in_step
 from ppssp.robust.scripting import Scripter
 from ppssp.robust.simulation import Tally, simulate
 from tests.orders import best_over_orders, tiny_ordered

@@ -6,15 +6,17 @@ import weakref
 import numpy as np
 
 import ppssp
+from ppssp.instances.features import PACKED
+from ppssp.solving.portfolio import Entry
 from ppssp.solving.running import prepare, run
-from ppssp.solving.workers.base import Worker
+from ppssp.solving.team import Worker
 
 
 def test_a_solve_frees_the_large_arrays_of_earlier_ones(depot):
     arrays = []
 
     class Hoarder(Worker):
-        name = "hoarder"
+        name, handles = "hoarder", PACKED
 
         def work(self, seconds):
             self.table, self.finished = np.ones(10_000_000), True
@@ -23,7 +25,7 @@ def test_a_solve_frees_the_large_arrays_of_earlier_ones(depot):
     gc.disable()
     try:
         for _ in range(12):
-            run(*prepare(ppssp.Problem(**depot), ppssp.Protection(), method="exact"), None, [Hoarder])
+            run(*prepare(ppssp.Problem(**depot), ppssp.Protection(), method="exact"), None, [Entry(Hoarder)])
         assert len(arrays) == 12
         assert sum(each() is not None for each in arrays) <= 3
     finally:

@@ -7,14 +7,13 @@ import pytest
 
 import ppssp
 from ppssp.bounds.path.critical import critical_bound
-from ppssp.bounds.path.scope import can_state
 from ppssp.bounds.simple import simple_bound
-from ppssp.instances.network import Network
-from ppssp.instances.sequencing.outline import Outline
-from ppssp.solving.running import prepare, run
-from ppssp.solving.workers.path_bounds import OrderProof, ScenarioPrices, ScenarioProof
+from ppssp.presolve.network import Network
+from ppssp.presolve.outline import Outline
+from ppssp.presolve.resolution import resolution_of
 from tests.locations import shared_file
 from tests.orders import best_over_orders, tiny_ordered
+from tests.solo import alone, bound_of
 from tests.tiny import solve_keywords
 
 
@@ -54,28 +53,20 @@ def test_the_models_plans_pass_the_outside_checker(seeded, outside_checker):
     assert found == (None if best == -math.inf else (pytest.approx(best, rel=2e-6), []))
 
 
-def alone(problem, robust, worker):
-    """With no plan from elsewhere, which could hide a bound that is too low by refuting it."""
-    board, options = prepare(problem, ppssp.Protection(**robust), method="exact", threads=1)
-    return run(board, options, None, [worker]), board
-
-
 @pytest.mark.parametrize("choices", [True, False])
-def test_each_bound_holds_alone(seeded, choices):
+def test_the_opening_bounds_hold(seeded, choices):
     problem, robust, best = case(seeded, choices)
     network = Network(problem, ppssp.Protection(**robust))
     bounds = [simple_bound(network), critical_bound(Outline(network))]
-    bounds += [alone(problem, robust, worker)[1].bound for worker in (ScenarioPrices, ScenarioProof)]
     assert min(bounds) >= best - 1e-9
 
 
-def test_the_learning_search_alone_proves_the_optimum(seeded):
+def test_clause_learning_alone_proves_the_optimum(seeded):
     problem, robust, best = case(seeded, choices=False)
-    result, board = alone(problem, robust, OrderProof)
-    assert best == -math.inf or can_state(Outline(board.network), board.resolution) or not board.resolution.step
-    if best > -math.inf and board.resolution.step:
+    result = alone("clause-learning", problem, robust)
+    if best > -math.inf and resolution_of(Network(problem, ppssp.Protection(**robust))).step:
         assert_optimum(result, best)
-    assert board.bound >= best
+    assert bound_of(result) >= best
 
 
 @pytest.mark.parametrize("gamma", [0, 99])

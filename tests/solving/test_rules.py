@@ -5,21 +5,19 @@ import math
 import pytest
 
 import ppssp
-from tests.alone import bounds_alone
 from tests.enumeration import optimum
 from tests.ruled import ruled_problem
+from tests.solo import assert_each_holds
 from tests.tiny import PROTECTIONS, solve_keywords, tiny_protection
 from tests.units import in_other_units
 
 
-def test_every_method_and_each_bound_agrees_with_enumeration(seeded, outside_checker):
+def test_every_method_agrees_with_enumeration(seeded, outside_checker):
     document = ruled_problem(40_000 + seeded, materials=seeded % 5 == 0)
     robust = tiny_protection(seeded, PROTECTIONS[seeded % len(PROTECTIONS)])
     found = optimum(document, robust)
     document, money = in_other_units(document, seeded) if seeded % 4 == 0 else (document, 1)
     problem, best, slack = ppssp.Problem(**document), found["objective"] * money if found else -math.inf, 1e-7 * money
-    for source, bound in bounds_alone(problem, robust).items():
-        assert bound >= best - slack, source
     for method, more in {"auto": {}, "exact": {}, "search": {"iterations": 3000, "threads": 1}}.items():
         result = ppssp.solve(problem, method=method, gap=0, time_limit=20, **more, **solve_keywords(robust))
         assert [note for note in result.notes if "refutes" in note or "checker" in note or "MILP" in note] == [], method
@@ -60,4 +58,4 @@ def test_a_task_with_no_mode_that_fits_is_named_with_each_cause():
 def test_a_start_before_the_first_listed_tasks_release_counts_in_every_bound():
     tasks = [{"name": "late", "duration": 1, "release": 1}, {"name": "early", "duration": 1}]
     problem = ppssp.Problem(horizon=3, projects=[{"name": "Dam", "tasks": tasks, "benefit_by_start": [9, 1, 1]}])
-    assert min(bounds_alone(problem, tiny_protection(0, "none")).values()) >= 9
+    assert_each_holds(problem, {}, 9, 0)

@@ -1,4 +1,5 @@
 import math
+import threading
 import time
 
 import pytest
@@ -6,10 +7,7 @@ import pytest
 import ppssp
 from ppssp.solving.board import Board
 from ppssp.solving.machine import capacity
-from ppssp.solving.options import Options
-from ppssp.solving.process import milp_run as milp
 from ppssp.solving.process import remote
-from ppssp.solving.process.messages import Assignment, Found
 from tests.locations import EXAMPLES, ROOT, solvers
 
 
@@ -27,8 +25,8 @@ def test_the_solver_accepts_the_searchs_plan_as_its_start(workshop, gammas, solv
         for task in project["tasks"]:
             task["uses_deviation"] = {workshop.resources[0].name: 0.2}
     problem, keywords = ppssp.Problem(**document), {"threads": 1, "iterations": 2000} | gammas
-    found = ppssp.solve(problem, method="search", **keywords)
-    result = ppssp.solve(problem, gap=0.08, solver=solver, **keywords)
+    found = ppssp.solve(problem, only=["greedy", "annealing"], **keywords)
+    result = ppssp.solve(problem, gap=0.08, solver=solver, only=["greedy", "annealing", "milp"], **keywords)
     assert result.run.warm_start_accepted is True
     assert result.run.warm_start == pytest.approx(found.objective)
 
@@ -55,24 +53,16 @@ def test_auto_goes_on_without_a_model_that_would_not_fit(monkeypatch):
         ppssp.solve(problem, method="exact")
 
 
-def test_small_milps_improve_a_poor_plan(monkeypatch):
-    for name in ("_LARGE", "_NONZEROS_PER_SECOND"):
-        monkeypatch.setattr(milp, name, 0)
-    problem, sent = ppssp.read(ROOT / "examples" / "water-utility.json"), []
-    poor = ppssp.solve(problem, method="search", threads=1, iterations=0)
-    options = Options("auto", "tight", "highs", 30, 0, 1, 0, None)
+def test_large_neighbourhood_search_improves_a_poor_plan():
+    problem, improved = ppssp.read(ROOT / "examples" / "water-utility.json"), threading.Event()
+    poor = ppssp.solve(problem, only=["greedy"])
 
-    def send(message):
-        sent.append(message)
-        run.stop()
+    def watch(step):
+        if step.source == "lns":
+            improved.set()
 
-    run = milp.MilpRun(Assignment(problem, poor.robust, options, time.monotonic() + 60, True, True), send)
-    run.receive(Found(poor.plan, poor.objective))
-    assert run.execute()
-    run.refine()
-    assert [message.source for message in sent] == ["neighbourhood"]
-    assert ppssp.check(problem, sent[0].plan).ok
-    assert ppssp.check(problem, sent[0].plan).value > poor.objective
+    result = ppssp.solve(problem, only=["lns"], start=poor.plan, progress=watch, stop=improved)
+    assert ppssp.check(problem, result.plan).value > poor.objective
 
 
 def test_solve_returns_although_the_milp_process_never_answers(monkeypatch, workshop):

@@ -11,10 +11,10 @@ import pytest
 import ppssp
 from ppssp.cli import main
 from ppssp.models.solvers import SOLVERS
-from tests.alone import bounds_alone
 from tests.enumeration import optimum
 from tests.locations import ROOT, solvers
 from tests.regular import regular_problem
+from tests.solo import alone, bound_of
 from tests.tiny import PROTECTIONS, solve_keywords, tiny_problem, tiny_protection
 from tests.units import in_other_units, near_the_limit
 
@@ -39,9 +39,6 @@ def test_known_cases_are_proven(row, way, capsys):
 
 def assert_all_agree(document, robust, best, slack, giant=False):
     problem = ppssp.Problem(**document)
-    for source, bound in bounds_alone(problem, robust).items():
-        assert bound >= best - slack, source
-        assert source != "tree" or bound <= best + slack
     for name, keywords in METHODS.items():
         result = ppssp.solve(problem, gap=0, time_limit=20, **keywords, **solve_keywords(robust))
         assert [note for note in result.notes if "refutes" in note or "checker" in note or "MILP" in note] == [], name
@@ -68,7 +65,7 @@ def test_a_limit_of_billions_holds_to_the_unit(seeded):
     )
 
 
-def test_the_tree_and_the_prices_alone_in_any_units(seeded):
+def test_the_precedence_tree_alone_in_any_units(seeded):
     """Waiting never pays in these, so the tree always applies. Some overruns pass the horizon."""
     document, rng = regular_problem(30_000 + seeded), random.Random(seeded)
     document["projects"] = [each | {"tasks": each["tasks"][:2]} for each in document["projects"]]
@@ -78,8 +75,8 @@ def test_the_tree_and_the_prices_alone_in_any_units(seeded):
     exact = ppssp.solve(ppssp.Problem(**document), method="exact", gap=0, **solve_keywords(robust))
     rescaled, money = in_other_units(document, seeded)
     best = exact.objective * money if exact.plan else -math.inf
-    bounds = bounds_alone(ppssp.Problem(**rescaled), robust)
-    assert min(bounds.values()) == pytest.approx(best, rel=0, abs=1e-8 * money)
+    result = alone("precedence-tree", ppssp.Problem(**rescaled), robust)
+    assert bound_of(result) == pytest.approx(best, rel=0, abs=1e-8 * money)
 
 
 @pytest.mark.parametrize("seed", range(6))

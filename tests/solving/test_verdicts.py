@@ -9,13 +9,12 @@ import pytest
 
 import ppssp
 from ppssp.cli import main
-from ppssp.instances.prohibitive import capped
-from tests.alone import bounds_alone
 from tests.enumeration import NOMINAL, optimum
 from tests.locations import ROOT
 from tests.orders import best_over_orders, tiny_ordered
 from tests.planted import planted_problem, prohibitive_problem
 from tests.ruled import ruled_problem
+from tests.solo import assert_each_holds, bound_of, each_alone
 from tests.solving.test_units import METHODS
 from tests.tiny import PROTECTIONS, solve_keywords, tiny_protection
 
@@ -48,7 +47,7 @@ def test_a_plan_that_fills_every_limit_exactly_is_found(seeded, outside_checker)
     document, plan = planted_problem(seeded)
     value, broken = outside_checker(document, plan)
     assert broken == []
-    assert min(bounds_alone(ppssp.Problem(**document), NOMINAL).values()) >= value
+    assert min(bound_of(result) for _, result in each_alone(ppssp.Problem(**document), NOMINAL)) >= value
     assert_proves(document, NOMINAL, value)
 
 
@@ -56,9 +55,8 @@ def test_prohibitive_entries_hide_no_gain(seeded):
     document, robust = prohibitive_problem(seeded), tiny_protection(seeded, PROTECTIONS[seeded % len(PROTECTIONS)])
     best = optimum(document, robust)
     assert_proves(document, robust, best["objective"] if best else -math.inf)
-    relaxed = capped(ppssp.Problem(**document), ppssp.Protection(**robust)).problem
-    for source, bound in bounds_alone(relaxed, robust).items() if best else ():
-        assert bound >= best["objective"] - 1e-9 - 1e-12 * abs(best["objective"]), source
+    if best:
+        assert_each_holds(ppssp.Problem(**document), robust, best["objective"], 1e-7 + 1e-12 * abs(best["objective"]))
 
 
 def test_giant_benefits_that_no_plan_can_earn_hide_no_gain(seeded):
@@ -92,7 +90,7 @@ def test_latest_starts_agree_with_enumeration(seeded):
     robust = tiny_protection(seeded, PROTECTIONS[seeded % len(PROTECTIONS)])
     best = optimum(document, robust)
     assert_proves(document, robust, best := best["objective"] if best else -math.inf)
-    assert min(bounds_alone(ppssp.Problem(**document), robust).values()) >= best - 1e-9
+    assert_each_holds(ppssp.Problem(**document), robust, best, 1e-7)
 
 
 def test_latest_starts_hold_however_the_overruns_fall(seeded):

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ppssp.instances.jobs import Floats, entries, resource_profile, running_spend
-from ppssp.instances.network import Network
+from ppssp.instances.series import Floats, entries
 from ppssp.instances.tolerance import allowed
 from ppssp.kernels.arrays import Array
+from ppssp.presolve.jobs import resource_profile, running_spend
+from ppssp.presolve.network import Network
 
 
 class Graph(NamedTuple):

@@ -7,7 +7,7 @@ that one of its own needs, until no strong node needs a weak one. Only the arcs 
 import numpy as np
 
 from ppssp.kernels.arrays import REAL, Array, record
-from ppssp.kernels.jit import inline, inner, kernel
+from ppssp.kernels.jit.decorators import inline, inner, kernel
 
 _SMALL = "i4"
 NODE = record(

@@ -2,8 +2,8 @@
 
 import math
 
-from ppssp.instances.jobs import Candidate
-from ppssp.instances.sequencing.outline import Outline
+from ppssp.presolve.jobs import Candidate
+from ppssp.presolve.outline import Outline
 
 
 def critical_bound(outline: Outline) -> float:

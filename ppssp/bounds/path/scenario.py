@@ -5,11 +5,11 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ppssp.instances.network import Network
 from ppssp.instances.parts import Task
+from ppssp.instances.path.order import TaskOrder
 from ppssp.instances.plan import Plan, Protection, TaskKey, overrun_of
-from ppssp.instances.sequencing.order import TaskOrder
-from ppssp.instances.sequencing.outline import Outline
+from ppssp.presolve.network import Network
+from ppssp.presolve.outline import Outline
 
 
 def harmful_overruns(outline: Outline, plan: Plan | None) -> list[TaskKey]:

@@ -21,6 +21,7 @@ from ppssp.cli.commands import (
     stress,
     sweep,
     template,
+    workers,
 )
 from ppssp.cli.output import Exit
 
@@ -39,6 +40,7 @@ COMMANDS: dict[str, Command] = {
     "solve": solve,
     "check": check,
     "inspect": inspecting,
+    "workers": workers,
     "generate": generate,
     "explain": explain,
     "alternatives": alternatives,

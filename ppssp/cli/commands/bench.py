@@ -28,6 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--threads", type=values.whole_from(1), default=1, metavar="N", help="for each run (default: 1)")
     add("--gap", type=values.non_negative, default=1e-6, metavar="G", help="a run stops at this gap (default: 1e-6)")
     add("--iterations", type=values.whole_from(0), metavar="N", help="end each search after N steps")
+    options.add_workers(add)
     add = parser.add_argument_group("other people's work").add_argument
     fields = "{problem}, {time_limit}, {seed} and {name}"
     named: dict[str, Any] = {"type": _named, "action": "append"}
@@ -49,7 +50,7 @@ def run(arguments: Namespace) -> Exit:
     stems = [Path(path).stem for path in paths]
     names = stems if len(set(stems)) == len(stems) else paths
     problems = {name: options.read_problem(arguments, path) for name, path in zip(names, paths, strict=True)}
-    keys = ("seeds", "time_limit", "threads", "gap", "iterations", "scheduler", "workers", "known")
+    keys = ("seeds", "time_limit", "threads", "gap", "iterations", "scheduler", "workers", "known", "only", "without")
     keywords = {key: getattr(arguments, key) for key in keys} | options.protection_keywords(arguments)
     keywords |= {"programs": _by_name(arguments.program), "plans": _by_name(arguments.plans)}
     default = [] if arguments.program or arguments.plans else ["auto"]
@@ -84,7 +85,7 @@ def _by_name(given: list[tuple[str, str]] | None) -> dict[str, str]:
 
 def _problems_at(path: str, known: str | None) -> list[str]:
     """A folder with tables is one problem, and any other holds many. The file of known values is never a problem."""
-    from ppssp.instances.formats import is_table
+    from ppssp.formats import is_table
 
     def is_known(file: Path) -> bool:
         return known is not None and file.resolve() == Path(known).resolve()

@@ -26,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.instances.formats import read_result
+    from ppssp.formats import read_result
     from ppssp.report.terminal.results import best_view, verdict_view
 
     problem = options.read_problem(arguments)
@@ -59,7 +59,7 @@ def run(arguments: Namespace) -> Exit:
         if best is not None:
             show(best_view(verdict, best))
     if arguments.report is not None and plan is not None and best is not None:
-        from ppssp.instances.review.comparison import Comparison
+        from ppssp.report.analysis.comparison import Comparison
 
         with stdout_reserved():
             ppssp.write_report(
@@ -70,7 +70,7 @@ def run(arguments: Namespace) -> Exit:
 
 def _best(arguments: Namespace, problem: Problem, plan: Plan, verdict: Verdict) -> Result:
     """Under the same protection as the plan, so that the two values compare."""
-    from ppssp.instances.formats import read_result
+    from ppssp.formats import read_result
 
     if arguments.best is None:
         keywords = options.solving_keywords(arguments) | plan.robust.keywords()

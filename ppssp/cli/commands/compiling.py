@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> Exit:
             raise InputError(f"compiling needs numba, which {fault}")
 
     require_compiler()
-    from ppssp.kernels.cache import cache_root, is_writable
+    from ppssp.kernels.jit.cache import cache_root, is_writable
     from ppssp.solving.compiling.exercises import EXERCISES
     from ppssp.solving.compiling.loading import await_kernels, is_cached
 

@@ -21,8 +21,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.instances.formats.files import ensure_writable
-    from ppssp.instances.formats.tables.layouts import PROBLEM_TABLES
+    from ppssp.formats.files import ensure_writable
+    from ppssp.formats.tables.headings.layouts import PROBLEM_TABLES
 
     problem, gammas = options.read_problem(arguments), options.protection_keywords(arguments)
     tables = (Path(arguments.out) / f"{kind}.csv" for kind in PROBLEM_TABLES)  # if it is a folder

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from ppssp.cli.destinations import check_out
 from ppssp.cli.output import Exit, show_json
 from ppssp.cli.values import whole_from
-from ppssp.instances.generators import FAMILIES, generate
-from ppssp.instances.generators.families import FEATURES
+from ppssp.generators import FAMILIES, generate
+from ppssp.generators.families import FEATURES
 
 SUMMARY = "generate a random problem"
 _SIZES = {
@@ -33,8 +33,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.instances.formats import write
-    from ppssp.instances.formats.documents import document_of
+    from ppssp.formats import write
+    from ppssp.formats.documents import document_of
 
     out, network = arguments.out, arguments.network
     check_out(arguments)

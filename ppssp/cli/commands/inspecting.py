@@ -15,11 +15,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
+    from ppssp.formats import is_table
+    from ppssp.formats.tables.cells.options import TableOptions
+    from ppssp.formats.tables.problem.meanings import read_with_meanings
     from ppssp.instances.calendars import period_label
-    from ppssp.instances.formats import is_table
-    from ppssp.instances.formats.tables.meanings import read_with_meanings
-    from ppssp.instances.formats.tables.options import TableOptions
-    from ppssp.instances.inspection import inspect_problem
+    from ppssp.report.analysis.inspection import inspect_problem
     from ppssp.report.terminal.inspection import inspection_view
 
     if is_table(arguments.problem) and arguments.benefits is None:

@@ -12,9 +12,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.instances.formats.files import write_atomically
-    from ppssp.instances.formats.json_text import dumps
-    from ppssp.instances.formats.schema import problem_schema
+    from ppssp.formats.files import write_atomically
+    from ppssp.formats.json_text import dumps
+    from ppssp.formats.schema import problem_schema
 
     if arguments.out is None:
         show_json(problem_schema())

@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Exit:
     from rich.console import Console
 
-    from ppssp.instances.review.dating import dated
+    from ppssp.instances.dating import dated
     from ppssp.report.terminal.progress import LiveProgress
     from ppssp.report.terminal.results import result_view
 

@@ -14,8 +14,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.instances.formats.files import write_atomically
-    from ppssp.instances.formats.tables.template import template_workbook
+    from ppssp.formats.files import write_atomically
+    from ppssp.formats.tables.problem.template import template_workbook
 
     if Path(arguments.out).suffix.lower() != ".xlsx":
         raise InputError("the template is a workbook; end the name with .xlsx", file=arguments.out)

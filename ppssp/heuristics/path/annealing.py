@@ -7,7 +7,7 @@ import numpy as np
 from ppssp.heuristics.path.decoding import decode
 from ppssp.heuristics.path.moves import add_project, below, drop_project, relist, set_keys, shift_task, spread_project
 from ppssp.heuristics.path.records import Data, Room, State
-from ppssp.kernels.jit import inner, kernel
+from ppssp.kernels.jit.decorators import inner, kernel
 
 _MOST_DISPLACED = 3  # projects that leave because a new one makes them late
 

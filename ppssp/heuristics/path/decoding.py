@@ -1,7 +1,7 @@
-"""From a list of tasks to an order: each task waits as little as it can for units that earlier ones hand on."""
+"""Decodes an activity list into a resource flow network. Each task waits as little as it can for its units."""
 
 from ppssp.heuristics.path.records import Data, Room, State
-from ppssp.kernels.jit import inline, inner
+from ppssp.kernels.jit.decorators import inline, inner
 
 _FAR = 1 << 62
 

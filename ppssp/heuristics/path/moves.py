@@ -3,7 +3,7 @@
 import numpy as np
 
 from ppssp.heuristics.path.records import Data, Room, State
-from ppssp.kernels.jit import inline, inner
+from ppssp.kernels.jit.decorators import inline, inner
 
 _NEXT = 1e-5  # between the keys of a task and of one that it pushes
 _LONGEST_SHIFT = 40  # places

@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from ppssp.heuristics.path.records import PROJECT, SCORE, TASK, TOTAL, WAY, Data, Room, State
-from ppssp.instances.jobs import Job, entries
 from ppssp.instances.parts import Project, Task
 from ppssp.instances.plan import overrun_of
-from ppssp.instances.sequencing.outline import Demand, Outline
+from ppssp.instances.series import entries
 from ppssp.instances.tolerance import ROUNDING
 from ppssp.instances.usage import total_use
-from ppssp.kernels.jit import HUGE
+from ppssp.kernels.jit.decorators import HUGE
 from ppssp.kernels.packing import Table
+from ppssp.presolve.jobs import Job
+from ppssp.presolve.outline import Demand, Outline
 
 _MOST_COARSE_UNITS, _FINE_UNITS = 1_000_000, 2**50
 _ROOM = 0.9 * ROUNDING  # of a limit; the rest is left for the checker's own rounding

@@ -1,4 +1,4 @@
-"""Rounds of annealing that grow in length, in turn from a hot start and from the best list."""
+"""Restarted simulated annealing on orders: rounds that grow longer, in turn from a hot start and from the best list."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -6,21 +6,21 @@ from itertools import count
 
 import numpy as np
 
-from ppssp.heuristics.allowance import Allowance
+from ppssp.heuristics.limits import SearchLimit
 from ppssp.heuristics.path.annealing import anneal, drop_late
 from ppssp.heuristics.path.packing import new_room, new_state, pack
 from ppssp.heuristics.path.records import State
+from ppssp.instances.path.order import TaskOrder
 from ppssp.instances.plan import Plan
-from ppssp.instances.sequencing.order import TaskOrder
-from ppssp.instances.sequencing.outline import Outline
-from ppssp.kernels.jit import HUGE
+from ppssp.kernels.jit.decorators import HUGE
+from ppssp.presolve.outline import Outline
 
 _FIRST_MOVES, _MOST_MOVES = 40, 150  # in a round, for each task and for each pair of tasks
 _MOST_TASKS_REHEATED = 150  # beyond that, a hot start has no time to cool
 _COST_PER_TASK = 0.2  # of a move, in microseconds
 
 
-class OrderSearch:
+class OrderAnnealing:
     def __init__(self, outline: Outline, seed: np.random.SeedSequence) -> None:
         self._outline, self._data, self._rng = outline, pack(outline), np.random.default_rng(seed)
         self._state, self._trial, self._best = (new_state(self._data) for _ in range(3))
@@ -67,11 +67,11 @@ class OrderSearch:
         """A first plan: enough moves that lose nothing to have tried each project a few times."""
         self._run(self._state, min(100 + 12 * len(self._data.projects), 2_000_000 // len(self._data.tasks)), 0.0)
 
-    def batches(self, allowance: Allowance) -> Iterator[None]:
+    def batches(self, limit: SearchLimit) -> Iterator[None]:
         tasks = len(self._data.tasks)
         cost, moves = _COST_PER_TASK * (tasks + 5), float(_FIRST_MOVES * tasks)
         for round_ in count():
-            if allowance.spent:
+            if limit.spent:
                 return
             cold = min(0.15 * self._slope or HUGE, min(0.01, 1 / tasks) * self._size or HUGE, self._unit)
             hot = max(1.2 * self._slope, 0.2 * self._size * self._rng.random(), 2 * cold)
@@ -79,7 +79,7 @@ class OrderSearch:
                 for source, target in zip(self._best, self._state, strict=True):
                     target[:] = source
                 hot = cold * (hot / cold) ** self._rng.uniform(0.1, 0.8)
-            for batch, progress in allowance.portion(moves * cost, 0.6, cost):
+            for batch, progress in limit.portion(moves * cost, 0.6, cost):
                 self._run(self._state, batch, hot * (cold / hot) ** progress)
                 factor = 1.3 if self._state.scores["faults"][0] else 0.9
                 self._penalty = min(max(self._penalty * factor, 0.01 * self._unit), 1e3 * self._unit)

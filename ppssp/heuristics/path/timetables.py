@@ -3,11 +3,18 @@
 import math
 from collections.abc import Iterator
 
-from ppssp.instances.network import Network
-from ppssp.instances.plan import Protection, overrun_of
-from ppssp.instances.sequencing.outline import Outline
-from ppssp.kernels.arrays import Array
+import numpy as np
 
+from ppssp.heuristics.annealing.search import AnnealingSearch
+from ppssp.heuristics.limits import SearchLimit
+from ppssp.instances.plan import Plan, Protection, overrun_of
+from ppssp.kernels.arrays import Array
+from ppssp.kernels.packed import PackedProblem
+from ppssp.presolve.network import Network
+from ppssp.presolve.outline import Outline
+
+_MOST_JOBS_FROM_SCRATCH, _MOST_JOBS_OF_ONE_PROJECT = 20, 100
+_SECONDS_PER_JOB = 0.1  # at most, of which each timetable gets its share
 _RESERVE = 0.8  # of the Γ longest overruns, which seldom lie on one path
 
 
@@ -24,7 +31,21 @@ class BestTimetable:
         return self._starts
 
 
-def stand_ins(outline: Outline) -> Iterator[tuple[Network, float]]:
+def timetables(outline: Outline, seed: np.random.SeedSequence, limit: SearchLimit) -> Iterator[Plan | None]:
+    """Anneal each stand-in for its share of the time. It yields None wherever the caller may pause."""
+    jobs, several = len(outline.jobs), len(outline.network.possible) > 1
+    if jobs <= (_MOST_JOBS_FROM_SCRATCH if several else _MOST_JOBS_OF_ONE_PROJECT):
+        return
+    for network, share in _stand_ins(outline):
+        if network.possible and not network.infeasible:
+            search = AnnealingSearch(PackedProblem(network), seed, best := BestTimetable())
+            search.first_plan()
+            yield from search.batches(limit.first(share * min(limit.seconds_left(), _SECONDS_PER_JOB * jobs)))
+            if (starts := best.best_starts()) is not None:
+                yield network.plan(starts)
+
+
+def _stand_ins(outline: Outline) -> Iterator[tuple[Network, float]]:
     """Each with its share of the time: every task padded, and none, but with a reserve before each deadline."""
     problem, benefit = outline.network.problem, outline.network.protection.benefit
     if outline.levels > 1:

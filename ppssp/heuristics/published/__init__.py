@@ -9,10 +9,10 @@ from ppssp.heuristics.published.kumar import KumarGenetic, KumarTabu
 from ppssp.heuristics.published.martinez import MartinezNsga2
 from ppssp.heuristics.published.naderi import NaderiAnnealing, NaderiGenetic, NaderiImperialist
 from ppssp.heuristics.published.shadrokh import ShadrokhGenetic
-from ppssp.instances.network import Network
 from ppssp.instances.parts import Project, Task
 from ppssp.instances.problem import Problem
-from ppssp.kernels.landscape import Landscape
+from ppssp.kernels.packed import PackedProblem
+from ppssp.presolve.network import Network
 
 __all__ = ["ALGORITHMS", "Algorithm", "MartinezNsga2", "exercise"]
 
@@ -32,8 +32,8 @@ def exercise(name: str) -> None:
     """Run the algorithm on a tiny problem, so that its kernels are compiled or loaded."""
     tasks, required = (Task(name="t", duration=1),), ALGORITHMS[name] is ShadrokhGenetic
     projects = tuple(Project(name=each, tasks=tasks, required=required) for each in "ab")
-    landscape = Landscape(Network(Problem(horizon=2, projects=projects)))
+    packed = PackedProblem(Network(Problem(horizon=2, projects=projects)))
     parameters = {"quantities": "derived"} if required else {}  # this reading calls every kernel that the other does
-    algorithm = ALGORITHMS[name](landscape, np.random.default_rng(0), parameters)
+    algorithm = ALGORITHMS[name](packed, np.random.default_rng(0), parameters)
     algorithm.step()
     algorithm.best_plan()

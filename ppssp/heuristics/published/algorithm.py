@@ -9,7 +9,7 @@ import numpy as np
 
 from ppssp.instances.errors import InputError, require_choice, require_number, suggestion
 from ppssp.instances.plan import Plan
-from ppssp.kernels.landscape import Landscape
+from ppssp.kernels.packed import PackedProblem
 
 
 class Parameter(NamedTuple):
@@ -66,8 +66,8 @@ class Algorithm(ABC):
         cls.accepted = {**cls.accepted, "evaluations": step_limit(0)}
         cls.defaults = {name: parameter.default for name, parameter in cls.accepted.items()}
 
-    def __init__(self, landscape: Landscape, rng: np.random.Generator, parameters: Mapping[str, float | str]) -> None:
-        self.landscape, self.network, self.rng = landscape, landscape.network, rng
+    def __init__(self, packed: PackedProblem, rng: np.random.Generator, parameters: Mapping[str, float | str]) -> None:
+        self.packed, self.network, self.rng = packed, packed.network, rng
         self.parameters = self.settle(parameters)
         self.steps = self.evaluations = 0
         self.best_value = -math.inf

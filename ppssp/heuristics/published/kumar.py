@@ -7,13 +7,13 @@ import numpy as np
 from numpy.random import Generator
 
 from ppssp.heuristics.published.algorithm import Parameter, headcount, probability, step_limit, switch
-from ppssp.heuristics.published.decoder import book, fill, first_fit, value_of, withdraw
 from ppssp.heuristics.published.operators import roulette
-from ppssp.heuristics.published.selecting import SelectingAlgorithm
-from ppssp.heuristics.published.tables import Tables
-from ppssp.kernels.arrays import Array
-from ppssp.kernels.jit import inner, kernel
-from ppssp.kernels.selection import below
+from ppssp.heuristics.published.selecting import SelectingAlgorithm, fill
+from ppssp.kernels.arrays import Array, Data, State
+from ppssp.kernels.jit.decorators import inner, kernel
+from ppssp.kernels.loads import earliest_fit
+from ppssp.kernels.schedule import commit, lay, load, propose, reset, undo, write_starts
+from ppssp.kernels.selection import below, drop, select
 
 
 class KumarGenetic(SelectingAlgorithm):
@@ -39,7 +39,7 @@ class KumarGenetic(SelectingAlgorithm):
         pairs = min((mating + 1) // 2, size // 2)
         children, values = parents.copy(), np.empty(size)
         refills = self._random_orders(size) if self.parameters["refill"] else np.empty((size, 0), np.int64)
-        _vary(self.tables, rng, parents, children, refills, values, pairs, self._real("mutation_probability"))
+        _vary(self.data, self.state, rng, parents, children, refills, values, pairs, self._real("mutation_probability"))
         self._remember(children, values)
         for child, parent in enumerate(drawn):
             if values[child] > self.values[parent]:
@@ -78,68 +78,46 @@ class KumarTabu(SelectingAlgorithm):
 
 
 @inner
-def _take_rows(tables: Tables, free: Array, starts: Array, project: int, wanted: Array, may_move: bool) -> bool:
+def _take_rows(data: Data, state: State, project: int, wanted: Array, may_move: bool) -> bool:
     """Put the project and its mates at their wanted starts or, if they may move, as early as they fit. All or none."""
-    member = project
-    while True:
-        record, start = tables.projects[member], wanted[member]
-        if start >= 0:
-            start = first_fit(tables, free, member, start, start)
+    fits = select(data, state, project, False)
+    for index in range(state.totals[0].toggled if fits else 0):
+        member = state.projects[index].toggled
+        start = earliest_fit(data, state, member, wanted[member], wanted[member]) if wanted[member] >= 0 else -1
         if start < 0 and may_move:
-            start = first_fit(tables, free, member, 0, tables.jobs[member].latest)
-        for index in range(record.rival_from, record.rival_to):
-            if starts[tables.lists[index]] >= 0:
-                start = -1
-        if start < 0:
-            withdraw(tables, free, starts, project)
-            return False
-        starts[member] = start
-        book(tables, free, member, start, 1.0)
-        member = record.mate
-        if member == project:
-            return True
+            start = earliest_fit(data, state, member, 0, data.jobs[member].latest)
+        fits = fits and start >= 0
+        propose(state, member, start)
+        lay(data, state, member)
+    if fits:
+        commit(state)
+    else:
+        undo(data, state)
+    return fits
 
 
 @kernel
-def copy_row(tables: Tables, child: Array, donor: Array, project: int) -> None:
+def copy_row(data: Data, state: State, child: Array, donor: Array, project: int) -> None:
     """The crossover: the child takes the donor's row, and the rows that clash with it move or go."""
-    free, repaired = tables.capacity.copy(), child.copy()
     if donor[project] < 0:
-        withdraw(tables, free, child, project)
+        load(data, state, child)
+        drop(data, state, project)
+        for index in range(state.totals[0].toggled):
+            child[state.projects[index].toggled] = -1
         return
-    repaired[:] = -1
-    if not _take_rows(tables, free, repaired, project, donor, True):
-        return
-    for attempt in range(2):
-        for other in range(len(child)):
-            if child[other] >= 0 and repaired[other] < 0:
-                _take_rows(tables, free, repaired, other, child, attempt > 0)
-    for other in range(len(child)):
-        child[other] = repaired[other]
-
-
-@kernel
-def _mutate(tables: Tables, rng: Generator, child: Array) -> None:
-    project = below(rng, len(child))
-    if tables.projects[project].possible:
-        wanted = child.copy()
-        wanted[project] = below(rng, tables.jobs[project].latest + 1)
-        copy_row(tables, child, wanted, project)
-
-
-@kernel
-def refill(tables: Tables, child: Array, order: Array) -> None:
-    """Give the room that a change has left to these projects, by the rule that builds a first chromosome."""
-    free = tables.capacity.copy()
-    for project in range(len(child)):
-        if child[project] >= 0:
-            book(tables, free, project, child[project], 1.0)
-    fill(tables, free, child, order)
+    reset(data, state)
+    if _take_rows(data, state, project, donor, True):
+        for attempt in range(2):
+            for other in range(len(child)):
+                if child[other] >= 0 and not state.projects[other].selected:
+                    _take_rows(data, state, other, child, attempt > 0)
+        write_starts(state, child)
 
 
 @kernel
 def _vary(
-    tables: Tables,
+    data: Data,
+    state: State,
     rng: Generator,
     parents: Array,
     children: Array,
@@ -148,10 +126,15 @@ def _vary(
     pairs: int,
     mutation: float,
 ) -> None:
-    for child in range(len(children)):
-        if child < 2 * pairs:
-            copy_row(tables, children[child], parents[child ^ 1], below(rng, len(tables.projects)))
+    """Cross, mutate, and give the room that is left to the projects in `refills`, as in a first chromosome."""
+    for row in range(len(children)):
+        child = children[row]
+        if row < 2 * pairs:
+            copy_row(data, state, child, parents[row ^ 1], below(rng, len(child)))
         if rng.random() < mutation:
-            _mutate(tables, rng, children[child])
-        refill(tables, children[child], refills[child])
-        values[child] = value_of(tables, children[child])
+            project, wanted = below(rng, len(child)), child.copy()
+            if data.projects[project].possible:
+                wanted[project] = below(rng, data.jobs[project].latest + 1)
+                copy_row(data, state, child, wanted, project)
+        load(data, state, child)
+        values[row] = fill(data, state, refills[row], child)

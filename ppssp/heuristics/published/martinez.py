@@ -9,7 +9,7 @@ from ppssp.heuristics.published.algorithm import Parameter, headcount, probabili
 from ppssp.heuristics.published.selecting import SelectingAlgorithm
 from ppssp.instances.plan import Plan
 from ppssp.kernels.arrays import Array
-from ppssp.kernels.jit import kernel
+from ppssp.kernels.jit.decorators import kernel
 
 
 class Population(NamedTuple):
@@ -39,7 +39,7 @@ class MartinezNsga2(SelectingAlgorithm):
         return [self.network.plan(starts) for starts in self.population.starts[distinct]]
 
     def _populate(self) -> None:
-        shape = self._whole("population"), len(self.tables.projects)
+        shape = self._whole("population"), len(self.data.projects)
         self.population = self._develop(self.rng.random(shape) < 0.5, self.rng.random(shape))
         self.ranks = front_ranks(self.population.values, self.population.ends)
 
@@ -72,7 +72,7 @@ class MartinezNsga2(SelectingAlgorithm):
     def _develop(self, chosen: Array, keys: Array) -> Population:
         orders = np.argsort(keys, axis=1, kind="stable")
         starts, values = self._evaluate(np.where(np.take_along_axis(chosen, orders, axis=1), orders, -1))
-        ends = (starts + self.tables.jobs["duration"]).max(axis=1, where=starts >= 0, initial=0)
+        ends = (starts + self.data.jobs["duration"]).max(axis=1, where=starts >= 0, initial=0)
         return Population(chosen, keys, starts, values, ends)
 
 

@@ -7,12 +7,11 @@ import numpy as np
 from numpy.random import Generator
 
 from ppssp.heuristics.published.algorithm import Parameter, headcount, probability, step_limit, switch
-from ppssp.heuristics.published.decoder import decode
 from ppssp.heuristics.published.operators import assimilate, cross_two_points, relocate, roulette, swap
-from ppssp.heuristics.published.selecting import SelectingAlgorithm
-from ppssp.heuristics.published.tables import Tables
-from ppssp.kernels.arrays import Array
-from ppssp.kernels.jit import kernel
+from ppssp.heuristics.published.selecting import SelectingAlgorithm, fill
+from ppssp.kernels.arrays import Array, Data, State
+from ppssp.kernels.jit.decorators import kernel
+from ppssp.kernels.schedule import reset
 from ppssp.kernels.selection import below
 
 
@@ -95,8 +94,8 @@ class NaderiAnnealing(SelectingAlgorithm):
 
     def _advance(self) -> None:
         moves = self._whole("moves")
-        starts, values = np.empty((moves, len(self.tables.jobs)), np.int64), np.empty(moves)
-        self.value = _anneal(self.tables, self.rng, self.order, self.value, self.temperature, starts, values)
+        starts, values = np.empty((moves, len(self.data.jobs)), np.int64), np.empty(moves)
+        self.value = _anneal(self.data, self.state, self.rng, self.order, self.value, self.temperature, starts, values)
         self._remember(starts, values)
         self.temperature *= self._real("cooling")
 
@@ -131,14 +130,22 @@ def _assimilate_all(orders: Array, rulers: Array) -> None:
 
 @kernel
 def _anneal(
-    tables: Tables, rng: Generator, order: Array, value: float, temperature: float, starts: Array, values: Array
+    data: Data,
+    state: State,
+    rng: Generator,
+    order: Array,
+    value: float,
+    temperature: float,
+    starts: Array,
+    values: Array,
 ) -> float:
     """Try one move for each row of `starts`, which receives its schedule. Returns the value of the list kept."""
     for move in range(len(values)):
         source = below(rng, len(order))
         target = (source + 1 + below(rng, len(order) - 1)) % len(order)
         relocate(order, source, target)
-        values[move] = decode(tables, order, starts[move])
+        reset(data, state)
+        values[move] = fill(data, state, order, starts[move])
         # The Metropolis test, in a form that needs no division by a temperature that tends to 0.
         if values[move] - value >= temperature * math.log(1.0 - rng.random()):
             value = values[move]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ppssp.kernels.arrays import Array
-from ppssp.kernels.jit import kernel
+from ppssp.kernels.jit.decorators import kernel
 
 
 def roulette(rng: np.random.Generator, fitness: Array, count: int) -> Array:

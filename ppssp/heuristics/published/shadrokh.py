@@ -8,7 +8,7 @@ import numpy as np
 
 from ppssp.heuristics.published.algorithm import Algorithm, Choice, Parameter, headcount, probability, step_limit
 from ppssp.heuristics.published.operators import roulette
-from ppssp.heuristics.published.shadrokh_breeding import breed
+from ppssp.heuristics.published.shadrokh_breeding import evolve
 from ppssp.heuristics.published.shadrokh_costs import ROUNDING, derive_quantities, measure, supplies_of
 from ppssp.instances.plan import Order, Plan
 from ppssp.kernels.arrays import Array
@@ -62,13 +62,13 @@ class ShadrokhGenetic(Algorithm):
             derive_quantities(self.supplies, starts, genes, quantities)
         orders = (
             Order(material=tariff.name, time=int(time), quantity=float(row[time]))
-            for tariff, row in zip(self.landscape.tariffs, quantities, strict=True)
+            for tariff, row in zip(self.packed.tariffs, quantities, strict=True)
             for time in np.flatnonzero(row)
         )
         return self.network.plan(starts, tuple(orders))
 
     def _begin(self) -> None:
-        self.supplies = supplies_of(self.landscape)
+        self.supplies = supplies_of(self.packed)
         self._derived = self.parameters["quantities"] == "derived"
         self._size, self._restarts = self._whole("population"), self._whole("restarts")
         self._children = round(self._size * self._real("children_share"))
@@ -78,8 +78,8 @@ class ShadrokhGenetic(Algorithm):
     def _populate(self) -> None:
         supplies, self._stalled = self.supplies, 0
         rows = self._size + self._children + math.ceil(self._children * self._real("mutation_share") - ROUNDING)
-        earliest = np.minimum(self.landscape.data.jobs["earliest"], supplies.last_starts)
-        latest = np.maximum(self.landscape.data.jobs["latest"], earliest)
+        earliest = np.minimum(self.packed.data.jobs["earliest"], supplies.last_starts)
+        latest = np.maximum(self.packed.data.jobs["latest"], earliest)
         self.starts = self.rng.integers(earliest, latest + 1, size=(rows, len(earliest)))
         draws, most = self.rng.random((rows, *supplies.fixed.shape)), supplies.totals[:, None]
         self.quantities = np.minimum(1 + np.floor(draws * np.ceil(most)), most)
@@ -96,7 +96,7 @@ class ShadrokhGenetic(Algorithm):
         parents = self.ranking[roulette(self.rng, before.max() - before, self._children + self._children % 2)]
         progress = min(self.steps / self._real("drift_iterations"), 1.0)
         chance, genes = self._real("mutation_probability"), (self.starts, self.quantities, self._derived)
-        breed(self.supplies, self.rng, *genes, parents, self.ranking, self._size, self._children, chance, progress)
+        evolve(self.supplies, self.rng, *genes, parents, self.ranking, self._size, self._children, chance, progress)
         self._evaluate(self.ranking[self._size :])
         if self._derived:  # many changes then cost nothing, and if the newcomer wins a tie they can add up to a gain
             self.ranking = np.roll(self.ranking, -self._size)

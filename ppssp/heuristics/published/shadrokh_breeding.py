@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from ppssp.heuristics.published.shadrokh_costs import Supplies
 from ppssp.kernels.arrays import Array
-from ppssp.kernels.jit import inner, kernel
+from ppssp.kernels.jit.decorators import inner, kernel
 from ppssp.kernels.selection import below
 
 
@@ -70,7 +70,7 @@ def _mutate_order_times(rng: Generator, genes: Array, starts: Array, life: int, 
 
 
 @kernel
-def breed(
+def evolve(
     supplies: Supplies,
     rng: Generator,
     starts: Array,

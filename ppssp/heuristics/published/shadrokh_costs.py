@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ppssp.kernels.arrays import Array
-from ppssp.kernels.jit import inner, kernel
-from ppssp.kernels.landscape import Landscape
+from ppssp.kernels.jit.decorators import inner, kernel
+from ppssp.kernels.packed import PackedProblem
 
 ROUNDING = 1e-9
 
@@ -23,8 +23,8 @@ class Supplies(NamedTuple):
     prices: Array
 
 
-def supplies_of(landscape: Landscape) -> Supplies:
-    network, tariffs = landscape.network, landscape.tariffs
+def supplies_of(packed: PackedProblem) -> Supplies:
+    network, tariffs = packed.network, packed.tariffs
     durations = np.array([job.duration for job in network.jobs], np.int64)
     arcs = [(before, job.index) for job in network.jobs for before in job.predecessors]
     needs = np.zeros((len(tariffs), len(durations)))

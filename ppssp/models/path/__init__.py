@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import pyomo.environ as pyo
 
-from ppssp.instances.jobs import Job
-from ppssp.instances.network import Network
+from ppssp.instances.path.order import TaskOrder
 from ppssp.instances.plan import Plan
-from ppssp.instances.sequencing.order import TaskOrder
-from ppssp.instances.sequencing.outline import Outline
 from ppssp.instances.usage import total_use
 from ppssp.models.formulation import Expression, Formulation, Variable, is_on, row
 from ppssp.models.path.handovers import Handovers
 from ppssp.models.path.times import Times
 from ppssp.models.path.worth import Worth
 from ppssp.models.tight.selection import add_selection
+from ppssp.presolve.jobs import Job
+from ppssp.presolve.network import Network
+from ppssp.presolve.outline import Outline
 
 
 class PathModel(Formulation):

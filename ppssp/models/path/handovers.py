@@ -6,13 +6,13 @@ from itertools import combinations, permutations
 
 import pyomo.environ as pyo
 
-from ppssp.instances.jobs import Job
+from ppssp.instances.path.order import TaskOrder
 from ppssp.instances.plan import Plan
-from ppssp.instances.sequencing.order import TaskOrder
-from ppssp.instances.sequencing.outline import Demand
 from ppssp.instances.tolerance import allowed
 from ppssp.models.formulation import Expression, Variable, is_on
 from ppssp.models.path.times import Times
+from ppssp.presolve.jobs import Job
+from ppssp.presolve.outline import Demand
 
 _MOST_UNITS = 10_000  # times a solver's tolerance on integers, this is still far below 1
 _TRICKLE = 1e-5  # of a unit

@@ -2,10 +2,10 @@
 
 import pyomo.environ as pyo
 
-from ppssp.instances.jobs import Job
 from ppssp.instances.plan import overrun_of
-from ppssp.instances.sequencing.outline import Outline
 from ppssp.models.formulation import Expression, Variable
+from ppssp.presolve.jobs import Job
+from ppssp.presolve.outline import Outline
 
 
 class Times:

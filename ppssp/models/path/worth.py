@@ -5,9 +5,10 @@ from collections.abc import Hashable, Iterator, Mapping
 import numpy as np
 import pyomo.environ as pyo
 
-from ppssp.instances.jobs import Candidate, Floats, Job
+from ppssp.instances.series import Floats
 from ppssp.models.formulation import Expression, Variable
 from ppssp.models.path.times import Times
+from ppssp.presolve.jobs import Candidate, Job
 
 Promises = dict[int, Variable]  # by end; of ends that are worth the same, only the last
 

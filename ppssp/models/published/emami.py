@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import pyomo.environ as pyo
 
 from ppssp.instances.fields import at
-from ppssp.instances.jobs import Candidate, Job
-from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
 from ppssp.models.formulation import Expression, Variable, row
 from ppssp.models.published.time_indexed import TimeIndexed, whole_horizon
+from ppssp.presolve.jobs import Candidate, Job
+from ppssp.presolve.network import Network
 
 
 class Emami(TimeIndexed):

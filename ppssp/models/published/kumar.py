@@ -5,10 +5,10 @@ from itertools import combinations
 import pyomo.environ as pyo
 
 from ppssp.instances.fields import at
-from ppssp.instances.jobs import Job
-from ppssp.instances.network import Network
 from ppssp.models.formulation import Expression, row
 from ppssp.models.published.time_indexed import TimeIndexed, whole_horizon
+from ppssp.presolve.jobs import Job
+from ppssp.presolve.network import Network
 
 
 class Kumar(TimeIndexed):

@@ -8,10 +8,10 @@ from itertools import combinations
 import numpy as np
 import pyomo.environ as pyo
 
-from ppssp.instances.jobs import Job
-from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
 from ppssp.models.formulation import Expression, Formulation, Variable, is_on
+from ppssp.presolve.jobs import Job
+from ppssp.presolve.network import Network
 
 _ROUNDING = 1e-3  # big-M rows pass a solver's integrality tolerance on to the completion times, magnified
 

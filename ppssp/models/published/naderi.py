@@ -2,9 +2,9 @@
 
 import pyomo.environ as pyo
 
-from ppssp.instances.network import Network
 from ppssp.models.formulation import Expression
 from ppssp.models.published.time_indexed import TimeIndexed
+from ppssp.presolve.network import Network
 
 
 class Naderi(TimeIndexed):

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import pyomo.environ as pyo
 
 from ppssp.instances.fields import at
-from ppssp.instances.network import Network
-from ppssp.instances.ordering import cheapest_fresh, orders_at, tariffs
 from ppssp.instances.plan import Plan
 from ppssp.models.formulation import Expression, Variable, is_on, row
 from ppssp.models.published.time_indexed import TimeIndexed, whole_horizon
+from ppssp.presolve.network import Network
+from ppssp.presolve.ordering import cheapest_fresh, orders_at, tariffs
 
 
 class Shadrokh(TimeIndexed):

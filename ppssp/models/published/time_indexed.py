@@ -7,10 +7,10 @@ import pyomo.environ as pyo
 from numpy.typing import NDArray
 
 from ppssp.instances.fields import at
-from ppssp.instances.jobs import Job
-from ppssp.instances.network import Network
 from ppssp.instances.plan import Plan
 from ppssp.models.formulation import Expression, Formulation, Variable, is_on, row
+from ppssp.presolve.jobs import Job
+from ppssp.presolve.network import Network
 
 
 class TimeIndexed(Formulation):

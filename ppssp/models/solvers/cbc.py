@@ -7,7 +7,7 @@ import numpy as np
 from cylp.cy import CyClpSimplex, CyCoinPackedMatrix
 from scipy import sparse
 
-from ppssp.instances.jobs import Floats
+from ppssp.instances.series import Floats
 from ppssp.instances.tolerance import NOISE
 from ppssp.models.matrix import Matrix
 from ppssp.models.solvers.outcome import Listener, Outcome, Request

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ppssp.instances.jobs import Floats
+from ppssp.instances.series import Floats
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 import pyscipopt as scip
 from pyscipopt.scip import Expr, ExprCons, Term
 
-from ppssp.instances.jobs import Floats
+from ppssp.instances.series import Floats
 from ppssp.models.matrix import Matrix
 from ppssp.models.solvers.outcome import Listener, Outcome, Request
 

@@ -3,10 +3,8 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from ppssp.instances.jobs import Floats, Job
-from ppssp.instances.network import Network
-from ppssp.instances.ordering import orders_at, tariffs
 from ppssp.instances.plan import Plan
+from ppssp.instances.series import Floats
 from ppssp.instances.stock import has_stock, restocked
 from ppssp.models.formulation import Expression, Formulation
 from ppssp.models.tight.benefits import add_benefits
@@ -15,6 +13,9 @@ from ppssp.models.tight.precedence import add_lags, add_precedence, add_project_
 from ppssp.models.tight.selection import add_selection
 from ppssp.models.tight.supplies import add_budgets, add_capacities, add_quotas
 from ppssp.models.tight.timing import Timing
+from ppssp.presolve.jobs import Job
+from ppssp.presolve.network import Network
+from ppssp.presolve.ordering import orders_at, tariffs
 
 
 class Tight(Formulation):

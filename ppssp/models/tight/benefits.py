@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ppssp.instances.jobs import Candidate
 from ppssp.models.blocks import Terms
 from ppssp.models.tight.timing import Timing
+from ppssp.presolve.jobs import Candidate
 
 
 def add_benefits(timing: Timing, candidate: Candidate) -> None:

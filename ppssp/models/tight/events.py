@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from pyomo.core.expr import LinearExpression
 
-from ppssp.instances.jobs import Floats
+from ppssp.instances.series import Floats
 from ppssp.models.blocks import Blocks, Expression, Numbers, Terms, Variable, joined
 
 

@@ -9,13 +9,14 @@ import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 
-from ppssp.instances.jobs import Job
-from ppssp.instances.ordering import Tariff
 from ppssp.instances.stock import Stocked
 from ppssp.models.formulation import Expression
 from ppssp.models.tight.events import by
 from ppssp.models.tight.order_sharing import Purchase, add_chain_cuts, add_energy_cuts, longest_paths
 from ppssp.models.tight.timing import Timing
+from ppssp.presolve.jobs import Job
+from ppssp.presolve.ordering import Tariff
+from ppssp.presolve.reductions import ORDER_PRUNING
 
 _CLEAR_SAVING = 1e-9  # relative; a saving within rounding must not rule an order out
 
@@ -38,7 +39,8 @@ def add_materials(model: pyo.ConcreteModel, timing: Timing, tariffs: list[Tariff
         ]
         tariff = _paid_for(stated, opens)
         # A task that stock serves in part may need too little more to be worth a fresher order.
-        reach = {each: last_start_served(tariff, each * (not lots)) for each in {each for _, each in tariff.demands}}
+        pruning = ORDER_PRUNING.applies(timing.network.features) and not lots
+        reach = {each: last_start_served(tariff, each * pruning) for each in {each for _, each in tariff.demands}}
         purchases, amounts = [], []
         for job, amount in tariff.demands:
             if purchase := _add_purchase(model, timing, tariff, job, reach[amount]):

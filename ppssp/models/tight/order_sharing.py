@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ppssp.instances.jobs import Floats, Job, entries, resource_profile
-from ppssp.instances.network import Network
+from ppssp.instances.series import Floats, entries
 from ppssp.instances.tolerance import allowed
 from ppssp.models.blocks import Expression, Terms
 from ppssp.models.tight.events import Event
 from ppssp.models.tight.timing import Timing
+from ppssp.presolve.jobs import Job, resource_profile
+from ppssp.presolve.network import Network
 
 _MAX_CHAINED_TASKS = 400  # per project: the distances take quadratic room
 Distances = dict[int, tuple[int, Floats]]  # project -> its first job's number, and start-to-start distances

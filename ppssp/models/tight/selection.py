@@ -6,7 +6,7 @@ from itertools import combinations, islice
 import networkx as nx
 import pyomo.environ as pyo
 
-from ppssp.instances.network import Network
+from ppssp.presolve.network import Network
 
 _MAX_IMPLIED_PAIRS = 100_000
 _CLIQUES_PER_PROJECT = 4

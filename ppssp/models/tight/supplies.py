@@ -5,10 +5,11 @@ from collections import defaultdict
 import numpy as np
 import pyomo.environ as pyo
 
-from ppssp.instances.jobs import Job, entries, resource_profile, running_spend
-from ppssp.instances.network import Network
+from ppssp.instances.series import entries
 from ppssp.models.formulation import row
 from ppssp.models.tight.timing import Timing
+from ppssp.presolve.jobs import Job, resource_profile, running_spend
+from ppssp.presolve.network import Network
 
 
 def add_capacities(model: pyo.ConcreteModel, timing: Timing) -> None:

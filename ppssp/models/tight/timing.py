@@ -3,11 +3,11 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from ppssp.instances.jobs import Candidate, Job
-from ppssp.instances.network import Network
 from ppssp.models.blocks import Blocks, Key, Terms, Variable
 from ppssp.models.size import pulsed_projects
 from ppssp.models.tight.events import Either, Event, Moment, Pulse, Step, by, ever
+from ppssp.presolve.jobs import Candidate, Job
+from ppssp.presolve.network import Network
 
 
 def undecided(later: Moment, sooner: Moment) -> range:

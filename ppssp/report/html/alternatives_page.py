@@ -2,10 +2,10 @@
 
 from ppssp.instances.checker import check
 from ppssp.instances.problem import Problem
-from ppssp.instances.review.findings import Findings
-from ppssp.instances.review.groups import title_tag
-from ppssp.instances.review.table import Cell, Table
-from ppssp.instances.review.tables import cost_headings
+from ppssp.report.analysis.findings import Findings
+from ppssp.report.analysis.groups import title_tag
+from ppssp.report.analysis.table import Cell, Table
+from ppssp.report.analysis.tables import cost_headings
 from ppssp.report.html.cells import in_parts, rounded, shown
 from ppssp.report.html.page import Page
 from ppssp.report.wording import counted, listing

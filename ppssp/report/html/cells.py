@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ppssp.instances.review.table import Cell, Share, Table
+from ppssp.report.analysis.table import Cell, Share, Table
 from ppssp.report.wording import figures
 
 MOST_ROWS = 5_000

@@ -4,11 +4,11 @@ import math
 from typing import Any
 
 from ppssp.instances.calendars import period_label
-from ppssp.instances.review.findings import Findings
-from ppssp.instances.review.groups import group_of, title_tag
-from ppssp.instances.review.spending import years_of
-from ppssp.instances.review.tables import cost_headings
 from ppssp.instances.usage import Placement
+from ppssp.report.analysis.findings import Findings
+from ppssp.report.analysis.groups import group_of, title_tag
+from ppssp.report.analysis.spending import years_of
+from ppssp.report.analysis.tables import cost_headings
 from ppssp.report.html.plotting import GREY, PALETTE
 from ppssp.report.wording import printable
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from ppssp.formats.files import FilePath, write_atomically
 from ppssp.instances.errors import InputError
-from ppssp.instances.formats.files import FilePath, write_atomically
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
-from ppssp.instances.review.comparison import Comparison
+from ppssp.report.analysis.comparison import Comparison
 from ppssp.report.html.alternatives_page import alternatives_page
 from ppssp.report.html.page import Page
 from ppssp.report.html.plan_charts import plan_charts

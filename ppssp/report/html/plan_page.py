@@ -7,17 +7,17 @@ from typing import Any
 
 from ppssp.instances.calendars import end_label, start_label
 from ppssp.instances.checker import check
+from ppssp.instances.dating import dated, period_name
 from ppssp.instances.problem import Problem
 from ppssp.instances.records import order_records
 from ppssp.instances.result import Result
-from ppssp.instances.review import tables
-from ppssp.instances.review.capital_plan import fund_table, projects_by_years
-from ppssp.instances.review.comparison import Comparison, comparison_tables
-from ppssp.instances.review.dating import dated, period_name
-from ppssp.instances.review.findings import Findings
-from ppssp.instances.review.groups import title_tag
-from ppssp.instances.review.table import Cell, Table
 from ppssp.instances.tolerance import refutes
+from ppssp.report.analysis import tables
+from ppssp.report.analysis.capital_plan import fund_table, projects_by_years
+from ppssp.report.analysis.comparison import Comparison, comparison_tables
+from ppssp.report.analysis.findings import Findings
+from ppssp.report.analysis.groups import title_tag
+from ppssp.report.analysis.table import Cell, Table
 from ppssp.report.html.cells import in_parts, rounded, shown
 from ppssp.report.html.gantt import gantt_data
 from ppssp.report.html.page import Page

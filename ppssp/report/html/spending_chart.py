@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from ppssp.instances.review.spending import Spending
+from ppssp.report.analysis.spending import Spending
 from ppssp.report.html.cells import rounded
 from ppssp.report.html.plotting import GREY, PALETTE
 

@@ -10,8 +10,8 @@ from statistics import fmean
 import numpy as np
 from rich.console import Group
 
-from ppssp.instances.formats import write
-from ppssp.instances.formats.files import FilePath, write_atomically
+from ppssp.formats import write
+from ppssp.formats.files import FilePath, write_atomically
 from ppssp.report.html.page import Page
 from ppssp.report.html.plotting import Figure, label, new_figure
 from ppssp.report.latex import latex_tables

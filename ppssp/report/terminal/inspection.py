@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from rich.console import Group, RenderableType
 
 from ppssp.instances.calendars import period_label
-from ppssp.instances.inspection import Demand, Inspection
 from ppssp.instances.problem import Problem
 from ppssp.instances.tolerance import exceeds
+from ppssp.report.analysis.inspection import Demand, Inspection
 from ppssp.report.terminal.layout import columns_view, new_table, omitted, plain, spaced
 
 

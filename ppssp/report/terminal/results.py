@@ -8,18 +8,18 @@ from rich.text import Text
 
 from ppssp.instances.calendars import start_label
 from ppssp.instances.checker import Verdict
+from ppssp.instances.dating import dated
 from ppssp.instances.past import what_is_left
+from ppssp.instances.path.order import valued_placements
 from ppssp.instances.plan import Order, Plan, Protection
 from ppssp.instances.plan_labels import PlanLabels
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
-from ppssp.instances.review.dating import dated
-from ppssp.instances.review.groups import grouped, grouping_tags, quota_uses
-from ppssp.instances.review.overruns import worst_ends
-from ppssp.instances.review.spending import all_together, money_names, spending_of
-from ppssp.instances.sequencing.order import valued_placements
 from ppssp.instances.usage import loads, placements
 from ppssp.instances.valuation import Breakdown, project_benefits, project_spans
+from ppssp.report.analysis.groups import grouped, grouping_tags, quota_uses
+from ppssp.report.analysis.overruns import worst_ends
+from ppssp.report.analysis.spending import all_together, money_names, spending_of
 from ppssp.report.terminal.layout import columns_view, new_table, omitted, plain, spaced
 from ppssp.report.wording import HEADLINES, counted, figure, figures, listing, percent, protection_words
 

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from filelock import FileLock
 
-from ppssp.kernels.cache import cache_root
+from ppssp.kernels.jit.cache import cache_root
 from ppssp.solving.compiling.exercises import EXERCISES
 from ppssp.solving.process.pipes import to_parent
 

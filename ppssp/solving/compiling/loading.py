@@ -52,7 +52,7 @@ class _Loader:
             self._child.wait()
 
     def from_cache(self, group: str) -> bool:
-        from ppssp.kernels.cache import NotCompiledError, only_from_cache
+        from ppssp.kernels.jit.cache import NotCompiledError, only_from_cache
         from ppssp.solving.compiling.exercises import EXERCISES
 
         try:
@@ -64,7 +64,7 @@ class _Loader:
         return group in self.loaded
 
     def _compile_wanted(self) -> None:
-        from ppssp.kernels.cache import is_writable
+        from ppssp.kernels.jit.cache import is_writable
         from ppssp.solving.compiling.exercises import EXERCISES
 
         while True:
@@ -124,7 +124,7 @@ def await_kernels(groups: Iterable[str], notify: Callable[[str], None] | None = 
     if request_kernels(wanted):
         return 0.0
     if notify:
-        notify(_WAITING.format(names="the search" if "search" in wanted else ", ".join(wanted)))
+        notify(_WAITING.format(names="the search" if "annealing" in wanted else ", ".join(wanted)))
     stop = current_stop()
     while not (LOADED.issuperset(wanted) or compiling_errors or stop.requested):
         time.sleep(_POLL)

@@ -2,8 +2,8 @@
 
 import psutil
 
-from ppssp.instances.network import Network
 from ppssp.models.size import estimated_nonzeros
+from ppssp.presolve.network import Network
 from ppssp.solving.machine.container import memory_left
 
 _BYTES_PER_NONZERO = 1_000  # Pyomo's objects, the matrix, and the solver's copies during presolve
@@ -13,12 +13,12 @@ def available_memory() -> int:
     return int(min(psutil.virtual_memory().available, memory_left()))
 
 
-def model_shortfall(network: Network, formulation: str) -> str:
+def model_shortfall(network: Network, formulation: str, copies: int = 1) -> str:
     """Why the model does not fit, or nothing if it does."""
     nonzeros, available = estimated_nonzeros(network, formulation), available_memory()
-    if nonzeros * _BYTES_PER_NONZERO <= available:
+    if nonzeros * _BYTES_PER_NONZERO * copies <= available:
         return ""
     return (
         f"the {formulation} model would have about {nonzeros:,} nonzeros and need "
-        f"{nonzeros * _BYTES_PER_NONZERO / 1e9:,.1f} GB, but {available / 1e9:,.1f} GB are available"
+        f"{nonzeros * _BYTES_PER_NONZERO * copies / 1e9:,.1f} GB, but {available / 1e9:,.1f} GB are available"
     )

@@ -11,8 +11,8 @@ import time
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+from ppssp.formats.documents import result_from
 from ppssp.instances.errors import InputError
-from ppssp.instances.formats.documents import result_from
 from ppssp.instances.plan import Plan
 from ppssp.instances.result import Result
 from ppssp.solving.functions.function import describe
@@ -76,7 +76,7 @@ def _load_decoder() -> None:
     import ppssp.heuristics.priorities  # noqa: F401
     from ppssp.solving.compiling.loading import await_kernels
 
-    await_kernels(["first plan"])
+    await_kernels(["decoder"])
 
 
 def _leave_with_parent(pipe: int) -> None:

@@ -16,21 +16,7 @@ class Assignment:
     searching: bool = False  # our search is at work, so the solver need not look for plans
     warm: bool = False  # a plan to start from follows
     relaxed: bool = False  # only the LP bound is wanted
-
-
-@dataclass(frozen=True)
-class Refine:
-    """Solve small parts of the last assignment's model, around the best plan."""
-
-
-@dataclass(frozen=True)
-class Pause:
-    wanted: bool  # False: go on
-
-
-@dataclass(frozen=True)
-class Paused:
-    pass
+    neighbourhoods: bool = False  # only small parts of the model are solved, around the best plan
 
 
 @dataclass(frozen=True)
@@ -39,7 +25,6 @@ class Found:
 
     plan: Plan
     value: float
-    source: str = ""
 
 
 @dataclass(frozen=True)
@@ -65,4 +50,3 @@ class Done:
 
     failure: str = ""
     refused: bool = False  # the failure is for the user to mend, as a licence is
-    refinable: bool = False  # the model is too large to solve whole

@@ -1,15 +1,13 @@
-"""Small MILPs around the best plan, for models too large to solve whole."""
+"""The neighbourhoods of the large neighbourhood search: a time window, and the projects near it."""
 
 import numpy as np
 
-from ppssp.instances.jobs import Floats
 from ppssp.instances.plan import Plan
+from ppssp.instances.series import Floats
 from ppssp.models.compiled import Compiled
 from ppssp.models.matrix import Mask
 from ppssp.models.tight import Tight
-
-_FIRST_SIZE = 400  # integer columns
-_GROWTH = 1.25
+from ppssp.solving.parameters import MILP
 
 
 class Neighbourhoods:
@@ -18,11 +16,13 @@ class Neighbourhoods:
     def __init__(self, compiled: Compiled, tight: Tight, seed: int) -> None:
         self._network, self._integer = tight.network, compiled.matrix.integer
         self._rng = np.random.default_rng(seed)
-        self._size = float(_FIRST_SIZE)
+        self._size = float(MILP.first_neighbourhood)
         project, job, time = (np.full(len(compiled.columns), -1) for _ in range(3))
+        ways = [*self._network.jobs, *self._network.modes]
         for index, event in tight.timing.starts.items():
             own = event.numbers[event.numbers != event.selection]
-            project[own], job[own], time[own] = self._network.jobs[index].project, index, event.window[: len(own)]
+            project[own] = project[event.selection] = ways[index].project
+            job[own], time[own] = ways[index].owner if ways[index].mode else index, event.window[: len(own)]
         project[tight.timing.selections] = np.arange(len(self._network.candidates))
         self._project, self._job, self._time = (each[compiled.numbers] for each in (project, job, time))
         self._owners = np.array([job.project for job in self._network.jobs])
@@ -31,7 +31,7 @@ class Neighbourhoods:
     def around(self, plan: Plan, x: Floats) -> Mask:
         """The columns to free. Those of no project, such as orders and duals, always are."""
         network, rng = self._network, self._rng
-        starts, projects = network.starts(plan), len(network.candidates)
+        starts, projects = network.starts(plan)[: len(network.jobs)], len(network.candidates)
         running = np.bincount(self._owners, starts >= 0, projects) > 0
         focus, reach = rng.integers(network.horizon), 1 + int(network.horizon * rng.random() ** 2 / 2)
         away = np.maximum(np.maximum(starts - focus, focus - starts - self._durations), 0)
@@ -48,4 +48,5 @@ class Neighbourhoods:
         return np.asarray((candidates & chosen[self._project]) | (self._project < 0))
 
     def adapt(self, solved: bool) -> None:
-        self._size = min(self._size * _GROWTH, len(self._integer)) if solved else self._size / _GROWTH**2
+        growth = MILP.neighbourhood_growth
+        self._size = min(self._size * growth, len(self._integer)) if solved else self._size / growth**2

@@ -30,8 +30,9 @@ def start_python(code: str, stderr: int | IO[bytes]) -> "subprocess.Popen[bytes]
         stdout=subprocess.PIPE,
         stderr=stderr,
         env=os.environ | _ENVIRONMENT,
-        # Ctrl-C is ours to handle, so the child leaves the group that receives it.
-        start_new_session=not windows,
+        # Ctrl-C is ours to handle, so the child leaves the group that receives it. It stays in our session, so that
+        # the system hangs it up if we die while it is suspended.
+        process_group=None if windows else 0,
         creationflags=_CREATE_NEW_PROCESS_GROUP if windows else 0,
         pass_fds=lifeline[:1],
     )

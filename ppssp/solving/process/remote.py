@@ -11,7 +11,9 @@ import sys
 import threading
 from collections.abc import Callable
 
-from ppssp.solving.process.messages import Assignment, Done, Refine, Stop
+import psutil
+
+from ppssp.solving.process.messages import Assignment, Done, Stop
 from ppssp.solving.process.pipes import skip_stray_output, start_python
 
 _ENTRY = "from ppssp.solving.process.server import serve; serve()"
@@ -28,7 +30,7 @@ class Remote:
     def wait_until_ready(self, seconds: float) -> bool:
         return (child := self._child) is not None and child.ready.wait(seconds)
 
-    def begin(self, assignment: Assignment | Refine, handler: Callable[[object], None]) -> None:
+    def begin(self, assignment: Assignment, handler: Callable[[object], None]) -> None:
         with self._lock:
             if self._child:
                 self._child.idle.clear()
@@ -41,6 +43,11 @@ class Remote:
         with self._lock:
             if self._child:
                 self._child.outbox.put(message)
+
+    def suspend(self, wanted: bool) -> None:
+        with self._lock:
+            if self._child:
+                self._child.suspend(wanted)
 
     def interrupt(self, grace: float) -> None:
         """For a solver that heeds only Ctrl-C: hear its last plan, and end its process."""
@@ -55,6 +62,8 @@ class Remote:
             child, self._child = self._child, None
         if child is None:
             return
+        listen = listen and not child.suspended
+        child.suspend(False)
         if not child.idle.is_set():
             child.outbox.put(Stop())
         child.retire(grace)
@@ -85,6 +94,7 @@ class _Child:
         self.ended: Done | None = None
         self.handler: Callable[[object], None] = _ignore
         self.outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
+        self.suspended = False
         self._owner = os.getpid()
         self._retired = threading.Event()
         self._process = start_python(_ENTRY, stderr=subprocess.DEVNULL)
@@ -94,6 +104,17 @@ class _Child:
     @property
     def running(self) -> bool:
         return self._owner == os.getpid() and self._process.poll() is None
+
+    def suspend(self, wanted: bool) -> None:
+        """Windows would leave a suspended process behind if we were killed, so there it only gets idle time."""
+        if wanted != self.suspended and self.running:
+            self.suspended = wanted
+            with contextlib.suppress(psutil.Error):
+                process = psutil.Process(self._process.pid)
+                if sys.platform == "win32":
+                    process.nice(psutil.IDLE_PRIORITY_CLASS if wanted else psutil.NORMAL_PRIORITY_CLASS)
+                else:
+                    (process.suspend if wanted else process.resume)()
 
     def retire(self, grace: float) -> None:
         """Starting a process takes a second, so one that stops work within `grace` is kept for the next solve."""
@@ -111,6 +132,7 @@ class _Child:
 
     def interrupt(self, grace: float) -> None:
         if sys.platform != "win32":
+            self.suspend(False)
             self.outbox.put(Stop())
             self._process.send_signal(signal.SIGINT)
             self.idle.wait(grace)

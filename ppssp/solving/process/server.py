@@ -7,26 +7,25 @@ import pickle
 import queue
 import signal
 import threading
-from collections.abc import Callable
 from typing import BinaryIO
 
 from ppssp.instances.errors import InputError
 from ppssp.solving.machine.garbage import collect_if_grown
-from ppssp.solving.process.messages import Assignment, Done, Found, Pause, Refine, Stop
+from ppssp.solving.process.messages import Assignment, Done, Found, Stop
 from ppssp.solving.process.milp_run import MilpRun
 from ppssp.solving.process.pipes import to_parent
 
 
 def serve() -> None:
-    runs: queue.SimpleQueue[tuple[MilpRun, Callable[[], bool]]] = queue.SimpleQueue()
+    runs: queue.SimpleQueue[MilpRun] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(*to_parent(), runs), daemon=True).start()
     gc.freeze()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # it is meant for a solver that takes it over
     while True:
-        run, work = runs.get()
-        run.speaking = True
+        run = runs.get()
         try:
-            done = Done(refinable=work())
+            run.execute()
+            done = Done()
         except InputError as error:
             done = Done(str(error), refused=True)
         except Exception as error:  # noqa: BLE001 - reported to the solve, which goes on without us
@@ -36,9 +35,7 @@ def serve() -> None:
         collect_if_grown()
 
 
-def _listen(
-    questions: BinaryIO, answers: BinaryIO, runs: "queue.SimpleQueue[tuple[MilpRun, Callable[[], bool]]]"
-) -> None:
+def _listen(questions: BinaryIO, answers: BinaryIO, runs: "queue.SimpleQueue[MilpRun]") -> None:
     def send(message: object) -> None:
         pickle.dump(message, answers)
         answers.flush()
@@ -48,12 +45,7 @@ def _listen(
         while True:
             message = pickle.load(questions)
             if isinstance(message, Assignment):
-                run = MilpRun(message, send)
-                runs.put((run, run.execute))
-            elif isinstance(message, Refine):
-                runs.put((run, run.refine))
-            elif isinstance(message, Pause):
-                run.pause(message.wanted)
+                runs.put(run := MilpRun(message, send))
             elif isinstance(message, Found):
                 run.receive(message)
             elif isinstance(message, Stop):

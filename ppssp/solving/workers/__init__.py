@@ -1,1 +1,1 @@
-"""Whatever runs in a solve, one file each. `base.py` has the interface."""
+"""One file for each worker. They meet only through the board and the pool, and `portfolio.py` lists them."""

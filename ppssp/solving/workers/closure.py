@@ -2,41 +2,44 @@
 
 from collections.abc import Iterator
 
-from ppssp.bounds.closure import scope
-from ppssp.solving.workers.base import Stepper
-from ppssp.solving.workers.first_plan import FirstPlan
+from ppssp.instances.features import LOT_SIZING, PACKED, PROTECTIONS, Feature
+from ppssp.solving.team import Stepper
+
+_MOST_ARCS = 30_000_000
+_LEAST_TIES, _TIES_PER_LIMIT = 200, 5
 
 
-class Closure(Stepper):
+class ClosureBound(Stepper):
+    """The Bienstock-Zuckerberg algorithm for the LP of one-task projects, with a topological rounding."""
+
     name = "closure"
-    kernels = ("first plan", "closure")
+    relaxes = LOT_SIZING | PROTECTIONS | {Feature.QUOTAS}
+    handles = PACKED - relaxes - {Feature.SEVERAL_TASKS, Feature.MODES, Feature.REQUIRED}
+    kernels = ("decoder", "closure")
 
-    def applies(self) -> bool:
-        return scope.pays(self.board.network)
+    def obstacle(self) -> str:
+        network = self.network
+        if any(network.jobs[arc.after].project != arc.project for arc in network.arcs):
+            return "a link has a maximum lag"
+        large = (len(network.arcs) + len(network.possible)) * network.horizon > _MOST_ARCS
+        return f"its graph would have more than {_MOST_ARCS:,} arcs" * large
 
-    @property
-    def ready(self) -> bool:
-        return super().ready and self.team.is_through(FirstPlan.name)
-
-    @property
-    def share(self) -> float:
-        return 20.0
+    def drawback(self) -> str:
+        network = self.network
+        ties = sum(len(each.needs) for each in network.possible)
+        limits = len(network.problem.resources) * network.horizon + sum(map(len, network.checkpoints.values()))
+        few = ties < max(_LEAST_TIES, len(network.possible), _TIES_PER_LIMIT * (limits + len(network.exclusive)))
+        return "it pays only where the prerequisites far outnumber the limits" * few
 
     def steps(self) -> Iterator[None]:
-        from ppssp.bounds.closure.partitions import Partitions
+        from ppssp.bounds.closure.bienstock_zuckerberg import BienstockZuckerberg
         from ppssp.heuristics.rounding import guide_from, rounded
-        from ppssp.solving.workers.schedules import Schedules
 
-        network, schedules = self.board.network, self.team.shared(Schedules)
-        partitions, jobs = Partitions(network), [each.jobs[0].index for each in network.candidates]
-        shares, expected = partitions.shares_and_starts()
-        while not partitions.converged and self.team.heuristic_seconds_left():
-            partitions.improve()
-            self.board.tighten(partitions.bound, self.name)
-            shares, expected = partitions.shares_and_starts()
-            if found := rounded(schedules.landscape, shares[jobs], expected[jobs]):
-                schedules.found(*found, self.name)
+        pool, lp = self.pool, BienstockZuckerberg(self.network)
+        while not lp.converged:
+            lp.improve()
+            self.board.tighten(lp.bound, self.name)
+            if found := rounded(pool.packed, *lp.shares_and_starts()):
+                self.found(*found)
             yield
-        schedules.flush()
-        if self.team.heuristic_seconds_left():
-            schedules.guide = guide_from(schedules.landscape, partitions.rents, shares[jobs], expected[jobs])
+        pool.advise(lp.bound, lambda: guide_from(pool.packed, lp.rents, *lp.shares_and_starts()))

@@ -1,71 +1,70 @@
 """The search on the few projects that end before discounting has taken their value."""
 
-from collections.abc import Callable, Iterator
+from __future__ import annotations
 
-from ppssp.solving.workers.base import Stepper, Team
-from ppssp.solving.workers.prices import Smooth, deadline_of_core
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
 
-_BATCHES, _STEPS = 30, 10
-_PRICING_SHARE = 0.15  # of the time left
-_LEADING, _BEHIND = 4.0, 0.2  # shares
-_NEAR = 0.02  # of the best value
+from ppssp.bounds.lagrangian.coverage import aggregation_drawback, aggregation_obstacle, relaxation_obstacle
+from ppssp.bounds.lagrangian.parameters import LAGRANGIAN
+from ppssp.heuristics.core import core_deadline, core_network
+from ppssp.heuristics.limits import SearchLimit
+from ppssp.instances.features import PACKED
+from ppssp.solving.team import Stepper
+
+if TYPE_CHECKING:
+    from ppssp.solving.pool import Pool
+
+_GUIDING_SHARE = 0.15  # of the time left
 
 
-def core_leads(team: Team) -> bool:
-    return team.is_at_work(Core) and any(isinstance(each, Core) and not each.behind for each in team.workers)
+class CoreSearch(Stepper):
+    """Simulated annealing on a core problem: the projects that a Lagrangian relaxation ends early."""
 
-
-class Core(Stepper):
     name = "core"
-    kernels = ("first plan", "smooth prices", "prices", "search")
-
-    def __init__(self, team: Team) -> None:
-        super().__init__(team)
-        self.behind = False
-        self._flush: Callable[[], None] = lambda: None
-
-    def applies(self) -> bool:
-        return self.options.iterations is None and self.team.shared(deadline_of_core) is not None
+    handles = PACKED
+    kernels = ("decoder", "aggregated", "lagrangian", "annealing")
+    makes_moves = True
+    _core: Pool | None = None
 
     @property
-    def ready(self) -> bool:
-        return super().ready and self.team.is_through(Smooth.name)
+    def pool(self) -> Pool:
+        return self._core or self.team.pool
 
-    @property
-    def share(self) -> float:
-        return _BEHIND if self.behind else _LEADING
+    @cached_property
+    def _deadline(self) -> int | None:
+        return core_deadline(self.network)
+
+    def obstacle(self) -> str:
+        if self._deadline is None:
+            return "discounting does not confine the value to the early part of the horizon"
+        return aggregation_obstacle(self.network)
+
+    def drawback(self) -> str:
+        return aggregation_drawback(self.network)
 
     def steps(self) -> Iterator[None]:
-        from ppssp.bounds.pricing import Pricing
-        from ppssp.heuristics.allowance import Allowance
-        from ppssp.heuristics.core import core_network
-        from ppssp.heuristics.search import Search
-        from ppssp.solving.workers.schedules import PartSchedules
+        from ppssp.bounds.lagrangian.aggregated.relaxation import AggregatedRelaxation
+        from ppssp.bounds.lagrangian.relaxation import LagrangianRelaxation
+        from ppssp.heuristics.annealing.search import AnnealingSearch
+        from ppssp.solving.pool import Pool
 
-        deadline = self.team.shared(deadline_of_core)
-        ends = next((each.ends for each in self.team.workers if isinstance(each, Smooth)), None)
-        if ends is None or deadline is None or not self.team.heuristic_seconds_left():
-            return
-        network = core_network(self.board.network, ends, deadline)
+        left = self.team.heuristic_seconds_left
+        (aggregated := AggregatedRelaxation(self.pool.packed)).lower(lambda: not left())
+        yield
+        network = core_network(self.network, aggregated.ends, self._deadline or 0)
         if network.infeasible or not network.possible:
             return
-        schedules = PartSchedules(self.team, network, self.name)
-        search, self._flush = Search(schedules.landscape, schedules.seed(0), schedules), schedules.flush
-        search.first_plan()
+        self._core = core = Pool(self.board, network)
+        self.team.incumbents.append(core)
+        (search := AnnealingSearch(core.packed, self.seed(), self)).first_plan()
         yield
-        if Pricing.affordable(schedules.landscape):
-            pricing, until = Pricing(schedules.landscape), (1 - _PRICING_SHARE) * schedules.seconds_left()
-            for _ in pricing.guesses():
+        if not relaxation_obstacle(network):
+            lagrangian, until = LagrangianRelaxation(core.packed), (1 - _GUIDING_SHARE) * left()
+            for _ in lagrangian.optimise(lambda: core.value, LAGRANGIAN.opening_steps):
                 yield
-            for _ in range(_BATCHES):
-                if schedules.seconds_left() > until:
-                    pricing.improve(schedules.value, _STEPS)
-                    yield
-            search.guide = pricing.guide()
-        for _ in search.batches(Allowance(schedules.seconds_left, clock=self.clock)):
-            self.behind = self.board.value - schedules.value > _NEAR * abs(self.board.value)
-            yield
-        schedules.flush()
-
-    def close(self) -> None:
-        self._flush()
+                if self.options.iterations is None and left() < until:
+                    break
+            search.guide = lagrangian.guide()
+        yield from search.batches(SearchLimit(self.seconds_left, self.options.iterations, self.clock))

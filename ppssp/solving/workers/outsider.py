@@ -5,7 +5,7 @@ from ppssp.instances.problem import Problem
 from ppssp.solving.functions.function import Function
 from ppssp.solving.outside.guest import LOADING, Guest
 from ppssp.solving.outside.tally import Tally
-from ppssp.solving.workers.base import Team, Worker
+from ppssp.solving.team import Team, Worker
 
 _SHARE = 0.25  # of the time that is left once it has loaded
 _LOADING_SHARE = 0.5  # of the time limit
@@ -19,13 +19,18 @@ def preload(function: Function, problem: Problem, protection: Protection) -> Non
 
 
 class Outsider(Worker):
-    """It has nobody to share a thread with, so its one turn is the whole run."""
+    """A user's function. It has nobody to share a thread with, so its one turn is the whole run."""
 
-    def __init__(self, team: Team) -> None:
-        super().__init__(team)
-        function, board = team.options.warm_start, team.board
+    name = "function"
+
+    def __init__(self, team: Team, copy: int = 0) -> None:
+        super().__init__(team, copy)
+        self.name = self.options.heuristic
+        self.relaxes = set(self.network.features)  # it gives no bound, and the checker judges its plans
+
+    def join(self) -> None:
+        function, board = self.options.warm_start, self.board
         assert isinstance(function, Function)
-        self.name = function.name
         tally = Tally(board.problem, board.network.protection)
         self._guest = _preloaded.pop(function) if function in _preloaded else Guest(function, tally, function.decodes)
 
@@ -46,4 +51,4 @@ class Outsider(Worker):
 class DecodingOutsider(Outsider):
     """Waits, off the clock, until the Decoder's code is compiled."""
 
-    kernels = ("first plan",)
+    kernels = ("decoder",)

@@ -7,18 +7,21 @@ from itertools import count
 
 import numpy as np
 
-from ppssp.solving.workers.base import Team, Worker
+from ppssp.solving.team import Team, Worker
 
 _CHECKING_SHARE = 0.03  # of the time
 _LAST_STEP = 0.5  # seconds past the limit that it gets to hand in its best plan
 
 
 class Published(Worker):
-    """It has nobody to share a thread with, so its one turn is the whole run."""
+    """A paper's algorithm. It has nobody to share a thread with, so its one turn is the whole run."""
 
-    def __init__(self, team: Team) -> None:
-        super().__init__(team)
+    name = "published"
+
+    def __init__(self, team: Team, copy: int = 0) -> None:
+        super().__init__(team, copy)
         self.name = team.options.heuristic
+        self.handles = set(self.network.features)  # a problem beyond the paper has been refused already
         self._running = threading.Lock()
 
     def work(self, seconds: float) -> None:
@@ -32,11 +35,11 @@ class Published(Worker):
 
     def _run(self) -> None:
         from ppssp.heuristics.published import ALGORITHMS
-        from ppssp.kernels.landscape import Landscape
+        from ppssp.kernels.packed import PackedProblem
 
         board, options = self.board, self.options
         rng = np.random.default_rng(options.seed)
-        algorithm = ALGORITHMS[self.name](Landscape(board.network), rng, options.parameters)
+        algorithm = ALGORITHMS[self.name](PackedProblem(board.network), rng, options.parameters)
         offered, next_offer = -math.inf, 0.0
         for steps in count():
             self.team.facts["evaluations"] = algorithm.evaluations

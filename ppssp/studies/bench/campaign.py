@@ -2,18 +2,19 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+from ppssp.formats.documents import document_of
+from ppssp.formats.files import FilePath
 from ppssp.instances.errors import InputError, require_number
-from ppssp.instances.formats.documents import document_of
-from ppssp.instances.formats.files import FilePath
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.problem import Problem
 from ppssp.solving.compiling.loading import await_kernels
 from ppssp.solving.functions.function import Function
 from ppssp.solving.installed import compiler_fault, require_packages
 from ppssp.solving.options import Options
+from ppssp.solving.portfolio import entries_of
 from ppssp.solving.running import load_heuristic, settled_parameters
 from ppssp.stopping import Event, stoppable
 from ppssp.studies.bench.analysis import Bench
@@ -22,7 +23,7 @@ from ppssp.studies.bench.folders import Folder
 from ppssp.studies.bench.isolation import Order, run_isolated
 from ppssp.studies.bench.known import read_known
 from ppssp.studies.bench.outside_runs import read_finished
-from ppssp.studies.bench.runs import LP, Job, Settings, method_keywords, method_options, runs_alone
+from ppssp.studies.bench.runs import LP, Job, Settings, method_keywords, method_options, runs_alone, with_workers
 from ppssp.studies.bench.store import Store, opened
 from ppssp.studies.cluster import cluster
 from ppssp.version import __version__
@@ -40,6 +41,8 @@ def bench(
     threads: int = 1,
     gap: float = 1e-6,
     iterations: int | None = None,
+    only: Iterable[str] | None = None,
+    without: Iterable[str] | None = None,
     scheduler: str | None = None,
     workers: int | None = None,
     programs: Mapping[str, str | Sequence[str]] | None = None,
@@ -55,12 +58,14 @@ def bench(
 
     A method is a name or a `function(problem, time_limit, seed)`. `programs` are commands that write a plan file, and
     `plans` are folders of finished plans, both by name. `known` is a CSV file of `file,best,bound` to measure against.
+    `only` and `without` choose the workers of `auto` and `search`, as a name like `auto@without=milp+lns` does.
     """
     Options(time_limit=time_limit, threads=threads, gap=gap, iterations=iterations)
     require_number("seeds", seeds, 1, whole=True)
     if not isinstance(problems, Mapping) or not all(isinstance(each, Problem) for each in problems.values()):
         raise InputError("the problems should come by name, as in {'a': ppssp.read('a.json')}")
     outsiders = entrants(methods, programs or {}, plans or {}, travel=scheduler is not None)
+    outsiders = {name if each else with_workers(name, only, without): each for name, each in outsiders.items()}
     if not 0 < len(problems) * len(outsiders) * seeds <= MAX_RUNS:
         raise InputError(f"a campaign takes from 1 to {MAX_RUNS:,} runs")
     solving = [
@@ -72,6 +77,7 @@ def bench(
         if scheduler is None:  # other machines may have what this one lacks
             require_packages(options)
         settled_parameters(options)
+        entries_of(options)
     robust = parse_protection(**gammas)
     settings = Settings(
         version=__version__, time_limit=time_limit, threads=threads, gap=gap, iterations=iterations, robust=robust
@@ -128,4 +134,4 @@ def _lacking(store: Store, fingerprints: Mapping[Job, str], notify: Callable[[st
 
 def _compile_decoder(notify: Callable[[str], None]) -> None:
     if not compiler_fault():
-        await_kernels(["first plan"], notify)
+        await_kernels(["decoder"], notify)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from itertools import count
 
+from ppssp.formats.files import FilePath
 from ppssp.instances.errors import InputError
-from ppssp.instances.formats.files import FilePath
 from ppssp.solving.functions.function import Function, Heuristic, find, short_name
 from ppssp.studies.bench.folders import Folder
 from ppssp.studies.bench.programs import Program

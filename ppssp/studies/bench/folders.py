@@ -5,9 +5,9 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from ppssp.formats import read_result
+from ppssp.formats.files import FilePath, read_bytes
 from ppssp.instances.errors import InputError
-from ppssp.instances.formats import read_result
-from ppssp.instances.formats.files import FilePath, read_bytes
 from ppssp.solving.outside.tally import Tally
 
 _SUFFIXES = (".json", ".csv", ".xlsx")

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from pathlib import Path, PurePosixPath
 
+from ppssp.formats.files import FilePath, naming, read_text
 from ppssp.instances.errors import InputError, warn
-from ppssp.instances.formats.files import FilePath, naming, read_text
 from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.tolerance import refutes

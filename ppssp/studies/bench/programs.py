@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from ppssp.formats import read_result, write
 from ppssp.instances.errors import InputError, suggestion
-from ppssp.instances.formats import read_result, write
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.solving.functions.function import Function

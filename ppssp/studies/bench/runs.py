@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Iterable
 from typing import Any, Literal
 
 from pydantic import Field
@@ -11,7 +12,7 @@ from ppssp.instances.fields import Part
 from ppssp.instances.plan import Protection
 from ppssp.instances.result import Result, Status
 from ppssp.solving.functions.function import Function
-from ppssp.solving.options import HEURISTICS, METHODS, Options, parameter_value
+from ppssp.solving.options import HEURISTICS, METHODS, Options, parameter_value, worker_names
 
 LP = "lp"
 OURS = (*METHODS, LP)
@@ -89,8 +90,17 @@ def method_keywords(spec: str) -> dict[str, Any]:
         raise InputError("should be method[:formulation[:solver]][@parameter=value]", repr(spec)) from None
     if (parts[0] in HEURISTICS or is_function(spec)) and len(parts) > 1:
         keywords["warm_start"] = parts[0]
+    if parts[0] in OURS:
+        keywords |= {key: str(parameters.pop(key)) for key in ("only", "without") if key in parameters}
     keywords |= {"parameters": parameters} if parameters else {}
     return keywords
+
+
+def with_workers(spec: str, only: str | Iterable[str] | None, without: str | Iterable[str] | None) -> str:
+    """The choice of workers becomes part of the method's name, so that ablations can share one campaign."""
+    given = {key: worker_names(names, key) for key, names in (("only", only), ("without", without)) if names}
+    has_workers = spec.partition("@")[0].partition(":")[0] in ("auto", "search")
+    return spec + "".join(f"@{key}={'+'.join(names)}" for key, names in given.items() if has_workers)
 
 
 def solve_keywords(spec: str, function: Function | None = None) -> dict[str, Any]:

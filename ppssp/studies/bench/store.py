@@ -6,9 +6,9 @@ from pathlib import Path
 
 import filelock
 
+from ppssp.formats.files import FilePath, make_folder, naming, read_text, write_atomically
+from ppssp.formats.json_text import dumps, loads
 from ppssp.instances.errors import InputError
-from ppssp.instances.formats.files import FilePath, make_folder, naming, read_text, write_atomically
-from ppssp.instances.formats.json_text import dumps, loads
 from ppssp.instances.parsing import parse
 from ppssp.studies.bench.runs import Job, Row, Settings
 

@@ -3,9 +3,9 @@
 from contextlib import suppress
 from datetime import date, datetime
 
+from ppssp.formats.tables.cells.dates import date_readings
 from ppssp.instances.calendars import period_label, release_on
 from ppssp.instances.errors import InputError, require_number
-from ppssp.instances.formats.tables.dates import date_readings
 from ppssp.instances.problem import Problem
 
 

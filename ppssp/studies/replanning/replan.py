@@ -9,16 +9,16 @@ from ppssp.instances.checker import check
 from ppssp.instances.errors import InputError, require_number
 from ppssp.instances.lateness import lateness_notes
 from ppssp.instances.limits import MAX_AMOUNT
-from ppssp.instances.network import Network
 from ppssp.instances.past import with_whole_tasks
+from ppssp.instances.path.coverage import refuse_path
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.redating import on_calendar_of, warn_if_undated, with_calendar
 from ppssp.instances.result import Requirement, Result
-from ppssp.instances.sequencing.scope import refuse_path
 from ppssp.instances.stock import restocked
 from ppssp.instances.tolerance import exceeds
 from ppssp.instances.usage import with_users
+from ppssp.presolve.network import Network
 from ppssp.solving.machine.capacity import model_shortfall
 from ppssp.solving.options import Options
 from ppssp.solving.running import prepare, run
@@ -131,7 +131,7 @@ def _best(
     if plan is not None and (proven or closes_gap(value, bound_of(first), settings["gap"])):
         return first.model_copy(update={"status": "optimal", "objective": value, "plan": plan})
     if goes_on and clock.left:
-        settings = settings | {"method": "exact", "time_limit": clock.left}
+        settings = settings | {"method": "exact", "time_limit": clock.left, "only": (), "without": ()}
         board, options = prepare(stocked, protection, **settings)
         board.tighten(bound_of(first), "free orders")
         second = run(board, options, plan)

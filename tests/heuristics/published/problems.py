@@ -6,9 +6,9 @@ import numpy as np
 
 from ppssp import Problem, Protection
 from ppssp.heuristics.published import ALGORITHMS
-from ppssp.instances.network import Network
-from ppssp.instances.scopes import require_scope
-from ppssp.kernels.landscape import Landscape
+from ppssp.instances.papers import require_scope
+from ppssp.kernels.packed import PackedProblem
+from ppssp.presolve.network import Network
 
 
 def kumar(draw):
@@ -103,7 +103,7 @@ def problem_for(name, seed=0):
 
 def begin(name, problem, seed=0, protection=None, **parameters):
     require_scope(name.split("-")[0], name, problem, protection or Protection())
-    return ALGORITHMS[name](Landscape(Network(problem, protection)), np.random.default_rng(seed), parameters)
+    return ALGORITHMS[name](PackedProblem(Network(problem, protection)), np.random.default_rng(seed), parameters)
 
 
 def advance(algorithm, steps):

@@ -8,9 +8,9 @@ from numba.core import event
 from ppssp import InputError, Problem, Protection, check, generate, solve
 from ppssp.heuristics.published import ALGORITHMS, exercise
 from ppssp.heuristics.published.algorithm import Parameter
-from ppssp.heuristics.published.decoder import decode_all
+from ppssp.heuristics.published.selecting import decode_all
 from ppssp.instances.usage import placements
-from ppssp.kernels.cache import only_from_cache
+from ppssp.kernels.jit.cache import only_from_cache
 from tests.heuristics.published.problems import advance, begin, problem_for
 
 every_algorithm = pytest.mark.parametrize("name", ALGORITHMS)
@@ -154,7 +154,7 @@ def test_kumars_ga_gains_by_the_refill_and_beats_as_many_random_lists():
     refilled, bare = (advance(begin("kumar-ga", problem, refill=refill), 100) for refill in (1, 0))
     assert refilled.evaluations == 20 + 100 * 20
     lists = np.random.default_rng(0).permuted(np.tile(np.arange(50), (refilled.evaluations, 1)), axis=1)
-    assert refilled.best_value > max(bare.best_value, decode_all(refilled.tables, lists)[1].max())
+    assert refilled.best_value > max(bare.best_value, decode_all(refilled.data, refilled.state, lists)[1].max())
 
 
 def test_a_revolution_keeps_the_ica_searching():

@@ -4,8 +4,8 @@ from ppssp import Problem
 from ppssp.heuristics.published.kumar import copy_row
 from ppssp.heuristics.published.martinez import crowding_distances, front_ranks
 from ppssp.heuristics.published.operators import assimilate, cross_two_points, relocate, roulette, swap
-from ppssp.heuristics.published.tables import tabulate
-from ppssp.instances.network import Network
+from ppssp.kernels.packed import PackedProblem
+from ppssp.presolve.network import Network
 
 # The permutations of naderi's figures, which number the projects from 1.
 FIRST = [5, 9, 7, 1, 6, 2, 10, 3, 8, 4]
@@ -45,10 +45,10 @@ def test_a_copied_row_brings_its_mates_evicts_its_rivals_and_displaces_the_rest(
     projects = [{"name": name, "duration": 2, "uses": {"crew": 1}} for name in "abcd"]
     ties = {"together": [["a", "b"]], "exclusive": [["b", "c"]]}
     problem = Problem(horizon=6, resources=[{"name": "crew", "capacity": 1}], projects=projects, **ties)
-    tables, child = tabulate(Network(problem)), np.array([-1, -1, 0, 2])
-    copy_row(tables, child, np.array([4, 2, -1, -1]), 0)
+    packed, child = PackedProblem(Network(problem)), np.array([-1, -1, 0, 2])
+    copy_row(packed.data, packed.new_state(), child, np.array([4, 2, -1, -1]), 0)
     assert list(child) == [4, 2, -1, 0]
-    copy_row(tables, child, np.array([-1, -1, 0, 2]), 1)
+    copy_row(packed.data, packed.new_state(), child, np.array([-1, -1, 0, 2]), 1)
     assert list(child) == [-1, -1, -1, 0]
 
 

@@ -6,11 +6,11 @@ import threading
 import pytest
 
 import ppssp
-from ppssp.instances.network import Network
 from ppssp.models.compiled import Compiled
 from ppssp.models.solvers import SOLVERS
 from ppssp.models.solvers.outcome import Listener, Request
 from ppssp.models.tight import Tight
+from ppssp.presolve.network import Network
 from ppssp.solving import installed
 from tests.enumeration import optimum
 from tests.locations import ROOT, solvers

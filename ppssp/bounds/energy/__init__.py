@@ -1,1 +1,0 @@
-"""A destructive bound on a makespan: suppose a deadline, and narrow the windows until one is empty."""

@@ -1,0 +1,31 @@
+"""The tuning constants of the Lagrangian bounds. They decide speed only: any multipliers give a valid bound."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class StepRule:
+    """How the volume algorithm sizes its steps."""
+
+    patience: int  # steps without a better bound, after which the step size shrinks
+    step_size: float  # at first
+    least_step_size: float  # at which the multipliers count as converged
+    memory: float  # the most weight that a new subgradient gets in the direction
+
+
+@dataclass(frozen=True)
+class LagrangianParameters:
+    root: StepRule = StepRule(20, 0.1, 1e-5, 0.2)
+    node: StepRule = StepRule(8, 0.1, 3e-3, 0.2)
+    decomposition_root: StepRule = StepRule(20, 0.1, 1e-4, 0.1)
+    decomposition_node: StepRule = StepRule(6, 0.03, 1e-4, 0.2)
+    hurried_patience: int = 4  # on problems whose every step is slow
+    most_steps: int = 5_000
+    opening_steps: int = 500  # before another method takes the multipliers over
+    # The first multipliers are found by bisection, as a multiple of each supply's typical price.
+    first_multiples: tuple[float, float] = (0.05, 10.0)
+    bisections: int = 6
+    starts_per_batch: int = 1_000_000  # valued between two pauses
+
+
+LAGRANGIAN = LagrangianParameters()

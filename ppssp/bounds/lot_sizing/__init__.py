@@ -1,0 +1,1 @@
+"""A bound on what the orders for the required tasks must cost, from lot sizing along paths of tasks."""

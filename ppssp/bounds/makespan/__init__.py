@@ -1,0 +1,1 @@
+"""Lower bounds on a makespan: the workload, and destructive improvement with energetic reasoning."""

@@ -1,1 +1,0 @@
-"""A bound for problems too large to price period by period."""

@@ -1,0 +1,1 @@
+"""A* search for the cheapest orders of perishable materials when tasks compete for nothing else."""

@@ -1,0 +1,1 @@
+"""Branch and bound, over the precedence tree and with Lagrangian bounds."""

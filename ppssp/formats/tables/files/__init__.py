@@ -1,0 +1,1 @@
+"""The rows of a CSV file, a workbook or a folder, before they have any meaning."""

@@ -1,0 +1,37 @@
+"""The tables that hold a problem, by sheet name, and those that hold a plan."""
+
+from ppssp.formats.tables.headings.keys import Layout
+
+PROJECT_NUMBERS = ("benefit", "release", "deadline", "benefit_deviation", "max_span")
+WINDOW = ("release", "deadline", "latest_start", "due")
+PROJECT_SERIES = ("benefit_by_start", "benefit_by_end")
+RULES = ("exclusive", "together", "requires")
+SETTINGS = ("name", "horizon", "discount_rate", "format", "currency")
+CALENDAR_SETTINGS = ("calendar", "period", "holidays", "workweek", "labels")
+CHANGES = "capacity changes"
+_PROJECT_WORDS = ("option_of", "required", "after", "requires", "excludes", "together")
+_WORK = ("duration", "duration_deviation", "links", "mode", "without", "fixed_start")
+
+PROBLEM_TABLES = {
+    "settings": Layout(("setting", "value"), needed=2),
+    "projects": Layout(
+        ("project", *_WORK, *PROJECT_NUMBERS, *_PROJECT_WORDS, "id"),
+        series=PROJECT_SERIES,
+        uses=True,
+    ),
+    "tasks": Layout(
+        ("task", "project", *_WORK, *WINDOW, "benefit", "after", "id"), needed=2, series=("benefit_by_end",), uses=True
+    ),
+    "resources": Layout(("resource",), series=("capacity",)),
+    "budgets": Layout(("budget", "until"), series=("limit",)),
+    "materials": Layout(("material", "shelf_life"), series=("order_cost", "unit_cost", "holding_cost")),
+    "rules": Layout(("rule", "projects"), needed=2),
+    "quotas": Layout(("quota", "projects", "of", "min", "max"), needed=2),
+    CHANGES: Layout(("resource", "from", "to", "capacity"), needed=2),
+}
+
+GAMMAS = ("gamma_benefit", "gamma_use", "gamma_duration")
+_PLAN_KEYS = ("end", "from", "to", "mode", "material", "quantity", *GAMMAS, "duration_model", "status", "now")
+SCHEDULE = Layout(("project", "task", "start", *_PLAN_KEYS, "worst_end", "waits_for"), needed=3)
+SELECTION = Layout(("project", "selected", "start", "end", "value", "from", "to", "worst_end"), needed=2)
+ORDERS = Layout(("material", "time", "quantity", "serves", "from"), needed=3)

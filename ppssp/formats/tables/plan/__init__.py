@@ -1,0 +1,1 @@
+"""Plans as tables, written and read back."""

@@ -1,0 +1,1 @@
+"""Problems as tables, written and read."""

@@ -1,0 +1,102 @@
+"""The rules between projects, from their own tables and from the projects' columns."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from ppssp.formats.tables.cells import values as cells
+from ppssp.formats.tables.headings.keys import Column, Names
+from ppssp.formats.tables.headings.layouts import RULES
+from ppssp.formats.tables.headings.origins import Entry
+from ppssp.formats.tables.headings.table import Row
+from ppssp.formats.tables.problem.projects import Projects
+from ppssp.instances.errors import InputError, require_choice, warn
+
+
+def read_rules(rows: Sequence[Row], projects: Projects) -> Entry:
+    rules: dict[str, list[list[str]]] = {kind: [] for kind in RULES}
+
+    def add(kind: str, group: list[str], row: Row, key: str) -> None:
+        projects.origins[kind, len(rules[kind])] = row, Column(key)
+        rules[kind].append(group)
+
+    for row in rows:
+        with row.placing(Column("rule")):
+            require_choice("rule", kind := cells.folded(row.name("rule")), RULES)
+        add(kind, row.read("projects", partial(_named, projects)) or [], row, "projects")
+    for row in projects.rows:
+        for key, kind in (("requires", "requires"), ("excludes", "exclusive"), ("together", "together")):
+            for other in row.read(key, partial(_named, projects)) or ():
+                add(kind, [row.name("project"), other], row, key)
+    return rules
+
+
+def read_quotas(rows: Sequence[Row], projects: Projects, document: Entry) -> list[Entry]:
+    budgets, quotas = Names([each["name"] for each in document["budgets"]]), []
+    for k, row in enumerate(rows):
+        quota = {"name": row.name("quota")} | projects.origins.scalars(row, ("min", "max"), ("quotas", k))
+        for key in ("projects", "of"):
+            projects.origins["quotas", k, key] = row, Column(key)
+        if (budget := row.read("of")) is not None:
+            quota["of"] = budgets.find(budget) or budget
+        members = row.read("projects", partial(_members, projects, document["projects"]))
+        quotas.append(quota | {"projects": members or []})
+    return quotas
+
+
+def _named(projects: Projects, cell: Any) -> list[str]:
+    """By name, or else by ID."""
+    known = projects.targets.projects
+    return [
+        known.find(name) or (projects.targets.with_id(name, None) or {}).get("project", name)
+        for name in known.find_all(cell)
+    ]
+
+
+def _members(projects: Projects, entries: Sequence[Entry], cell: Any) -> list[str]:
+    """`Agency=Parks` stands for the projects with that tag."""
+    members = []
+    for name in _named(projects, cell):
+        tag, equals, value = map(cells.folded, name.partition("="))
+        if not equals or projects.targets.projects.find(name):
+            members.append(name)
+            continue
+        tagged = [
+            entry["name"]
+            for entry in entries
+            if any((cells.folded(key), cells.folded(text)) == (tag, value) for key, text in entry["tags"].items())
+        ]
+        if not tagged:
+            raise InputError(f"no project has the tag {name!r}")
+        members += [each for each in tagged if each not in members]
+    return members
+
+
+def add_options(projects: Projects, document: Entry) -> None:
+    """Rows that share an `option of` exclude each other. If they are all required, one of them is."""
+    groups: dict[str, list[tuple[Row, Entry]]] = defaultdict(list)
+    for row, entry in zip(projects.rows, document["projects"], strict=True):
+        if (text := row.read("option_of")) not in (None, "-"):
+            groups[cells.folded(text).rstrip(".")].append((row, entry))
+    for group in groups.values():
+        row, names = group[0][0], [entry["name"] for _, entry in group]
+        title, place = row.read("option_of"), row.place(Column("option_of"))
+        if (namesake := projects.targets.projects.find(title)) and namesake not in names:
+            warn(f"{place}: the project {namesake!r} is not one of these options unless it has this entry too")
+        if len(group) == 1:
+            warn(f"{place}: no other row is an option of {title!r}")
+            continue
+        document["exclusive"].append(names)
+        required = [entry["name"] for _, entry in group if entry["required"]]
+        if len(required) > 1 and len(required) < len(group):
+            raise InputError(f"several options of {title!r} are required, but not all; mark all, one or none", place)
+        if len(required) == 1:
+            warn(
+                f"{place}: {required[0]!r} is required, which bars its alternatives; to require any one, mark them all"
+            )
+        elif required:
+            for _, entry in group:
+                entry["required"] = False
+            projects.origins["quotas", len(document["quotas"])] = row, Column("option_of")
+            document["quotas"].append({"name": f"one option of {title}", "projects": names, "min": 1, "max": 1})

@@ -1,0 +1,1 @@
+"""Simulated annealing over start times and over activity lists."""

@@ -1,1 +1,0 @@
-"""A genetic search for makespans, whose schedules are improved forwards and backwards."""

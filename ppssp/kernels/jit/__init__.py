@@ -1,0 +1,1 @@
+"""The decorators that compile with numba, and the cache of compiled code."""

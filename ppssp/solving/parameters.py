@@ -1,0 +1,40 @@
+"""The tuning constants of a solve. They decide who works and for how long, and never what is true."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SchedulerParameters:
+    """A worker's weight is its share in the portfolio, times 1 + `boost` * its merit, which runs from 0 to 1."""
+
+    boost: float = 8.0
+    enough: float = 0.005  # closing this part of the gap earns full merit
+    memory: float = 0.05  # merit fades over this part of the time elapsed, counted in the worker's own seconds
+    least_memory: float = 0.3  # seconds
+    # A proof can come after any silence, but a search that has long found nothing has probably found the best plan.
+    stall: float = 4.0  # times the seconds that it took to its last gain, from which on a search's share shrinks
+    least_stalled: float = 0.2  # of its share
+    turn: float = 0.02  # of the time elapsed, within the next two limits
+    shortest_turn: float = 0.01  # seconds
+    longest_turn: float = 0.2
+    copy_share: float = 0.05  # of its first copy's share, for each further copy of a search
+    moves_per_step: int = 10_000  # with `iterations`, a worker that makes no moves gets a step for so many
+    least_steps: int = 10
+    # A heuristic that only supplies the MILP's start gets this part of the limit, or so many seconds for each task.
+    head_start: float = 0.25
+    head_start_per_task: float = 0.02
+
+
+@dataclass(frozen=True)
+class MilpParameters:
+    """Beside the search, a model is built if its nonzeros are at most a first number plus a second for each second."""
+
+    nonzeros: tuple[int, int] = (1_000_000, 25_000)
+    path_nonzeros: tuple[int, int] = (30_000, 500)  # that model's LP is weak
+    least_for_neighbourhoods: int = 100_000  # nonzeros, below which the whole model does better
+    neighbourhood_seconds: float = 1.5
+    first_neighbourhood: int = 400  # integer columns
+    neighbourhood_growth: float = 1.25
+
+
+SCHEDULER, MILP = SchedulerParameters(), MilpParameters()

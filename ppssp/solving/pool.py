@@ -1,0 +1,87 @@
+"""What the compiled workers share: the problem as arrays, and the best schedule on its way to the board."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+
+from ppssp.instances.plan import Plan
+from ppssp.kernels.arrays import Array
+from ppssp.kernels.guide import Guide
+from ppssp.kernels.packed import PackedProblem
+from ppssp.presolve.network import Network
+from ppssp.solving.board import Board
+
+_CHECKING_SHARE = 0.03  # of the time
+_RESERVE = 2.0  # times the length of a check is kept free at the end
+
+
+class Incumbent:
+    """Checking a large plan takes far longer than finding a better one, so only some reach the board."""
+
+    def __init__(self, board: Board) -> None:
+        self.board = board
+        self.value = -math.inf
+        self._pending: tuple[Callable[[], Plan], str] | None = None
+        self._checking = self._next_check = 0.0  # how long the last check took, and when the next is due
+        self._lock = threading.RLock()
+
+    @property
+    def reserve(self) -> float:
+        """The seconds to keep free for handing in the last plan."""
+        return _RESERVE * self._checking
+
+    def keep(self, value: float, make_plan: Callable[[], Plan], source: str) -> None:
+        self.value, self._pending = value, (make_plan, source)
+
+    def flush_if_due(self) -> None:
+        due = time.monotonic() >= self._next_check and self.board.remaining >= self.reserve + self._checking
+        if due or self.board.closes_gap(self.value):
+            self.flush()
+
+    def flush(self) -> None:
+        board = self.board
+        with self._lock:
+            if self._pending is None or not board.is_better(self.value, board.value):
+                return
+            (make_plan, source), self._pending, began = self._pending, None, time.monotonic()
+            verdict = board.submit(make_plan(), source)
+            self._checking = time.monotonic() - began
+            self._next_check = began + self._checking / _CHECKING_SHARE
+            self.value = verdict.value if verdict.ok and verdict.value is not None else -math.inf
+
+
+class Pool(Incumbent):
+    """Of the board's own network, of a part whose plans hold for the whole, or of a relaxation whose plans do not."""
+
+    def __init__(self, board: Board, network: Network, relaxed: bool = False) -> None:
+        super().__init__(board)
+        self.network, self.packed, self._relaxed = network, PackedProblem(network), relaxed
+        self.guide: Guide | None = None
+        self._guide_bound = math.inf
+        self._starts: Array | None = None
+
+    @property
+    def best_value(self) -> float:
+        return max(self.value, self.board.value)
+
+    def found(self, starts: Array, value: float, source: str) -> None:
+        with self._lock:
+            if value > self.value:
+                self._starts, self.value = starts.copy(), value
+                if not self._relaxed:
+                    self.keep(value, partial(self.packed.plan, self._starts), source)
+            self.flush_if_due()
+
+    def best_starts(self) -> Array | None:
+        with self._lock:
+            value, plan = self.board.value, self.board.plan
+            if self.network is self.board.network and plan is not None and self.board.is_better(value, self.value):
+                self._starts, self.value, self._pending = self.network.starts(plan), value, None
+            return self._starts if self.value > -math.inf else None
+
+    def advise(self, bound: float, make_guide: Callable[[], Guide]) -> None:
+        """The searches follow the relaxation whose bound is the tightest."""
+        if bound <= self._guide_bound:
+            self.guide, self._guide_bound = make_guide(), bound

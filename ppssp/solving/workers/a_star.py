@@ -1,0 +1,42 @@
+"""The exact search for problems in which only the orders of materials cost anything."""
+
+from collections.abc import Iterator
+
+from ppssp.bounds.lot_sizing.paths import OLDEST, ROUNDING
+from ppssp.bounds.simple import simple_bound
+from ppssp.instances.features import BENEFITS, RCPSP, SELECTION, Feature
+from ppssp.solving.team import Stepper
+
+_MOST_JOBS, _MOST_MATERIALS = 64, 32
+
+
+class AStarWorker(Stepper):
+    """A* search for the cheapest orders of perishable materials, where required tasks compete for nothing."""
+
+    name = "a-star"
+    handles = (RCPSP - {Feature.RESOURCES}) | SELECTION | BENEFITS | {Feature.MATERIALS, Feature.TASK_DEADLINE}
+    relaxes = frozenset({Feature.QUOTAS, Feature.PROTECTED_BENEFIT, Feature.PROTECTED_USE})
+    kernels = ("decoder", "a-star")
+
+    def obstacle(self) -> str:
+        network, materials = self.network, self.network.problem.materials
+        fixed = all(each.forced and len(set(network.value_range(each))) == 1 for each in network.possible)
+        if not (materials and fixed):
+            return "it needs materials, and required projects whose benefits do not depend on time"
+        life = min(network.horizon, max(each.shelf_life or network.horizon for each in materials))
+        long = max(life, *(job.first_end for job in network.possible_jobs)) >= OLDEST
+        large = long or len(network.possible_jobs) > _MOST_JOBS or len(materials) > _MOST_MATERIALS
+        return f"there are more than {_MOST_JOBS} tasks, {_MOST_MATERIALS} materials or {OLDEST} periods" * large
+
+    def steps(self) -> Iterator[None]:
+        from ppssp.exact.a_star.search import AStar
+
+        board, search, before_orders = self.board, AStar(self.network), simple_bound(self.network)
+        while not search.finished:
+            search.advance(most := before_orders - board.cutoff)
+            if search.starts is not None:
+                board.offer(self.pool.packed.plan(search.starts), self.name)
+            bound = before_orders - search.least * (1 - ROUNDING)
+            reached = search.starts is not None and bound - board.value <= 3 * ROUNDING * search.least
+            board.tighten(board.value if reached or search.least >= most else bound, self.name)
+            yield

@@ -1,0 +1,51 @@
+"""The search for short makespans."""
+
+import math
+from collections.abc import Iterator
+
+from ppssp.heuristics.parameters import GENETIC
+from ppssp.instances.features import BENEFITS, RCPSP, SELECTION, Feature
+from ppssp.presolve.structure import closing_project, has_common_deadline
+from ppssp.solving.team import Stepper
+
+_SECONDS_PER_MOVE = 1e-6  # at which `iterations` is turned into a count of children
+
+
+class GeneticSearch(Stepper):
+    """A genetic algorithm with forward-backward improvement, for the makespan of the RCPSP."""
+
+    name = "genetic"
+    handles = RCPSP | SELECTION | BENEFITS | {Feature.DISCOUNTING}
+    relaxes = frozenset({Feature.BUDGETS, Feature.BUDGET_UNTIL, Feature.QUOTAS, Feature.PROTECTED_BENEFIT})
+    kernels = ("decoder", "genetic")
+    makes_moves = True
+
+    def obstacle(self) -> str:
+        network, closing = self.network, closing_project(self.network)
+        if not (closing and network.problem.resources and all(each.forced for each in network.candidates)):
+            return "the objective is not the makespan of required tasks that share resources"
+        ends = network.end_values(closing)
+        stakes = sum(high - low for low, high in map(network.value_range, network.possible))
+        if (ends[1:] > ends[:-1]).any() or stakes > (ends[0] - ends[-1]) * (1 + 1e-9):
+            return "the value is not simply higher for a shorter makespan"
+        return "" if has_common_deadline(network) else "a project has a deadline before the last one's"
+
+    def steps(self) -> Iterator[None]:
+        from ppssp.heuristics.genetic.algorithm import GeneticAlgorithm
+
+        genetic, offered = GeneticAlgorithm(self.network, self.seed(2), self.best_starts), math.inf
+        for seconds in self._runs():
+            for _ in genetic.run(seconds, self.clock if self.options.iterations is None else None):
+                if genetic.makespan < offered:
+                    offered = genetic.makespan
+                    self.board.offer(self.network.plan(genetic.starts), self.name)
+                yield
+
+    def _runs(self) -> Iterator[float]:
+        if self.options.iterations is not None:
+            yield self.options.iterations * _SECONDS_PER_MOVE
+            return
+        seconds = GENETIC.first_run
+        while left := 0.95 * self.seconds_left():
+            yield seconds if left > GENETIC.growth * seconds else left
+            seconds *= GENETIC.growth

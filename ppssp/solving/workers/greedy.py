@@ -1,0 +1,30 @@
+"""A first plan, so that every other worker has something to beat."""
+
+from collections.abc import Iterator
+
+from ppssp.instances.features import PACKED, Feature
+from ppssp.solving.team import Stepper
+
+
+class Greedy(Stepper):
+    """A first plan from the serial schedule generation scheme, with the projects ranked by value for their use."""
+
+    name = "greedy"
+    handles = PACKED | {Feature.PATH}
+    kernels, path_kernels = ("decoder",), ("path annealing",)
+    makes_first_plan = True
+
+    def steps(self) -> Iterator[None]:
+        if self.network.protection.by_path:
+            from ppssp.heuristics.path.search import OrderAnnealing
+
+            (orders := OrderAnnealing(self.team.outline, self.seed())).descend()
+            if orders.value > self.board.value:
+                self.board.submit(orders.best()(), self.name)
+        else:
+            from ppssp.heuristics.annealing.search import AnnealingSearch
+
+            if start := self.team.start:  # its starts may allow cheaper orders than it has
+                self.board.offer(self.pool.packed.plan(self.network.starts(start)), "start")
+            AnnealingSearch(self.pool.packed, self.seed(), self).first_plan()
+        yield from ()

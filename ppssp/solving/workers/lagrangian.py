@@ -1,0 +1,30 @@
+"""The general bound, whose solution also guides the search."""
+
+from collections.abc import Iterator
+
+from ppssp.bounds.lagrangian import coverage
+from ppssp.bounds.lot_sizing.paths import least_ordering_costs
+from ppssp.instances.features import Feature
+from ppssp.solving.team import Stepper
+
+
+class LagrangianBound(Stepper):
+    """Lagrangian relaxation of the shared limits, solved by the volume algorithm."""
+
+    name = "lagrangian"
+    handles = coverage.HANDLES
+    relaxes = coverage.RELAXES | {Feature.PATH}
+    kernels = ("decoder", "lagrangian")
+
+    def obstacle(self) -> str:
+        return coverage.relaxation_obstacle(self.network)
+
+    def steps(self) -> Iterator[None]:
+        from ppssp.bounds.lagrangian.relaxation import LagrangianRelaxation
+
+        pool = self.pool
+        lagrangian, ordering = LagrangianRelaxation(pool.packed), least_ordering_costs(pool.network)
+        for _ in lagrangian.optimise(lambda: pool.best_value):
+            self.board.tighten(lagrangian.bound - ordering, self.name)
+            pool.advise(lagrangian.bound, lagrangian.guide)
+            yield

@@ -1,0 +1,118 @@
+"""Each worker on its own against enumeration, on every feature that it declares and in any units."""
+
+import math
+import random
+
+import pytest
+
+import ppssp
+from ppssp.instances.feature_keys import features
+from ppssp.instances.features import Feature
+from tests.enumeration import optimum
+from tests.orders import best_over_orders, tiny_ordered
+from tests.ruled import ruled_problem
+from tests.shaped import flow_shop, level_problem, makespan, required_orders
+from tests.solo import WORKERS, alone, applies, assert_each_holds, bound_of
+from tests.stripped import stripped_for
+from tests.tiny import PROTECTIONS, tiny_problem, tiny_protection
+from tests.units import in_other_units, near_the_limit
+
+SHAPES = (
+    lambda seed: tiny_problem(seed, materials=seed % 2),
+    lambda seed: ruled_problem(seed, materials=seed % 3 == 0),
+    level_problem,
+    required_orders,
+    makespan,
+    lambda seed: ruled_problem(seed, materials=True),
+    flow_shop,
+)
+SPECIALISTS = (
+    "genetic",
+    "closure",
+    "a-star",
+    "precedence-tree",
+    "clause-learning",
+    "selection-search",
+    "core",
+    "energetic",
+)
+
+
+def case(seed):
+    """Every third is an ordinary shape, and the others are cut down to just what one specialist declares."""
+    robust = tiny_protection(seed, PROTECTIONS[seed // 21 % len(PROTECTIONS)])
+    if seed % 3 == 0:
+        return SHAPES[seed // 3 % len(SHAPES)](50_000 + seed), robust
+    name = SPECIALISTS[seed // 3 % len(SPECIALISTS)]
+    robust = tiny_protection(seed, random.Random(seed).choice(PROTECTIONS))
+    return stripped_for(WORKERS[name], ruled_problem(50_000 + seed, materials=True), robust, seed)
+
+
+def test_against_enumeration(seeded):
+    document, robust = case(seeded)
+    found = optimum(document, robust)
+    document, money = in_other_units(document, seeded) if seeded % 2 else (document, 1)
+    problem, best = ppssp.Problem(**document), found["objective"] * money if found else -math.inf
+    # Several workers drop what cannot beat the best plan, so they are also tried with one to beat.
+    start = alone("greedy", problem, robust).plan if seeded % 4 > 1 else None
+    assert_each_holds(problem, robust, best, 1e-7 * money, start)
+
+
+def test_against_enumeration_of_all_orders(seeded):
+    document, robust = tiny_ordered(50_000 + seeded, choices=seeded % 2 == 0)
+    assert_each_holds(ppssp.Problem(**document), robust, best_over_orders(document, robust), 1e-7)
+
+
+def test_no_bound_loses_a_plan_that_is_exactly_at_a_limit_of_billions(seeded):
+    document, robust = near_the_limit(seeded)
+    best = (optimum(document, robust) or {"objective": -math.inf})["objective"]
+    assert_each_holds(ppssp.Problem(**document), robust, best, 0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", WORKERS)
+def test_the_cases_cover_every_feature_that_a_worker_declares(name):
+    unseen = (WORKERS[name].handles | WORKERS[name].relaxes) - {Feature.STOCK}  # the tests of replanning have that
+    for seed in range(2_000):
+        (document, robust), (ordered, by_path) = case(seed), tiny_ordered(50_000 + seed)
+        cases = (ppssp.Problem(**document), robust), (ppssp.Problem(**ordered), by_path)
+        for problem, protection in cases:
+            found = features(problem, ppssp.Protection(**protection)).keys()
+            if unseen & found and applies(name, problem, protection):
+                unseen -= set(found)
+        if not unseen:
+            break
+    assert not unseen
+
+
+def layers(count):
+    """One-task projects that each need three of the layer above, as the blocks of a mine do."""
+    rng = random.Random(count)
+    projects = [
+        {"name": f"B{k}", "duration": 1, "benefit": rng.randint(-6, 9), "uses": {"dig": rng.randint(1, 3)}}
+        for k in range(count)
+    ]
+    requires = [(f"B{k}", f"B{k - 20 - j}") for k in range(22, count) for j in range(3)]
+    resources = [{"name": "dig", "capacity": count / 4}]
+    return ppssp.Problem(horizon=4, discount_rate=0.1, resources=resources, projects=projects, requires=requires)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("make", "switched_on"),
+    [
+        (lambda: layers(600), {"closure"}),
+        (lambda: ppssp.generate("discounted", projects=250, horizon=3_000), {"aggregated", "core"}),
+        (lambda: ppssp.generate("mixed", projects=120, features=["all"], seed=1), {"lns"}),
+    ],
+)
+def test_at_the_sizes_where_the_large_scale_workers_switch_on(make, switched_on):
+    """Enumeration is out of reach, so each bound is held against every other worker's plan."""
+    problem = make()
+    names = [each.name for each in ppssp.workers(problem) if each.applies]
+    assert switched_on <= set(names)
+    results = {name: alone(name, problem, time_limit=3 if name in switched_on else 1) for name in names}
+    plans = [each.plan for each in results.values() if each.plan]
+    verdicts = [ppssp.check(problem, plan) for plan in plans]
+    assert all(each.broken == () for each in verdicts)
+    assert min(map(bound_of, results.values())) >= max(each.value for each in verdicts) > 0
