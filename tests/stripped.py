@@ -23,6 +23,7 @@ def stripped_for(worker, document, robust, seed):
         (Feature.LINKS, tasks, ["links"]),
         (Feature.MAX_SPAN, projects, ["max_span"]),
         (Feature.TASK_DEADLINE, tasks, ["deadline"]),
+        (Feature.EXCLUSIVE, [document], ["exclusive"]),
         (Feature.QUOTAS, [document], ["quotas"]),
         (Feature.DISCOUNTING, [document], ["discount_rate"]),
         (Feature.RESOURCES, [document], ["resources"]),
@@ -71,6 +72,7 @@ def _shape_values(name, document, ways, horizon, rng):
     tables = [(part, key) for part in earners for key in ("benefit_by_start", "benefit_by_end") if part.get(key)]
     if name == "core":
         document["discount_rate"] = 1e4
+        projects[0]["required"] = len(projects) > 2
         _drop([part for each in projects if not each.get("required") for part in (each, *each["tasks"])], *_TABLES)
     elif name == "precedence-tree":
         for part, key in tables if rng.random() < 0.9 else ():
@@ -79,8 +81,9 @@ def _shape_values(name, document, ways, horizon, rng):
         _drop([document] * (rng.random() < 0.8), "discount_rate")
         for part, key in tables:  # level, but for a last entry that a deadline may put out of reach
             part[key] = [part[key][0]] * (horizon - 1) + [part[key][0] + (rng.random() < 0.1)]
+    if name == "genetic" and document.get("discount_rate"):
+        _drop(earners, "benefit")
     if name in ("genetic", "a-star", "energetic"):
-        _drop([document] * (rng.random() < 0.9), "exclusive")
         needed = {pair[1] for pair in document.get("requires", ())} | {g[-1] for g in document.get("together", ())}
         for project in projects:
             project["required"] = project["name"] not in needed and (name != "energetic" or rng.random() < 0.7)

@@ -38,6 +38,7 @@ class Scheduler:
         self.board, self._team = team.board, team
         self._seats = [_Seat(worker) for worker in team.workers]
         self._counted = team.options.iterations is not None
+        self._virtual_time = 0.0  # what the last worker to get a turn had been charged
         self._errors: list[BaseException] = []
         self._changed = threading.Condition()
 
@@ -80,13 +81,11 @@ class Scheduler:
                 self._changed.wait(0 if held else _POLL)
                 return None
             # Nobody is owed time for having joined late, or for a weight that one whole thread could not satisfy.
-            others = [seat.charged for seat in free if seat is not held and seat.charged is not None]
-            now = min(others, default=(held and held.charged) or 0.0)
             for seat in free:
-                stride = self._turn / seat.weight
-                seat.charged = now + stride if seat.charged is None else max(seat.charged, now - stride)
+                late = seat.charged is None
+                seat.charged = max(seat.charged or 0.0, self._virtual_time + late * self._turn / seat.weight)
             chosen = min(free, key=lambda seat: seat.charged or 0.0)
-            chosen.busy = True
+            chosen.busy, self._virtual_time = True, chosen.charged or 0.0
             return chosen
 
     def _give_turn(self, seat: _Seat) -> None:

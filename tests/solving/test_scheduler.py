@@ -41,7 +41,7 @@ def test_it_joins_a_method_and_stays_out_where_it_does_not_apply(depot):
     result = solve(depot, Entry(Oracle), milp=True)
     assert (result.status, result.objective) == ("optimal", 16)
     assert "oracle" in {step.source for step in result.run.history}
-    assert solve(depot | {"name": "other"}, Entry(Oracle)).plan is None
+    assert solve(depot | {"name": "other"}, Entry(Oracle)).run.workers == ()
 
 
 def test_by_default_it_takes_nothing(depot):

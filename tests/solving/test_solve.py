@@ -25,10 +25,10 @@ def test_the_solver_accepts_the_searchs_plan_as_its_start(workshop, gammas, solv
         for task in project["tasks"]:
             task["uses_deviation"] = {workshop.resources[0].name: 0.2}
     problem, keywords = ppssp.Problem(**document), {"threads": 1, "iterations": 2000} | gammas
-    found = ppssp.solve(problem, only=["greedy", "annealing"], **keywords)
     result = ppssp.solve(problem, gap=0.08, solver=solver, only=["greedy", "annealing", "milp"], **keywords)
     assert result.run.warm_start_accepted is True
-    assert result.run.warm_start == pytest.approx(found.objective)
+    found = [step.objective for step in result.run.history if step.source in ("greedy", "annealing")]
+    assert result.run.warm_start == pytest.approx(found[-1])
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "search"])

@@ -14,7 +14,8 @@ class AStarWorker(Stepper):
     """A* search for the cheapest orders of perishable materials, where required tasks compete for nothing."""
 
     name = "a-star"
-    handles = (RCPSP - {Feature.RESOURCES}) | SELECTION | BENEFITS | {Feature.MATERIALS, Feature.TASK_DEADLINE}
+    handles = (RCPSP | SELECTION | BENEFITS) - {Feature.RESOURCES, Feature.EXCLUSIVE}
+    handles |= {Feature.MATERIALS, Feature.TASK_DEADLINE}
     relaxes = frozenset({Feature.QUOTAS, Feature.PROTECTED_BENEFIT, Feature.PROTECTED_USE})
     kernels = ("decoder", "a-star")
 

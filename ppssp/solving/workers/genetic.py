@@ -15,7 +15,7 @@ class GeneticSearch(Stepper):
     """A genetic algorithm with forward-backward improvement, for the makespan of the RCPSP."""
 
     name = "genetic"
-    handles = RCPSP | SELECTION | BENEFITS | {Feature.DISCOUNTING}
+    handles = RCPSP | (SELECTION - {Feature.EXCLUSIVE}) | BENEFITS | {Feature.DISCOUNTING}
     relaxes = frozenset({Feature.BUDGETS, Feature.BUDGET_UNTIL, Feature.QUOTAS, Feature.PROTECTED_BENEFIT})
     kernels = ("decoder", "genetic")
     makes_moves = True

@@ -20,7 +20,7 @@ class SelectionSearch(MasterWorker):
     """A matheuristic: a knapsack MILP proposes better selections, and a genetic algorithm schedules them."""
 
     name = "selection-search"
-    handles = RCPSP | SELECTION | BENEFITS | {Feature.DISCOUNTING}
+    handles = RCPSP | SELECTION | BENEFITS
     relaxes = BUDGETING | {Feature.QUOTAS, Feature.PROTECTED_USE, Feature.SHARED_BUFFER}
     kernels = ("decoder", "genetic", "clause-learning")
 
