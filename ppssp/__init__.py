@@ -6,31 +6,41 @@ from typing import TYPE_CHECKING, Any
 from ppssp.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from ppssp.formats import read, read_plan
-    from ppssp.generators import generate
-    from ppssp.heuristics.priorities import Decoder
-    from ppssp.instances.checker import Verdict, check
-    from ppssp.instances.errors import InputError, InputWarning
-    from ppssp.instances.parts import Budget, Calendar, Link, Material, Mode, Project, Quota, Resource, Task
-    from ppssp.instances.plan import Order, Plan, Protection
-    from ppssp.instances.problem import Problem
-    from ppssp.instances.result import Result
-    from ppssp.instances.variations import with_deviations
-    from ppssp.report.html.pages import figures, write_report
-    from ppssp.report.latex import latex_tables
-    from ppssp.report.writing import write
-    from ppssp.robust.probability import gamma_for_risk, violation_bound
-    from ppssp.robust.stress import stress
-    from ppssp.solving.modelling import build_model, plan_from_model
-    from ppssp.solving.relaxation import lp_bound
-    from ppssp.solving.solve import solve
-    from ppssp.solving.survey import workers
-    from ppssp.studies.alternatives import alternatives
-    from ppssp.studies.bench.campaign import bench
-    from ppssp.studies.explain import explain
-    from ppssp.studies.front import front
-    from ppssp.studies.replanning.replan import replan
-    from ppssp.studies.sweep import sweep
+    from ppssp.formats import read as read, read_plan as read_plan
+    from ppssp.generators import generate as generate
+    from ppssp.heuristics.priorities import Decoder as Decoder
+    from ppssp.instances.checker import Verdict as Verdict, check as check
+    from ppssp.instances.errors import InputError as InputError, InputWarning as InputWarning
+    from ppssp.instances.parts import (
+        Budget as Budget,
+        Calendar as Calendar,
+        Link as Link,
+        Material as Material,
+        Mode as Mode,
+        Project as Project,
+        Quota as Quota,
+        Resource as Resource,
+        Task as Task,
+    )
+    from ppssp.instances.plan import Order as Order, Plan as Plan, Protection as Protection
+    from ppssp.instances.problem import Problem as Problem
+    from ppssp.instances.result import Result as Result
+    from ppssp.instances.variations import with_deviations as with_deviations
+    from ppssp.report.html.pages import figures as figures, write_report as write_report
+    from ppssp.report.latex import latex_tables as latex_tables
+    from ppssp.report.writing import write as write
+    from ppssp.robust.probability import gamma_for_risk as gamma_for_risk, violation_bound as violation_bound
+    from ppssp.robust.stress import stress as stress
+    from ppssp.solving.modelling import build_model as build_model, plan_from_model as plan_from_model
+    from ppssp.solving.relaxation import lp_bound as lp_bound
+    from ppssp.solving.solve import solve as solve
+    from ppssp.solving.survey import workers as workers
+    from ppssp.studies.alternatives import alternatives as alternatives
+    from ppssp.studies.bench.campaign import bench as bench
+    from ppssp.studies.explain import explain as explain
+    from ppssp.studies.front import front as front
+    from ppssp.studies.replanning.replan import replan as replan
+    from ppssp.studies.sweep import sweep as sweep
 
 # Names load on first use, so that `ppssp --help` waits for neither Pyomo nor numba.
 _HOMES = {
@@ -61,49 +71,7 @@ _HOMES = {
     "studies.sweep": ("sweep",),
 }
 
-__all__ = [
-    "Budget",
-    "Calendar",
-    "Decoder",
-    "InputError",
-    "InputWarning",
-    "Link",
-    "Material",
-    "Mode",
-    "Order",
-    "Plan",
-    "Problem",
-    "Project",
-    "Protection",
-    "Quota",
-    "Resource",
-    "Result",
-    "Task",
-    "Verdict",
-    "alternatives",
-    "bench",
-    "build_model",
-    "check",
-    "explain",
-    "figures",
-    "front",
-    "gamma_for_risk",
-    "generate",
-    "latex_tables",
-    "lp_bound",
-    "plan_from_model",
-    "read",
-    "read_plan",
-    "replan",
-    "solve",
-    "stress",
-    "sweep",
-    "violation_bound",
-    "with_deviations",
-    "workers",
-    "write",
-    "write_report",
-]
+__all__ = [name for names in _HOMES.values() for name in names]
 
 
 def __getattr__(name: str) -> Any:

@@ -72,7 +72,8 @@ def _shape_values(name, document, ways, horizon, rng):
     tables = [(part, key) for part in earners for key in ("benefit_by_start", "benefit_by_end") if part.get(key)]
     if name == "core":
         document["discount_rate"] = 1e4
-        projects[0]["required"] = len(projects) > 2
+        projects[0]["required"] = len(projects) > 2 and rng.random() < 0.5
+        projects[0] |= {key: [rng.randint(-5, 9) for _ in range(horizon)] for key in _TABLES}
         _drop([part for each in projects if not each.get("required") for part in (each, *each["tasks"])], *_TABLES)
     elif name == "precedence-tree":
         for part, key in tables if rng.random() < 0.9 else ():

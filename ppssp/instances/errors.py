@@ -67,8 +67,9 @@ def silenced() -> Iterator[None]:
         yield
 
 
-def some_of(items: Sequence[str], most: int = _MOST_LISTED) -> str:
-    rest = len(items) - most
+def some_of(items: Sequence[str], most: int | None = _MOST_LISTED) -> str:
+    """The first `most` items, and how many more there are."""
+    rest = len(items) - len(items[:most])
     return ", ".join(items[:most]) + f" and {rest:,} more" * (rest > 0)
 
 

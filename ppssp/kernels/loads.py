@@ -1,4 +1,4 @@
-"""What a job draws from the cells: laying it down, finding where it fits, and lagrangian an overload."""
+"""What a job draws from the cells: laying it down, finding where it fits, and pricing an overload."""
 
 from ppssp.kernels.arrays import Array, Data, State
 from ppssp.kernels.jit.decorators import HUGE, inline, inner

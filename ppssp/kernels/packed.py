@@ -41,7 +41,7 @@ class PackedProblem:
         self.pressure, self.prices, self.grain = supply_scales(self.data, float(stakes.sum()) or 1.0)
 
     def private(self) -> Self:
-        """A packed to schedule on. Modes change the arrays, so with them each thread needs its own."""
+        """A copy to schedule on. Modes change the arrays, so with them each thread needs its own."""
         if not self.network.modes:
             return self
         own = copy(self)

@@ -198,7 +198,7 @@ class Network:
                 take_least(job, self.checkpoints)
         return modes
 
-    def _deadline(self, job: Job) -> int:
+    def deadline(self, job: Job) -> int:
         limit = self.problem.latest_end(self.candidates[job.project].project)
         return limit if job.task.deadline is None else min(limit, job.task.deadline)
 
@@ -219,7 +219,7 @@ class Network:
             each.obstacle = lack_of_time(self.problem, each)
         windows, dropped = Windows(self.candidates, self.jobs, self.arcs, self.needs), True
         while dropped:
-            windows.narrow(self._deadline)
+            windows.narrow(self.deadline)
             for index, cause in windows.clashes.items():
                 self.candidates[index].obstacle = self.candidates[index].obstacle or cause
             before = sum(len(job.modes) for job in modal)

@@ -47,13 +47,9 @@ class Outline:
     def release(self, job: Job) -> int:
         return max(job.task.release, self.network.candidates[job.project].project.release)
 
-    def deadline(self, job: Job) -> int:
-        limit = self.network.problem.latest_end(self.network.candidates[job.project].project)
-        return limit if job.task.deadline is None else min(limit, job.task.deadline)
-
     def latest_start(self, job: Job) -> int:
         """However the overruns fall."""
-        limit = self.deadline(job)
+        limit = self.network.deadline(job)
         return limit if job.task.latest_start is None else min(limit, job.task.latest_start)
 
     def values(self, item: Project | Task) -> Floats:

@@ -55,16 +55,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listing(items: Sequence[str], limit: int | None = None) -> str:
-    """The first `limit` items, and how many more there are."""
-    shown = items[:limit]
-    return ", ".join(shown) + (f" and {len(items) - len(shown):,} more" if len(shown) < len(items) else "")
-
-
 def protection_words(robust: Protection) -> str:
     gammas = {"benefit": robust.benefit, "use": robust.use, f"duration ({robust.duration_model})": robust.duration}
     protected = [f"{kind} {gamma:g}" for kind, gamma in gammas.items() if gamma]
-    return f"Protected with gamma: {listing(protected)}" if protected else ""
+    return f"Protected with gamma: {', '.join(protected)}" if protected else ""
 
 
 def cell_columns(records: Sequence[Mapping[str, Any]]) -> dict[str, list[str]]:

@@ -9,7 +9,6 @@ from functools import partial
 from ppssp.instances.plan import Plan
 from ppssp.kernels.arrays import Array
 from ppssp.kernels.guide import Guide
-from ppssp.kernels.packed import PackedProblem
 from ppssp.presolve.network import Network
 from ppssp.solving.board import Board
 
@@ -23,7 +22,7 @@ class Incumbent:
     def __init__(self, board: Board) -> None:
         self.board = board
         self.value = -math.inf
-        self._pending: tuple[Callable[[], Plan], str] | None = None
+        self._pending: tuple[Callable[[], Plan | None], str] | None = None
         self._checking = self._next_check = 0.0  # how long the last check took, and when the next is due
         self._lock = threading.RLock()
 
@@ -32,7 +31,7 @@ class Incumbent:
         """The seconds to keep free for handing in the last plan."""
         return _RESERVE * self._checking
 
-    def keep(self, value: float, make_plan: Callable[[], Plan], source: str) -> None:
+    def keep(self, value: float, make_plan: Callable[[], Plan | None], source: str) -> None:
         self.value, self._pending = value, (make_plan, source)
 
     def flush_if_due(self) -> None:
@@ -46,7 +45,9 @@ class Incumbent:
             if self._pending is None or not board.is_better(self.value, board.value):
                 return
             (make_plan, source), self._pending, began = self._pending, None, time.monotonic()
-            verdict = board.submit(make_plan(), source)
+            plan = make_plan()
+            assert plan
+            verdict = board.submit(plan, source)
             self._checking = time.monotonic() - began
             self._next_check = began + self._checking / _CHECKING_SHARE
             self.value = verdict.value if verdict.ok and verdict.value is not None else -math.inf
@@ -56,6 +57,8 @@ class Pool(Incumbent):
     """Of the board's own network, of a part whose plans hold for the whole, or of a relaxation whose plans do not."""
 
     def __init__(self, board: Board, network: Network, relaxed: bool = False) -> None:
+        from ppssp.kernels.packed import PackedProblem  # which needs numba
+
         super().__init__(board)
         self.network, self.packed, self._relaxed = network, PackedProblem(network), relaxed
         self.guide: Guide | None = None

@@ -55,7 +55,7 @@ PORTFOLIO = (
     Entry(BendersWorker, 1.5, 0.3),
     Entry(SelectionSearch, 1, 0.3),
     Entry(Milp, 1.5, 0.2),
-    Entry(NeighbourhoodSearch, 0.3, 0.05),
+    Entry(NeighbourhoodSearch, 5, 5),
 )
 NAMES = tuple(entry.worker.name for entry in PORTFOLIO)
 
@@ -82,8 +82,8 @@ def _warm_start(options: Options) -> list[Entry]:
     return [Entry(Published)] * bool(options.heuristic)
 
 
-def candidates(team: Team, entries: list[Entry]) -> Iterator[tuple[Worker, str]]:
-    """Each worker with the reason why it takes no part, if there is one."""
+def assemble(team: Team, entries: list[Entry]) -> Iterator[tuple[Worker, str]]:
+    """Add each worker that applies to the team. It yields every worker with the reason why not, if there is one."""
     makespan, options = is_makespan(team.board.network), team.options
     for entry in entries:
         why = ""
@@ -91,8 +91,9 @@ def candidates(team: Team, entries: list[Entry]) -> Iterator[tuple[Worker, str]]
             worker = entry.worker(team, copy)
             worker.share = (entry.makespan_share if makespan else entry.share) * (SCHEDULER.copy_share if copy else 1)
             why = why if copy else _why_not(worker)
-            if not (copy and why):
-                yield worker, why
+            if not why:
+                team.workers.append(worker)
+            yield worker, why
 
 
 def _why_not(worker: Worker) -> str:

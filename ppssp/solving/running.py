@@ -33,7 +33,7 @@ from ppssp.solving.functions.function import as_warm_start
 from ppssp.solving.installed import WITHOUT_SEARCH, compiler_fault, require_packages
 from ppssp.solving.machine.garbage import collect_if_grown
 from ppssp.solving.options import ALGORITHMS, Options
-from ppssp.solving.portfolio import Entry, candidates, entries_of
+from ppssp.solving.portfolio import Entry, assemble, entries_of
 from ppssp.solving.scheduler import Scheduler
 from ppssp.solving.team import Team, Worker
 from ppssp.version import __version__
@@ -113,7 +113,7 @@ def _work(board: Board, options: Options, start: Plan | None, entries: list[Entr
     team = Team(board, options, _offer_first_plans(board, options, start))
     try:
         if board.remaining:
-            _assemble(team, entries)
+            _recruit(team, entries)
             _get_kernels(team)
             team.begin()
             Scheduler(team).run()
@@ -130,15 +130,14 @@ def _work(board: Board, options: Options, start: Plan | None, entries: list[Entr
     return team
 
 
-def _assemble(team: Team, entries: list[Entry]) -> None:
+def _recruit(team: Team, entries: list[Entry]) -> None:
     options = team.options
     if options.method == "search" and not options.uses_milp:
         scope = {feature for entry in entries for feature in entry.worker.handles | entry.worker.relaxes}
         refuse_beyond(scope, "the search", team.board.network.features)
-    for worker, why in candidates(team, entries):
+    for worker, why in assemble(team, entries):
         if not why:
             worker.join()
-            team.workers.append(worker)
         elif worker.name in options.only:
             team.board.note(f"the worker {worker.name} takes no part: {why}")
         else:
@@ -148,7 +147,7 @@ def _assemble(team: Team, entries: list[Entry]) -> None:
 def _records(teams: list[Team]) -> tuple[WorkerRecord, ...]:
     seconds: dict[str, float] = defaultdict(float)
     for worker in (worker for team in teams for worker in team.workers):
-        seconds[worker.name] += worker.seconds
+        seconds[worker.name] += worker.clock()
     gains = {name: vars(teams[-1].board.gains[name]) for name in seconds}
     return tuple(
         WorkerRecord(name=name, seconds=round(spent, 3), **{k: v for k, v in gains[name].items() if k != "closed"})

@@ -89,9 +89,10 @@ class Scheduler:
             return chosen
 
     def _give_turn(self, seat: _Seat) -> None:
-        began, worker = time.monotonic(), seat.worker
+        worker = seat.worker
+        began = worker.turn_began = time.monotonic()
         worker.work(self._turn)
-        worker.seconds += (seconds := time.monotonic() - began)
+        worker.seconds, worker.turn_began = worker.seconds + (seconds := time.monotonic() - began), None
         memory = max(SCHEDULER.memory * self.board.elapsed, SCHEDULER.least_memory)
         before, seat.closed = seat.closed, self.board.gains[worker.name].closed
         seat.merit = min(seat.merit * math.exp(-seconds / memory) + (seat.closed - before) / SCHEDULER.enough, 1.0)

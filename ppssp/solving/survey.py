@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
-from ppssp.solving.portfolio import NAMES, candidates, entries_of
+from ppssp.solving.portfolio import NAMES, assemble, entries_of
 from ppssp.solving.running import prepare
 from ppssp.solving.team import Team
 
@@ -21,7 +21,7 @@ def workers(problem: Problem, **keywords: Any) -> list[Applicability]:
     gammas = {key: keywords.pop(key) for key in Protection().keywords() if key in keywords}
     board, options = prepare(problem, parse_protection(**gammas), **keywords)
     found = {name: Applicability(name, False, "the method, --only or --without leaves it out") for name in NAMES}
-    for worker, why in candidates(Team(board, options), entries_of(options)):
+    for worker, why in assemble(Team(board, options), entries_of(options)):
         relaxed = [feature for feature in board.network.features if feature not in worker.handles]
         does = (type(worker).__doc__ or "").partition("\n")[0].rstrip(".")
         does += f"; it relaxes {', '.join(relaxed)}" * bool(relaxed)

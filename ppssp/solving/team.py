@@ -9,21 +9,19 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Set
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ppssp.bounds.path.scenario import harmful_overruns, scenario
 from ppssp.instances.features import Feature
 from ppssp.instances.plan import Plan, Protection
+from ppssp.kernels.arrays import Array
 from ppssp.presolve.outline import Outline
 from ppssp.solving.board import Board
 from ppssp.solving.options import Options
 from ppssp.solving.parameters import SCHEDULER
-
-if TYPE_CHECKING:
-    from ppssp.kernels.arrays import Array
-    from ppssp.solving.pool import Incumbent, Pool
+from ppssp.solving.pool import Incumbent, Pool
 
 
 class Team:
@@ -49,8 +47,6 @@ class Team:
     @property
     def pool(self) -> Pool:
         """Under `path` it holds one scenario of overruns, which is how a method for timetables relaxes that model."""
-        from ppssp.solving.pool import Pool
-
         with self._lock:
             if self._pool is None:
                 network = self.board.network
@@ -102,11 +98,17 @@ class Worker(ABC):
         self.copy, self.groups = copy, self.kernels_under(self.network.protection)
         self.finished = False
         self.share = 1.0  # its first claim on the threads, set by the portfolio
-        self.seconds = 0.0  # that it has worked, kept by the scheduler
+        self.seconds = 0.0  # that its finished turns took, kept by the scheduler
+        self.turn_began: float | None = None
 
     @classmethod
     def kernels_under(cls, protection: Protection) -> tuple[str, ...]:
         return (protection.by_path and cls.path_kernels) or cls.kernels
+
+    def clock(self) -> float:
+        """Its own seconds, the present turn included."""
+        began = self.turn_began
+        return self.seconds + (0.0 if began is None else time.monotonic() - began)
 
     def obstacle(self) -> str:
         """Why it cannot work on this problem although it takes every feature, or nothing if it can."""
@@ -142,7 +144,7 @@ class Stepper(Worker):
     """A worker that is written as one loop, which yields every few milliseconds."""
 
     _steps: Iterator[None] | None = None
-    _began = _turn_began = 0.0
+    _began = 0.0
 
     @abstractmethod
     def steps(self) -> Iterator[None]: ...
@@ -164,17 +166,13 @@ class Stepper(Worker):
         """`bound` holds for the plans above `cutoff`, and those up to it are no better than the board's."""
         self.board.tighten(bound if bound > cutoff else self.board.value, self.name)
 
-    def clock(self) -> float:
-        """Its own seconds, the present turn included."""
-        return self.seconds + time.monotonic() - self._turn_began
-
     def seconds_left(self) -> float:
         """Of its own, if it goes on getting as much of a thread as it has so far."""
         duty = (self.clock() + 0.2) / (self.board.elapsed - self._began + 0.2)
         return self.team.heuristic_seconds_left() * min(duty, 1.0)
 
     def work(self, seconds: float) -> None:
-        self._turn_began, moves = time.monotonic(), self.options.iterations
+        end, moves = time.monotonic() + seconds, self.options.iterations
         if self._steps is None:
             self._steps, self._began = self.steps(), self.board.elapsed
             if moves is not None and not self.makes_moves:
@@ -182,7 +180,7 @@ class Stepper(Worker):
         for _ in self._steps:
             if not self.team.heuristic_seconds_left():
                 break
-            if time.monotonic() - self._turn_began >= seconds:
+            if time.monotonic() >= end:
                 return
         self.team.flush()
         self.finished = True

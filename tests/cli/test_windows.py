@@ -13,8 +13,7 @@ from types import SimpleNamespace
 import pytest
 
 import ppssp
-from ppssp import cli as command_line
-from ppssp import stopping
+from ppssp import cli as command_line, stopping
 from ppssp.cli import output
 from ppssp.cli.commands.bench import _matches
 from ppssp.solving.process import pipes
@@ -51,7 +50,7 @@ def test_a_child_gets_a_process_group_of_its_own(monkeypatch):
     monkeypatch.setattr(pipes, "sys", SimpleNamespace(platform="win32", executable="python", path=[]))
     monkeypatch.setattr(subprocess, "Popen", lambda _, **keywords: keywords)
     keywords = pipes.start_python("pass", subprocess.DEVNULL)
-    assert (keywords["creationflags"], keywords["start_new_session"]) == (0x200, False)
+    assert (keywords["creationflags"], keywords["process_group"]) == (0x200, None)
 
 
 def test_ctrl_break_acts_as_ctrl_c(monkeypatch):

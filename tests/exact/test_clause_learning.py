@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import ppssp
-from ppssp.exact.clause_learning import buffers as room
-from ppssp.exact.clause_learning import builder as building
+from ppssp.exact.clause_learning import buffers as room, builder as building
 from ppssp.exact.clause_learning.learner import ClauseLearner
 from ppssp.exact.clause_learning.schedule_model import ScheduleModel
 from ppssp.presolve.network import Network

@@ -148,4 +148,4 @@ def test_a_count_of_moves_and_a_seed_give_one_result_on_any_number_of_threads(fa
 def test_a_count_of_moves_switches_off_only_the_workers_that_solve_timed_milps():
     problem = ppssp.generate("multitask", projects=12)
     timed, counted = ({each.name for each in ppssp.workers(problem, iterations=n) if each.applies} for n in (None, 9))
-    assert {"benders", "selection-search"} <= timed - counted <= {"benders", "selection-search", "lns"}
+    assert timed - counted == {"benders", "selection-search"}

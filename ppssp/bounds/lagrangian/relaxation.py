@@ -29,7 +29,7 @@ class LagrangianRelaxation:
         self.restart(packed.data, 0, np.zeros(len(self.volume.rows)), LAGRANGIAN.root)
 
     def restart(self, data: Data, buffer: int, multipliers: Array, rule: StepRule) -> None:
-        """`data` may force or rule out more projects than the packed's, and have narrower windows."""
+        """`data` may force or rule out more projects than the problem does, and have narrower windows."""
         self.at_risk = self._at_risk(data)
         projects = data.projects.copy()
         projects["benefit"] -= self.at_risk * projects["deviation"]
@@ -122,7 +122,7 @@ def _new_volume(packed: PackedProblem) -> Volume:
     terms, rows = np.zeros(len(listed), TERM), np.zeros(cells + len(rules), ROW)
     terms["row"], terms["project"], terms["sign"] = listed.T
     rows["limit"] = np.concatenate([data.cells["capacity"], limits])
-    # With these units one step_size suits all rows: each multiplier moves in proportion to its likely size.
+    # With these units one step size suits all rows: each multiplier moves in proportion to its likely size.
     rows["unit"] = np.sqrt(np.bincount(terms["row"], np.abs(packed.worth[terms["project"]]), len(rows)))
     sizes = np.maximum(np.abs(data.cells["capacity"]), packed.grain)
     rows["unit"][:cells] = np.sqrt(packed.prices / sizes)

@@ -25,13 +25,13 @@ TERM = record(
 CONTROL = record(
     bound=REAL,  # the best so far
     step_size=REAL,  # the factor on each step
-    least_step_size=REAL,  # below this, the prices have converged
+    least_step_size=REAL,  # below this, the multipliers have converged
     memory=REAL,  # the most weight that a new slope gets in the direction
     constant=REAL,  # the part of the bound that no price can change
     work=REAL,  # all level uses times their lengths
     error=REAL,  # the most that rounding takes off a bound at the last prices tried
     failures=INT,  # steps since the bound last fell
-    patience=INT,  # how many of those shorten the step_size
+    patience=INT,  # how many of those shrink the step size
 )
 
 

@@ -18,7 +18,9 @@ def most_earned(outline: Outline, each: Candidate) -> float:
     """-inf if it cannot meet its deadlines."""
     parts = []
     for job in each.jobs:
-        ends = {way: end for way in job.ways if (end := outline.least_worst_end(job, way)) <= outline.deadline(job)}
+        ends = {
+            way: end for way in job.ways if (end := outline.least_worst_end(job, way)) <= outline.network.deadline(job)
+        }
         if not ends or outline.soonest[job][0][-1] > outline.latest_start(job):
             return -math.inf
         parts.append(max(float(outline.values(way.task)[end]) for way, end in ends.items()))

@@ -118,7 +118,7 @@ class OrderModel(Model[Plan]):
 
 def _latest_ends(outline: Outline, spare: float) -> dict[Job, int]:
     """No project of a plan of interest loses more than `spare` against its soonest end."""
-    latest = {job: outline.deadline(job) for job in outline.jobs}
+    latest = {job: outline.network.deadline(job) for job in outline.jobs}
     for each in outline.network.possible if math.isfinite(spare) else ():
         first = max(int(outline.soonest[job][1][-1]) for job in each.jobs)
         values = outline.values(each.project)[first:]

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from ppssp.heuristics.annealing import activity_lists as by_list
-from ppssp.heuristics.annealing import start_times as by_time
+from ppssp.heuristics.annealing import activity_lists as by_list, start_times as by_time
 from ppssp.kernels.arrays import Array, State
 from ppssp.kernels.packed import PackedProblem
 from ppssp.kernels.schedule import load

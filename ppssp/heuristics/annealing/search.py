@@ -106,7 +106,7 @@ class AnnealingSearch:
         self._publish()
 
     def batches(self, limit: SearchLimit) -> Iterator[None]:
-        """AnnealingSearch until the limit is spent, with a pause after every few milliseconds."""
+        """Search until the limit is spent, with a pause after every few milliseconds."""
         while not limit.spent and self.packed.network.possible:
             yield from self._round(limit)
             yield from self._races(limit)

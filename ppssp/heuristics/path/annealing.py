@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from ppssp.heuristics.path.decoding import decode
-from ppssp.heuristics.path.moves import add_project, below, drop_project, relist, set_keys, shift_task, spread_project
+from ppssp.heuristics.path.moves import add_project, drop_project, relist, set_keys, shift_task, spread_project
 from ppssp.heuristics.path.records import Data, Room, State
 from ppssp.kernels.jit.decorators import inner, kernel
+from ppssp.kernels.selection import below
 
 _MOST_DISPLACED = 3  # projects that leave because a new one makes them late
 

@@ -3,15 +3,11 @@
 import numpy as np
 
 from ppssp.heuristics.path.records import Data, Room, State
-from ppssp.kernels.jit.decorators import inline, inner
+from ppssp.kernels.jit.decorators import inner
+from ppssp.kernels.selection import below
 
 _NEXT = 1e-5  # between the keys of a task and of one that it pushes
 _LONGEST_SHIFT = 40  # places
-
-
-@inline
-def below(rng: np.random.Generator, count: int) -> int:
-    return int(rng.random() * count)
 
 
 @inner

@@ -49,7 +49,7 @@ def pack(outline: Outline) -> Data:
             tasks.add(
                 project=len(projects),
                 release=outline.release(job),
-                deadline=outline.deadline(job),
+                deadline=outline.network.deadline(job),
                 latest_start=outline.latest_start(job),
                 head=job.earliest - start,
                 way_from=len(ways) - len(job.ways),

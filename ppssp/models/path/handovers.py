@@ -80,7 +80,7 @@ class Handovers:
         # The flows alone say next to nothing in the LP; that all the work must fit the time does.
         work = pyo.quicksum(amount * way.duration * times.chosen(way) for way, amount in units.items())
         if any(units.values()):
-            model.capacity.add(work <= capacity * max(map(self.outline.deadline, users)))
+            model.capacity.add(work <= capacity * max(map(self.outline.network.deadline, users)))
 
     def pairs(self) -> list[tuple[Job, Job]]:
         """Of a solution. A binary may be on without need, so where flows are exact only those that carry one count."""

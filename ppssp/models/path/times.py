@@ -17,7 +17,7 @@ class Times:
         model.in_mode = pyo.Var([network.way_key(way) for way in network.possible_ways if way.mode], domain=pyo.Binary)
         jobs = {(*network.key(job), g): job for job in outline.jobs for g in self.levels}
         model.ready = pyo.Var(list(jobs), bounds={key: (0, outline.latest_start(job)) for key, job in jobs.items()})
-        model.end = pyo.Var(list(jobs), bounds={key: (0, outline.deadline(job)) for key, job in jobs.items()})
+        model.end = pyo.Var(list(jobs), bounds={key: (0, outline.network.deadline(job)) for key, job in jobs.items()})
         model.one_mode, model.lasts, model.waits = pyo.ConstraintList(), pyo.ConstraintList(), pyo.ConstraintList()
         for job in outline.jobs:
             if job.modes:
@@ -40,7 +40,7 @@ class Times:
         """The second task waits for the first at every level, if the condition is 1."""
         sure = self.network.candidates[second.project].forced
         for g in self.levels:
-            reach = max(self.outline.deadline(first) - sure * int(self.outline.soonest[second][0][g]), 0)
+            reach = max(self.outline.network.deadline(first) - sure * int(self.outline.soonest[second][0][g]), 0)
             self.model.waits.add(self.ready(second, g) >= self.end(first, g) - reach * (1 - condition))
 
     def _add_job(self, job: Job) -> None:

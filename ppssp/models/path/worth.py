@@ -30,7 +30,7 @@ class Worth:
         terms, outline = [], self.outline
         for way in job.ways:
             values, first = outline.values(way.task), outline.least_worst_end(job, way)
-            self._of_ways[way] = self._promises(self.times.chosen(way), first, outline.deadline(job), [values])
+            self._of_ways[way] = self._promises(self.times.chosen(way), first, outline.network.deadline(job), [values])
             terms.append(_worth(self._of_ways[way], values))
         self._keep(job, [self._of_ways[way] for way in job.ways])
         return pyo.quicksum(terms)
@@ -40,7 +40,7 @@ class Worth:
         values = outline.values(each.project)
         losses = each.project.benefit_deviation * bool(network.protection.benefit) * network.discounts
         first = max(int(outline.soonest[job][1][-1]) for job in each.lasts)
-        last, selected = max(map(outline.deadline, each.lasts)), self.times.selected(each.jobs[0])
+        last, selected = max(map(network.deadline, each.lasts)), self.times.selected(each.jobs[0])
         self._of_projects[each] = promises = self._promises(selected, first, last, [values, losses])
         for job in each.lasts:
             self._keep(job, [promises])

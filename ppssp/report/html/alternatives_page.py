@@ -1,6 +1,7 @@
 """The report on the best few selections, side by side."""
 
 from ppssp.instances.checker import check
+from ppssp.instances.errors import some_of
 from ppssp.instances.problem import Problem
 from ppssp.report.analysis.findings import Findings
 from ppssp.report.analysis.groups import title_tag
@@ -8,7 +9,7 @@ from ppssp.report.analysis.table import Cell, Table
 from ppssp.report.analysis.tables import cost_headings
 from ppssp.report.html.cells import in_parts, rounded, shown
 from ppssp.report.html.page import Page
-from ppssp.report.wording import counted, listing
+from ppssp.report.wording import counted
 from ppssp.studies.alternatives import Alternatives
 
 _MOST_COMPARED, _MOST_LISTED = 48, 8
@@ -38,7 +39,7 @@ def _ranking(found: Alternatives, sides: list[Findings], labels: dict[str, str])
     for rank, (result, side, changes) in enumerate(zip(found.results, sides, found.differences(), strict=True), 1):
         value = result.objective or 0.0
         proof = "yes" if result.status == "optimal" else "no"
-        added, dropped = (listing([labels[name] for name in names], _MOST_LISTED) for names in changes)
+        added, dropped = (some_of([labels[name] for name in names], _MOST_LISTED) for names in changes)
         rows.append([rank, value, best - value, len(side.tasks), *side.costs(side.placed, True), proof, added, dropped])
     headings = ["Plan", "Value", "Less than plan 1", "Projects", *cost_headings(sides[0], True), "Rank proven"]
     return Table("The alternatives", [*headings, "Adds to plan 1", "Drops from plan 1"], rows)

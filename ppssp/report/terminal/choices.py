@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 from rich.console import Group, RenderableType
 
 from ppssp.instances.calendars import start_label
+from ppssp.instances.errors import some_of
 from ppssp.report.terminal.layout import new_table, omitted, plain, spaced
 from ppssp.report.terminal.results import result_view
-from ppssp.report.wording import counted, figure, figures, listing
+from ppssp.report.wording import counted, figure, figures
 
 if TYPE_CHECKING:
     from ppssp.instances.problem import Problem
@@ -56,9 +57,9 @@ def alternatives_view(found: Alternatives, count: int, rows: int | None) -> Grou
     values = figures([each.objective or 0.0 for each in results])
     for k, sides in enumerate(found.differences()[:rows]):
         words = "; ".join(
-            f"{verb} {listing(names, rows)}" for verb, names in zip(("adds", "drops"), sides, strict=True) if names
+            f"{verb} {some_of(names, rows)}" for verb, names in zip(("adds", "drops"), sides, strict=True) if names
         )
         proof = "yes" if results[k].status == "optimal" else f"up to {figure(results[k].bound)}"
         table.add_row(*map(plain, (str(k + 1), values[k], proof, words)))
-    chosen = (plain(f"In {group}: {listing(names, rows) or '-'}") for group, names in found.chosen().items())
+    chosen = (plain(f"In {group}: {some_of(names, rows) or '-'}") for group, names in found.chosen().items())
     return spaced([Group(*headline), Group(table, *omitted(len(results), rows)), Group(*chosen)])

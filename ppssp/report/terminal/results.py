@@ -9,6 +9,7 @@ from rich.text import Text
 from ppssp.instances.calendars import start_label
 from ppssp.instances.checker import Verdict
 from ppssp.instances.dating import dated
+from ppssp.instances.errors import some_of
 from ppssp.instances.past import what_is_left
 from ppssp.instances.path.order import valued_placements
 from ppssp.instances.plan import Order, Plan, Protection
@@ -21,7 +22,7 @@ from ppssp.report.analysis.groups import grouped, grouping_tags, quota_uses
 from ppssp.report.analysis.overruns import worst_ends
 from ppssp.report.analysis.spending import all_together, money_names, spending_of
 from ppssp.report.terminal.layout import columns_view, new_table, omitted, plain, spaced
-from ppssp.report.wording import HEADLINES, counted, figure, figures, listing, percent, protection_words
+from ppssp.report.wording import HEADLINES, counted, figure, figures, percent, protection_words
 
 ROWS = 60  # where a table or a list is cut short
 _STYLES = {"optimal": "bold green", "feasible": "bold yellow", "infeasible": "bold red", "unknown": "bold red"}
@@ -112,7 +113,7 @@ def _selected(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Render
             starts = sorted(plan.projects[name].items(), key=lambda pair: pair[1])
             modes = {task: f" ({mode})" for task, mode in plan.modes.get(name, {}).items()}
             listed = [f"{task}@{labels.of_task(name, task)[0]}{modes.get(task, '')}" for task, _ in starts]
-            cells.append(listing(listed, rows))
+            cells.append(some_of(listed, rows))
         table.add_row(*map(plain, cells))
     yield table
     yield from omitted(len(spans), rows)
@@ -168,7 +169,7 @@ def _quotas(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Renderab
 def _left_out(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Text]:
     if names := [project.name for project in problem.projects if project.name not in plan.projects]:
         yield plain(f"Left out: {counted(len(names), 'project')}", "bold")
-        yield plain(listing(names, rows))
+        yield plain(some_of(names, rows))
 
 
 def _orders(problem: Problem, orders: Sequence[Order], rows: int | None) -> Iterator[RenderableType]:
@@ -189,8 +190,8 @@ def _served(order: Order, task_counts: dict[str, int], rows: int | None) -> str:
     tasks = defaultdict(list)
     for project, task in order.serves:
         tasks[project].append(task)
-    named = [name if task_counts.get(name) == 1 else f"{name} ({listing(tasks[name], rows)})" for name in tasks]
-    return listing(named, rows)
+    named = [name if task_counts.get(name) == 1 else f"{name} ({some_of(tasks[name], rows)})" for name in tasks]
+    return some_of(named, rows)
 
 
 def _breakdown(problem: Problem, robust: Protection, parts: Breakdown | None) -> Iterator[RenderableType]:

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
 
+from ppssp.instances.errors import some_of
 from ppssp.instances.plan_labels import PlanLabels
 from ppssp.report.terminal.layout import columns_view, plain, spaced
 from ppssp.report.terminal.results import conflict_lines
-from ppssp.report.wording import counted, figure, figures, listing, percent
+from ppssp.report.wording import counted, figure, figures, percent
 
 if TYPE_CHECKING:
     from ppssp.instances.problem import Problem
@@ -51,7 +52,7 @@ def explanation_view(problem: Problem, found: Explanation, rows: int | None) -> 
         dates = PlanLabels(problem, forced.plan).of_project(name)
         lines.append(plain("It would run from {} to {}".format(*dates)))
     titles = {"displaced": "It displaces", "added": "Also added", "moved": "Rescheduled"}
-    return Group(*lines, *(plain(f"{titles[k]}: {listing(v, rows) or 'none'}") for k, v in found.changes().items()))
+    return Group(*lines, *(plain(f"{titles[k]}: {some_of(v, rows) or 'none'}") for k, v in found.changes().items()))
 
 
 def sweep_view(sweep: Sweep, rows: int | None) -> Group:
@@ -76,7 +77,7 @@ def sweep_view(sweep: Sweep, rows: int | None) -> Group:
         for k in range(first, min(first + _LEVELS_PER_TABLE, len(labels))):
             table[labels[k]] = ["-" if row[k] is None else str(row[k]) for row in starts.values()]
         sections.append(Group(plain("Starts by gamma (- is not selected)", "bold"), *columns_view(table, rows)))
-    chosen = (f"{when.capitalize()} chosen: {listing(names, rows) or 'none'}" for when, names in sweep.chosen().items())
+    chosen = (f"{when.capitalize()} chosen: {some_of(names, rows) or 'none'}" for when, names in sweep.chosen().items())
     return spaced([*sections, Group(*map(plain, chosen))])
 
 

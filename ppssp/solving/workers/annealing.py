@@ -5,6 +5,7 @@ from itertools import chain
 
 from ppssp.heuristics.limits import SearchLimit
 from ppssp.instances.features import PACKED, Feature
+from ppssp.solving.pool import Incumbent
 from ppssp.solving.team import Stepper
 
 
@@ -39,7 +40,6 @@ class Annealing(Stepper):
     def _orders(self, limit: SearchLimit) -> Iterator[None]:
         from ppssp.heuristics.path.search import OrderAnnealing
         from ppssp.heuristics.path.timetables import timetables
-        from ppssp.solving.pool import Incumbent
 
         board, team = self.board, self.team
         search = OrderAnnealing(team.outline, self.seed(1))

@@ -1,20 +1,15 @@
 """The search on the few projects that end before discounting has taken their value."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from ppssp.bounds.lagrangian.coverage import aggregation_drawback, aggregation_obstacle, relaxation_obstacle
 from ppssp.bounds.lagrangian.parameters import LAGRANGIAN
 from ppssp.heuristics.core import core_deadline, core_network
 from ppssp.heuristics.limits import SearchLimit
 from ppssp.instances.features import PACKED
+from ppssp.solving.pool import Pool
 from ppssp.solving.team import Stepper
-
-if TYPE_CHECKING:
-    from ppssp.solving.pool import Pool
 
 _GUIDING_SHARE = 0.15  # of the time left
 
@@ -48,7 +43,6 @@ class CoreSearch(Stepper):
         from ppssp.bounds.lagrangian.aggregated.relaxation import AggregatedRelaxation
         from ppssp.bounds.lagrangian.relaxation import LagrangianRelaxation
         from ppssp.heuristics.annealing.search import AnnealingSearch
-        from ppssp.solving.pool import Pool
 
         left = self.team.heuristic_seconds_left
         (aggregated := AggregatedRelaxation(self.pool.packed)).lower(lambda: not left())

@@ -1,8 +1,10 @@
-"""Small MILPs around the best plan, for models too large to solve whole."""
+"""Small MILPs around the best plan, for large problems that the compiled searches cannot take."""
 
 from dataclasses import replace
 
-from ppssp.instances.features import PACKED
+from ppssp.instances.features import Feature
+from ppssp.solving.coverage import MILP_HANDLES
+from ppssp.solving.installed import compiler_fault
 from ppssp.solving.machine.capacity import model_shortfall
 from ppssp.solving.parameters import MILP
 from ppssp.solving.process.messages import Assignment
@@ -14,7 +16,7 @@ class NeighbourhoodSearch(RemoteWorker):
     """Large neighbourhood search on the MILP: fix most of the best plan, and let HiGHS solve the rest."""
 
     name = "lns"
-    handles = PACKED
+    handles = MILP_HANDLES - {Feature.PATH, Feature.STOCK}
     repeatable = False
 
     def obstacle(self) -> str:
@@ -23,6 +25,8 @@ class NeighbourhoodSearch(RemoteWorker):
         return model_shortfall(self.network, "tight", copies=2)
 
     def drawback(self) -> str:
+        if any(each.makes_moves for each in self.team.workers) and not compiler_fault():
+            return "it pays only where no compiled search for plans takes part"
         small = self.nonzeros < MILP.least_for_neighbourhoods
         return "the model is small enough to solve whole" if small else super().drawback()
 

@@ -2,14 +2,13 @@
 
 import math
 import threading
-import time
 from itertools import count
 
 import numpy as np
 
+from ppssp.solving.pool import Incumbent
 from ppssp.solving.team import Team, Worker
 
-_CHECKING_SHARE = 0.03  # of the time
 _LAST_STEP = 0.5  # seconds past the limit that it gets to hand in its best plan
 
 
@@ -40,15 +39,13 @@ class Published(Worker):
         board, options = self.board, self.options
         rng = np.random.default_rng(options.seed)
         algorithm = ALGORITHMS[self.name](PackedProblem(board.network), rng, options.parameters)
-        offered, next_offer = -math.inf, 0.0
+        incumbent, offered = Incumbent(board), -math.inf
         for steps in count():
             self.team.facts["evaluations"] = algorithm.evaluations
-            done = options.stops(algorithm.finished, steps) or self.team.heuristic_seconds_left() <= 0
-            began = time.monotonic()
-            if algorithm.best_value > offered and (done or began >= next_offer) and (plan := algorithm.best_plan()):
-                offered = algorithm.best_value
-                board.submit(plan, self.name)
-                next_offer = began + (time.monotonic() - began) / _CHECKING_SHARE
-            if done:
-                return
+            if algorithm.best_value > offered:
+                incumbent.keep(offered := algorithm.best_value, algorithm.best_plan, self.name)
+            if options.stops(algorithm.finished, steps) or not self.team.heuristic_seconds_left():
+                break
+            incumbent.flush_if_due()
             algorithm.step()
+        incumbent.flush()

@@ -1,16 +1,11 @@
 """The search for plans where only the selection has a value, and the difficulty is to fit it in."""
 
-from __future__ import annotations
-
 from collections.abc import Generator, Iterator
-from typing import TYPE_CHECKING
 
 from ppssp.instances.features import BENEFITS, BUDGETING, RCPSP, SELECTION, Feature
+from ppssp.kernels.arrays import Array
 from ppssp.presolve.structure import depends_on_time, has_common_deadline
 from ppssp.solving.master_worker import MasterWorker
-
-if TYPE_CHECKING:
-    from ppssp.kernels.arrays import Array
 
 _RUNS = ((0.1, 0.03), (0.6, 0.01), (2.5, 0.0))  # seconds, and by what share of the horizon it may then still be late
 _MOST_MISSES = 10  # in a row

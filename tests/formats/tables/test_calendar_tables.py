@@ -4,8 +4,7 @@ from datetime import date, datetime
 import pytest
 
 import ppssp
-from tests.formats.reading import names, workbook
-from tests.formats.reading import read as read_with_defaults
+from tests.formats.reading import names, read as read_with_defaults, workbook
 
 NUMBERS = (
     "project,duration,benefit,release,deadline,capex 1,capex 2\nDam,2,9,0,3,5,4\nRoad,1,4,1,,3,\nPier,2,6,1,3,2,6\n"

@@ -44,7 +44,7 @@ def compiles(toy):
 
 def files(cache):
     """Those of the trial that tells whether numba works are left out."""
-    return [path for path in cache.rglob("*") if path.is_file() and not path.name.startswith("jit.")]
+    return [path for path in cache.rglob("*") if path.is_file() and not path.name.startswith("decorators.")]
 
 
 DAMAGE = {

@@ -73,7 +73,7 @@ def test_no_bound_loses_a_plan_that_is_exactly_at_a_limit_of_billions(seeded):
 @pytest.mark.parametrize("name", WORKERS)
 def test_the_cases_cover_every_feature_that_a_worker_declares(name):
     unseen = (WORKERS[name].handles | WORKERS[name].relaxes) - {Feature.STOCK}  # the tests of replanning have that
-    for seed in range(2_000):
+    for seed in range(3_000):
         (document, robust), (ordered, by_path) = case(seed), tiny_ordered(50_000 + seed)
         cases = (ppssp.Problem(**document), robust), (ppssp.Problem(**ordered), by_path)
         for problem, protection in cases:
@@ -103,14 +103,14 @@ def layers(count):
     [
         (lambda: layers(600), {"closure"}),
         (lambda: ppssp.generate("discounted", projects=250, horizon=3_000), {"aggregated", "core"}),
-        (lambda: ppssp.generate("mixed", projects=120, features=["all"], seed=1), {"lns"}),
+        (lambda: ppssp.generate("mixed", projects=120, features=["all"], seed=1), {"lns", "milp"}),
     ],
 )
 def test_at_the_sizes_where_the_large_scale_workers_switch_on(make, switched_on):
     """Enumeration is out of reach, so each bound is held against every other worker's plan."""
     problem = make()
-    names = [each.name for each in ppssp.workers(problem) if each.applies]
-    assert switched_on <= set(names)
+    names = {each.name for left in ([], ["annealing"]) for each in ppssp.workers(problem, without=left) if each.applies}
+    assert switched_on <= names
     results = {name: alone(name, problem, time_limit=3 if name in switched_on else 1) for name in names}
     plans = [each.plan for each in results.values() if each.plan]
     verdicts = [ppssp.check(problem, plan) for plan in plans]
