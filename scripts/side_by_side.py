@@ -1,0 +1,129 @@
+"""Two variants of `ppssp solve`, in turn on each problem and seed, as Markdown tables.
+
+python scripts/side_by_side.py checkouts OTHER FILE… [--seconds 30] [--seeds 3]
+python scripts/side_by_side.py ablation [WORKER…] [--shared ../shared] [--seeds 3]
+
+`checkouts` sets this checkout against the one in the folder OTHER. `ablation` sets `auto` against `auto` without one
+worker, on a problem that the worker is meant for. Each solve gets a new process, and its figures go to standard error.
+"""
+
+import argparse
+import json
+import math
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from statistics import mean
+from typing import NamedTuple
+
+from ppssp.report.wording import figure
+
+ROOT = Path(__file__).resolve().parent.parent
+# By worker: a file under the shared folder or the arguments of `ppssp generate`, the seconds, and who else is left out.
+ABLATIONS = {
+    "greedy": ("multitask --projects 10000 --tasks 4 --seed 5", 4, ""),
+    "aggregated": ("multitask --projects 10000 --tasks 4 --seed 5", 6, ""),
+    "closure": ("public/minelib-zuck-small.json", 10, ""),
+    "lagrangian": ("suite/interdependent-200x4.json", 5, ""),
+    "core": ("discounted --projects 1000 --seed 5", 10, ""),
+    "genetic": ("public/makespans/mplib/MPLIB1_Set3_0.rcmp", 5, ""),
+    "annealing": ("suite/mixed-30x2.json", 5, ""),
+    "energetic": ("public/makespans/j120/j12031_1.sm", 5, ""),
+    "a-star": ("suite/perishable-30x10.json", 5, ""),
+    "precedence-tree": ("suite/discounted-12x3.json", 5, ""),
+    "clause-learning": ("public/makespans/ubo50-lags/psp10.sch", 5, ""),
+    "lagrangian-branching": ("suite/interdependent-50x3.json", 10, ""),
+    "benders": ("suite/discounted-40x5.json", 10, ""),
+    "selection-search": ("suite/multitask-30x4.json", 10, ""),
+    "milp": ("public/petersen-7.json", 5, ""),
+    "lns": ("suite/interdependent-200x4.json", 10, "annealing"),
+}
+
+
+class Answer(NamedTuple):
+    value: float  # NaN without a plan
+    gap: float
+    proven: bool
+    seconds: float
+
+
+def command(checkout: Path, *arguments: object) -> bytes:
+    words = [sys.executable, "-m", "ppssp", *map(str, arguments)]
+    return subprocess.run(words, cwd=checkout, capture_output=True, check=False).stdout
+
+
+def solve(checkout: Path, file: Path, seconds: float, seed: int, *flags: str) -> Answer:
+    found = json.loads(command(checkout, "solve", file, "--time-limit", seconds, "--seed", seed, "--json", *flags))
+    value, gap = (found.get(key) for key in ("objective", "gap"))
+    proven = found["status"] in ("optimal", "infeasible")
+    answer = Answer(math.nan if value is None else value, 1.0 if gap is None else gap, proven, found["seconds"])
+    print(checkout.name, file.stem, seed, *flags, *answer, file=sys.stderr, flush=True)
+    return answer
+
+
+def cell(answers: list[Answer]) -> str:
+    values = [each.value for each in answers]
+    if any(map(math.isnan, values)):
+        return f"no plan in {sum(map(math.isnan, values))} of {len(values)} runs"
+    if all(each.proven for each in answers):
+        return f"{figure(mean(values))}, proven in {mean(each.seconds for each in answers):.1f} s"
+    return f"{figure(mean(values))} ({mean(each.gap for each in answers):.2%})"
+
+
+def checkouts(other: Path, files: list[Path], seconds: float, seeds: int) -> None:
+    sides = ROOT, other.resolve()
+    for side in sides:
+        command(side, "compile")
+    ours, theirs = ({file: list[Answer]() for file in files} for _ in sides)
+    for seed in range(seeds):
+        for file in files:
+            for side, answers in zip(sides, (ours, theirs), strict=True):
+                answers[file].append(solve(side, file.resolve(), seconds, seed))
+    print(f"| Problem | This checkout | {other.name} |\n|---|---|---|")
+    for file in files:
+        print(f"| {file.stem} | {cell(ours[file])} | {cell(theirs[file])} |")
+    pairs = [pair for file in files for pair in zip(ours[file], theirs[file], strict=True)]
+    print(f"\nPlans: {mean((a.value - b.value) / (abs(b.value) or 1) for a, b in pairs):+.3%} against the other's.")
+    for name, runs in zip(("This checkout", other.name), zip(*pairs, strict=True), strict=True):
+        proofs = sum(each.proven for each in runs) / seeds
+        print(f"{name}: a mean gap of {mean(each.gap for each in runs):.2%}, and {proofs:.1f} proofs for each seed.")
+
+
+def ablation(workers: list[str], shared: Path, seeds: int) -> None:
+    command(ROOT, "compile")
+    print("| Worker | Problem | Limit | With it | Without it |\n|---|---|---|---|---|")
+    for worker in workers or ABLATIONS:
+        problem, seconds, absent = ABLATIONS[worker]
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder) / "generated.json" if " " in problem else shared.resolve() / problem
+            if " " in problem:
+                command(ROOT, "generate", *problem.split(), "--out", file)
+            sides = [["--without", absent] * bool(absent), ["--without", f"{worker},{absent}".strip(",")]]
+            runs = [[solve(ROOT, file, seconds, seed, *flags) for flags in sides] for seed in range(seeds)]
+        name = f"`{problem}`" if " " in problem else file.stem
+        name += f", without `{absent}`" * bool(absent)
+        cells = " | ".join(cell(list(side)) for side in zip(*runs, strict=True))
+        print(f"| `{worker}` | {name} | {seconds} s | {cells} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    kinds = parser.add_subparsers(dest="kind", required=True)
+    against, leaving = kinds.add_parser("checkouts"), kinds.add_parser("ablation")
+    against.add_argument("other", type=Path)
+    against.add_argument("files", nargs="+", type=Path)
+    against.add_argument("--seconds", type=float, default=30)
+    leaving.add_argument("workers", nargs="*")
+    leaving.add_argument("--shared", type=Path, default=ROOT.parent / "shared")
+    for each in (against, leaving):
+        each.add_argument("--seeds", type=int, default=3)
+    given = parser.parse_args()
+    if given.kind == "checkouts":
+        checkouts(given.other, given.files, given.seconds, given.seeds)
+    else:
+        ablation(given.workers, given.shared, given.seeds)
+
+
+if __name__ == "__main__":
+    main()
