@@ -22,22 +22,22 @@ from ppssp.report.wording import figure
 ROOT = Path(__file__).resolve().parent.parent
 # By worker: a file under the shared folder or the arguments of `ppssp generate`, the seconds, and who else is left out.
 ABLATIONS = {
-    "greedy": ("multitask --projects 10000 --tasks 4 --seed 5", 4, ""),
-    "aggregated": ("multitask --projects 10000 --tasks 4 --seed 5", 6, ""),
-    "closure": ("public/minelib-zuck-small.json", 10, ""),
-    "lagrangian": ("suite/interdependent-200x4.json", 5, ""),
+    "greedy": ("programmes/programme-50x100-T3650-s1.json", 3, ""),
+    "aggregated": ("multitask --projects 10000 --tasks 4 --seed 5", 7, ""),
+    "closure": ("public/minelib-zuck-small.json", 20, ""),
+    "lagrangian": ("programmes/programme-20x20-T1095-lags-s1.json", 5, ""),
     "core": ("discounted --projects 1000 --seed 5", 10, ""),
-    "genetic": ("public/makespans/mplib/MPLIB1_Set3_0.rcmp", 5, ""),
-    "annealing": ("suite/mixed-30x2.json", 5, ""),
-    "energetic": ("public/makespans/j120/j12031_1.sm", 5, ""),
-    "a-star": ("suite/perishable-30x10.json", 5, ""),
-    "precedence-tree": ("suite/discounted-12x3.json", 5, ""),
+    "genetic": ("public/makespans/mplib/MPLIB1_Set3_1502.rcmp", 5, ""),
+    "annealing": ("suite/mixed-30x2-T36-s1.json", 5, ""),
+    "energetic": ("public/makespans/j120/j12046_1.sm", 5, ""),
+    "a-star": ("suite/perishable-30x10-T100-s1.json", 5, ""),
+    "precedence-tree": ("suite/uncertain-8x2-T24-s1.json", 8, ""),
     "clause-learning": ("public/makespans/ubo50-lags/psp10.sch", 5, ""),
-    "lagrangian-branching": ("suite/interdependent-50x3.json", 10, ""),
-    "benders": ("suite/discounted-40x5.json", 10, ""),
-    "selection-search": ("suite/multitask-30x4.json", 10, ""),
+    "lagrangian-branching": ("suite/interdependent-50x3-T30-s1.json", 10, ""),
+    "benders": ("suite/multitask-10x2-T100-s1.json", 15, ""),
+    "selection-search": ("suite/multitask-30x4-T150-s1.json", 15, ""),
     "milp": ("public/petersen-7.json", 5, ""),
-    "lns": ("suite/interdependent-200x4.json", 10, "annealing"),
+    "lns": ("suite/interdependent-200x4-T60-s1.json", 10, "annealing"),
 }
 
 

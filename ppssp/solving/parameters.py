@@ -31,7 +31,7 @@ class MilpParameters:
 
     nonzeros: tuple[int, int] = (1_000_000, 25_000)
     path_nonzeros: tuple[int, int] = (30_000, 500)  # that model's LP is weak
-    least_for_neighbourhoods: int = 100_000  # nonzeros, below which the whole model does better
+    least_for_neighbourhoods: int = 10_000  # nonzeros, below which the whole model does better
     neighbourhood_seconds: float = 1.5
     first_neighbourhood: int = 400  # integer columns
     neighbourhood_growth: float = 1.25

@@ -62,7 +62,7 @@ class Pool(Incumbent):
         super().__init__(board)
         self.network, self.packed, self._relaxed = network, PackedProblem(network), relaxed
         self.guide: Guide | None = None
-        self._guide_bound = math.inf
+        self.adviser, self._guide_bound = "", math.inf
         self._starts: Array | None = None
 
     @property
@@ -84,7 +84,7 @@ class Pool(Incumbent):
                 self._starts, self.value, self._pending = self.network.starts(plan), value, None
             return self._starts if self.value > -math.inf else None
 
-    def advise(self, bound: float, make_guide: Callable[[], Guide]) -> None:
+    def advise(self, bound: float, make_guide: Callable[[], Guide], source: str) -> None:
         """The searches follow the relaxation whose bound is the tightest."""
         if bound <= self._guide_bound:
-            self.guide, self._guide_bound = make_guide(), bound
+            self.guide, self.adviser, self._guide_bound = make_guide(), source, bound

@@ -31,11 +31,14 @@ class Annealing(Stepper):
     def _timetables(self, limit: SearchLimit) -> Iterator[None]:
         from ppssp.heuristics.annealing.search import AnnealingSearch
 
-        pool = self.pool
-        search = AnnealingSearch(pool.packed, self.seed(), self)
-        for _ in chain([None], search.batches(limit)):
-            search.guide = pool.guide
-            yield
+        pool, adviser = self.pool, None
+        while adviser != pool.adviser:  # a start from a new relaxation is worth more than the run in hand
+            search, adviser = AnnealingSearch(pool.packed, self.seed(), self), pool.adviser
+            for _ in chain([None], search.batches(limit)):
+                if adviser != pool.adviser:
+                    break
+                search.guide = pool.guide
+                yield
 
     def _orders(self, limit: SearchLimit) -> Iterator[None]:
         from ppssp.heuristics.path.search import OrderAnnealing

@@ -42,4 +42,4 @@ class ClosureBound(Stepper):
             if found := rounded(pool.packed, *lp.shares_and_starts()):
                 self.found(*found)
             yield
-        pool.advise(lp.bound, lambda: guide_from(pool.packed, lp.rents, *lp.shares_and_starts()))
+        pool.advise(lp.bound, lambda: guide_from(pool.packed, lp.rents, *lp.shares_and_starts()), self.name)

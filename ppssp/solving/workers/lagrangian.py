@@ -26,5 +26,5 @@ class LagrangianBound(Stepper):
         lagrangian, ordering = LagrangianRelaxation(pool.packed), least_ordering_costs(pool.network)
         for _ in lagrangian.optimise(lambda: pool.best_value):
             self.board.tighten(lagrangian.bound - ordering, self.name)
-            pool.advise(lagrangian.bound, lagrangian.guide)
+            pool.advise(lagrangian.bound, lagrangian.guide, self.name)
             yield
