@@ -31,12 +31,16 @@ if TYPE_CHECKING:
     from ppssp.report.writing import write as write
     from ppssp.robust.probability import gamma_for_risk as gamma_for_risk, violation_bound as violation_bound
     from ppssp.robust.stress import stress as stress
-    from ppssp.solving.modelling import build_model as build_model, plan_from_model as plan_from_model
+    from ppssp.solving.modelling import (
+        build_model as build_model,
+        load_plan as load_plan,
+        plan_from_model as plan_from_model,
+    )
     from ppssp.solving.relaxation import lp_bound as lp_bound
     from ppssp.solving.solve import solve as solve
     from ppssp.solving.survey import workers as workers
     from ppssp.studies.alternatives import alternatives as alternatives
-    from ppssp.studies.bench.campaign import bench as bench
+    from ppssp.studies.bench.campaign import bench as bench, read_campaign as read_campaign
     from ppssp.studies.explain import explain as explain
     from ppssp.studies.front import front as front
     from ppssp.studies.replanning.replan import replan as replan
@@ -54,17 +58,18 @@ _HOMES = {
     "instances.problem": ("Problem",),
     "instances.result": ("Result",),
     "instances.variations": ("with_deviations",),
+    "report.campaigns": ("bench",),
     "report.html.pages": ("figures", "write_report"),
     "report.latex": ("latex_tables",),
     "report.writing": ("write",),
     "robust.probability": ("gamma_for_risk", "violation_bound"),
     "robust.stress": ("stress",),
-    "solving.modelling": ("build_model", "plan_from_model"),
+    "solving.modelling": ("build_model", "load_plan", "plan_from_model"),
     "solving.relaxation": ("lp_bound",),
     "solving.solve": ("solve",),
     "solving.survey": ("workers",),
     "studies.alternatives": ("alternatives",),
-    "studies.bench.campaign": ("bench",),
+    "studies.bench.campaign": ("read_campaign",),
     "studies.explain": ("explain",),
     "studies.front": ("front",),
     "studies.replanning.replan": ("replan",),

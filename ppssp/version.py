@@ -1,3 +1,3 @@
 """The version, apart from `__init__` so that no module imports the package as a whole."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

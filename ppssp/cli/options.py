@@ -6,7 +6,17 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ppssp.cli.values import Amounts, amounts, assignment, heading, horizon, non_negative, share, whole_from
+from ppssp.cli.values import (
+    Amounts,
+    amounts,
+    assignment,
+    heading,
+    horizon,
+    non_negative,
+    share,
+    solver_option,
+    whole_from,
+)
 from ppssp.instances.errors import InputError, warn
 from ppssp.robust import DISTRIBUTIONS
 from ppssp.solving.options import FORMULATIONS, METHODS, SOLVERS
@@ -43,7 +53,7 @@ def add_scenarios(parser: ArgumentParser, default: int) -> None:
 def add_problem(parser: ArgumentParser, several: bool = False) -> None:
     formats = "JSON, a workbook, CSV, a folder of CSV files, Microsoft Project .xml, .sm, .rcp or .rcmp"
     if several:
-        parser.add_argument("problems", nargs="+", metavar="FILE", help=formats)
+        parser.add_argument("problems", nargs="*", metavar="FILE", help=formats)
     else:
         parser.add_argument("problem", metavar="PROBLEM", help=formats)
     add = parser.add_argument_group("tables", "What a CSV file or a workbook does not say.").add_argument
@@ -142,6 +152,7 @@ def add_formulation(add: Callable[..., object]) -> None:
 
 def add_solver(add: Callable[..., object]) -> None:
     add("--solver", choices=SOLVERS, default="highs", help="the MILP solver (default: %(default)s)")
+    add("--solver-option", type=solver_option, action="append", metavar="NAME=VALUE", help="by the solver's own name")
     add("--time-limit", type=non_negative, default=60.0, metavar="S", help="seconds of wall time (default: 60)")
 
 
@@ -171,6 +182,7 @@ def add_workers(add: Callable[..., Any]) -> None:
 def solving_keywords(arguments: Namespace) -> dict[str, Any]:
     """The solving options as keywords of `solve`."""
     chosen = {key: names for key in _WORKER_KEYS if (names := getattr(arguments, key)) is not None}
+    chosen |= {"solver_options": dict(arguments.solver_option)} if arguments.solver_option else {}
     return (
         {key: getattr(arguments, key) for key in _SOLVING_KEYS} | {"parameters": dict(arguments.param or ())} | chosen
     )

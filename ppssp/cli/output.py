@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 from ppssp.cli.destinations import replaces_old_plan
 from ppssp.instances.errors import InputError
 from ppssp.report.wording import printable
+from ppssp.solving.process.pipes import flush_c_streams
 
 if TYPE_CHECKING:
     from argparse import Namespace
@@ -126,16 +127,9 @@ def stdout_reserved() -> Iterator[None]:
     finally:
         with suppress(OSError):
             sys.stdout.flush()
-        _flush_c_streams()
+        flush_c_streams()
         os.dup2(saved, _STDOUT)
         os.close(saved)
-
-
-def _flush_c_streams() -> None:
-    import ctypes
-
-    with suppress(OSError, AttributeError):
-        ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
 
 
 def _stdout() -> TextIO:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
-from ppssp.solving.options import parameter_value
+from ppssp.solving.options import option_value, parameter_value
 
 _MOST_STEPS = 1_000
 _COMMA_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d+)?|[1-9]\d?,\d{3}(,\s*[1-9]\d?,\d{3})+")
@@ -102,3 +102,7 @@ def assignment(text: str) -> tuple[str, float | str]:
     if name.strip() and value.strip():
         return name.strip(), parameter_value(value)
     raise ArgumentTypeError(f"should be NAME=NUMBER or NAME=WORD, not {text!r}")
+
+
+def solver_option(text: str) -> tuple[str, bool | int | float | str]:
+    return assignment(text)[0], option_value(text.partition("=")[2])

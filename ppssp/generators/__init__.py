@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from ppssp.generators.families import FAMILIES, FEATURES, family_named, resolve_features, resolve_sizes, whole
+from ppssp.instances.arguments import public
 
 if TYPE_CHECKING:
     from ppssp.formats.files import FilePath
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 __all__ = ["FAMILIES", "generate"]
 
 
+@public
 def generate(
     family: str,
     *,
@@ -28,12 +30,26 @@ def generate(
     complexity: str | None = None,
     features: str | Iterable[str] = (),
 ) -> Problem:
-    """A random problem of a family, named as in `FAMILIES` or by its paper. The same arguments give the same problem.
+    """A random problem. The same arguments give the same problem.
 
-    `tasks` counts the tasks of each project. `network` is a PSPLIB file for the perishable family. `task_benefits`
-    moves the uncertain family's benefits from projects to tasks. `complexity` is the interdependent family's class:
-    low, medium or high. `features` adds rules, such as modes and links, to the mixed family.
-    An option that does not apply raises an InputError.
+    Args:
+        family: `interdependent`, `multitask`, `discounted`, `perishable`, `uncertain` or `mixed`, or its paper's name.
+        seed: The random seed.
+        projects: How many projects.
+        tasks: How many tasks each project has.
+        resources: How many resources.
+        materials: How many materials.
+        horizon: How many periods.
+        network: A PSPLIB file that gives the perishable family its network.
+        task_benefits: Whether the uncertain family's benefits belong to tasks rather than to projects.
+        complexity: The interdependent family's class: `low`, `medium` or `high`.
+        features: Rules to add to the mixed family, such as `modes` and `links`, or `all`.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: If an option does not apply to the family.
     """
     # Imported here because the command line reads `FAMILIES` for its help.
     from ppssp.formats.documents import problem_from

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ppssp.instances.arguments import public
 from ppssp.instances.errors import InputError, suggestion
 from ppssp.instances.features import PACKED, refuse_beyond
 from ppssp.instances.parsing import parse_protection
@@ -26,13 +27,18 @@ _NO_PROJECTS = np.zeros(0, np.int64)
 
 
 class Decoder:
-    """Prepares a problem once, and then decodes any number of lists. Each thread needs its own.
+    """Turns priority lists into plans, for a heuristic of your own. Each thread needs its own decoder.
 
     A list holds projects, or tasks as `(project, task)`, the most urgent first. Required projects are placed first.
-    Each other project on the list joins, with all that it needs, if it fits and adds value. A task with modes
-    takes the one that is worth most, and then ends soonest.
+    Each other project on the list joins, with all that it needs, if it fits and adds value. A task with modes takes the
+    one that is worth most, and then ends soonest.
+
+    Args:
+        problem: The problem, which is prepared once.
+        **gammas: The protection, as for `solve`.
     """
 
+    @public
     def __init__(self, problem: Problem, **gammas: Any) -> None:
         if not hasattr(construct, "py_func"):  # what numba has compiled has one
             raise InputError("the Decoder needs numba, which is not available")

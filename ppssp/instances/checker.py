@@ -5,16 +5,17 @@ from dataclasses import dataclass
 from graphlib import CycleError
 from itertools import groupby
 
+from ppssp.instances.arguments import public
 from ppssp.instances.collector import collector_paused
-from ppssp.instances.errors import InputError, suggestion
+from ppssp.instances.errors import suggestion
 from ppssp.instances.fields import at
 from ppssp.instances.migrations import without_pin_milestones
 from ppssp.instances.parts import Project
 from ppssp.instances.past import what_is_left
 from ppssp.instances.path.coverage import require_path_scope
 from ppssp.instances.path.order import TaskOrder
-from ppssp.instances.plan import Plan
-from ppssp.instances.problem import Problem
+from ppssp.instances.plan import HoldsPlan, Plan, plan_in
+from ppssp.instances.problem import Problem, require_problem
 from ppssp.instances.redating import on_calendar_of
 from ppssp.instances.tolerance import STATED
 from ppssp.instances.usage import Placement, broken_quotas, loads, placements, stocks
@@ -24,7 +25,13 @@ from ppssp.instances.variations import is_forbidden
 
 @dataclass(frozen=True)
 class Verdict:
-    """A plan's value and every rule it breaks. The value is None if the plan does not fit the problem at all."""
+    """What the checker finds.
+
+    Attributes:
+        value: The plan's value, or None if the plan does not fit the problem at all.
+        broken: Each rule that it breaks, in words.
+        breakdown: The value's parts: `benefits`, `protection`, `ordering`, `purchase` and `holding`.
+    """
 
     value: float | None
     broken: tuple[str, ...] = ()
@@ -32,14 +39,24 @@ class Verdict:
 
     @property
     def ok(self) -> bool:
+        """Whether the plan keeps every rule."""
         return not self.broken
 
 
+@public
 @collector_paused()
-def check(problem: Problem, plan: Plan, stated_objective: float | None = None) -> Verdict:
-    """Value the plan under its own protection and list the rules it breaks."""
-    if plan is None:
-        raise InputError("there is no plan to check")
+def check(problem: Problem, plan: Plan | HoldsPlan, stated_objective: float | None = None) -> Verdict:
+    """Value a plan under its own protection, and list the rules that it breaks.
+
+    Args:
+        problem: The problem.
+        plan: The plan, or a result that holds one.
+        stated_objective: A value that someone claims for the plan. A wrong one counts as a broken rule.
+
+    Returns:
+        The verdict.
+    """
+    problem, plan = require_problem(problem), plan_in(plan, "check")
     require_path_scope(problem, plan.robust)
     plan = on_calendar_of(problem, plan)
     if any(_misfits(problem, plan)):

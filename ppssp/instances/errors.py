@@ -18,14 +18,20 @@ _SEEN: ContextVar[dict[str, list[str]] | None] = ContextVar("warnings by kind", 
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the file, the place and the cause."""
+    """Input that cannot be used. The message names the file, the place and the cause.
+
+    Attributes:
+        cause: What is wrong.
+        place: The key, cell or row at fault.
+        file: The file, if there is one.
+        location: The keys and indices that lead to the fault.
+    """
 
     def __init__(self, cause: str, place: str = "", file: str = "", location: Location = ()) -> None:
         super().__init__(cause, place, file, location)
         self.cause = cause
         self.place = place
         self.file = file
-        # The keys and indices that lead to the fault, for readers that can turn them into a cell.
         self.location = location
 
     def __str__(self) -> str:

@@ -47,6 +47,9 @@ class Feature(StrEnum):
     PROTECTED_USE = "a gamma for use (--gamma-use)"
     SHARED_BUFFER = "the shared duration model"
     PATH = "the path duration model"
+    # These two come from a Pyomo model, and not from the schema.
+    SIDE_ROWS = "rows added to the model"
+    USER_CHANGES = "a model that is open to any change"
 
 
 # Each feature in use, with the name of the first project or supply that shows it. An unmapped key is a plain string.

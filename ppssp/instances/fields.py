@@ -1,14 +1,16 @@
 """The field types and the base class that problems, plans and results are made of."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date
 from numbers import Real
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, StrictBool, Tag, model_validator
 from pydantic_core import PydanticCustomError
 
+from ppssp.instances.arguments import plain
+from ppssp.instances.display import shortened
 from ppssp.instances.errors import suggestion
 from ppssp.instances.limits import MAX_AMOUNT
 
@@ -38,6 +40,7 @@ def _series_tag(value: Any) -> str:
 
 _NUMBER_ONLY = BeforeValidator(_number_only)
 Name = Annotated[str, Field(min_length=1)]
+Flag = Annotated[StrictBool, BeforeValidator(plain)]
 Day = Annotated[date, BeforeValidator(_date_only)]
 Whole = Annotated[int, Field(ge=-int(MAX_AMOUNT), le=int(MAX_AMOUNT)), _NUMBER_ONLY]
 Count = Annotated[int, Field(ge=0, le=int(MAX_AMOUNT)), _NUMBER_ONLY]
@@ -69,6 +72,11 @@ class Part(BaseModel):
     """An immutable record that refuses keys it does not know."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        fields = type(self).model_fields
+        stated = ((key, value) for key, value in self if fields[key].repr)
+        return shortened((k, value) for k, value in stated if value != fields[k].get_default(call_default_factory=True))
 
     @classmethod
     def known_keys(cls) -> set[str]:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from ppssp.instances.arguments import public
 from ppssp.instances.errors import InputError, Location
 from ppssp.instances.fields import SERIES_TAGS, UNKNOWN_KEY
 from ppssp.instances.plan import Protection
@@ -74,6 +75,7 @@ def describe_place(location: Location, data: Any) -> str:
     return place.removeprefix(".")
 
 
+@public
 def parse_protection(
     gamma_benefit: float = 0, gamma_use: float = 0, gamma_duration: float = 0, duration_model: str = "task"
 ) -> Protection:

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, model_validator
 
+from ppssp.instances.arguments import plain
 from ppssp.instances.errors import InputError
-from ppssp.instances.fields import Amount, Count, Day, Money, Name, Number, Part, PositiveCount, Series, Whole
+from ppssp.instances.fields import Amount, Count, Day, Flag, Money, Name, Number, Part, PositiveCount, Series, Whole
 from ppssp.instances.limits import MAX_AMOUNT
 
 Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
@@ -16,14 +17,25 @@ SHORT_FORM_KEYS = ("duration", "uses", "duration_deviation", "uses_deviation", "
 
 
 class Resource(Part):
-    """Something renewed each period, such as a crew. What a period leaves unused is lost."""
+    """Something renewed each period, such as a crew. What a period leaves unused is lost.
+
+    Attributes:
+        name: Unique among resources, budgets and materials.
+        capacity: A number for all periods, or a list with one for each.
+    """
 
     name: Name
     capacity: Series
 
 
 class Budget(Part):
-    """Money: one pot, or a list of what arrives in each period. Unspent money carries over."""
+    """Money, of which what is unspent carries over.
+
+    Attributes:
+        name: Unique among resources, budgets and materials.
+        limit: A number for one pot, or a list of what arrives in each period.
+        until: Only spending before this time counts.
+    """
 
     name: Name
     limit: Series
@@ -31,7 +43,15 @@ class Budget(Part):
 
 
 class Material(Part):
-    """Something ordered, held in stock, and used up when a task starts."""
+    """Something ordered, held in stock, and used up when a task starts. Each cost is a number or a list by period.
+
+    Attributes:
+        name: Unique among resources, budgets and materials.
+        order_cost: For each order.
+        unit_cost: For each unit.
+        holding_cost: For each unit in stock at the end of a period.
+        shelf_life: For how many periods an order stays fresh, its own included. Without it, nothing spoils.
+    """
 
     name: Name
     order_cost: Series = 0.0
@@ -41,7 +61,16 @@ class Material(Part):
 
 
 class Mode(Part):
-    """One way to do a task. Each key that it gives replaces the task's."""
+    """One way to do a task. Each key that it gives replaces the task's.
+
+    Attributes:
+        name: Unique among the task's modes.
+        duration: In periods.
+        uses: As for a task.
+        benefit: As for a task.
+        duration_deviation: As for a task.
+        uses_deviation: As for a task.
+    """
 
     name: Name
     duration: Count
@@ -52,7 +81,15 @@ class Mode(Part):
 
 
 class Link(Part):
-    """`lag` <= this task's event - the other task's event <= `max_lag`. `kind` names the other's event first."""
+    """A time lag: `lag` <= this task's event - the other task's event <= `max_lag`.
+
+    Attributes:
+        task: The other task. It may be left out where its project has only one.
+        project: The other task's project, if that is not this one. Selecting this project then needs that one.
+        kind: `FS`, `SS`, `FF` or `SF`: the other task's start or finish, and then this one's.
+        lag: The least distance, which may be negative.
+        max_lag: The greatest distance.
+    """
 
     task: Name | None = None
     project: Name | None = None
@@ -62,7 +99,15 @@ class Link(Part):
 
 
 class Quota(Part):
-    """Bounds on how many of these projects are selected or, with `of`, on their total use of that budget."""
+    """Bounds on a group of projects.
+
+    Attributes:
+        name: Unique among quotas.
+        projects: The group.
+        of: A budget, whose total use by the group is bounded. Without it, the selected projects are counted.
+        min: The least.
+        max: The most.
+    """
 
     name: Name
     projects: tuple[Name, ...]
@@ -72,7 +117,24 @@ class Quota(Part):
 
 
 class Task(Part):
-    """An uninterrupted piece of work. A duration of 0 is a milestone. With `modes` it needs no duration of its own."""
+    """An uninterrupted piece of work.
+
+    Attributes:
+        name: Unique within its project.
+        duration: In periods; 0 is a milestone. With `modes` it needs none of its own.
+        after: Tasks of the same project that must have ended before it starts.
+        benefit: Received at its end, and discounted.
+        benefit_by_end: Entry `k` is earned if it ends at `k + 1`.
+        uses: By supply: of a resource in each period, and of a budget or a material once. A list gives it by period.
+        duration_deviation: How far its duration may rise.
+        uses_deviation: By resource or budget, how far its use may rise.
+        release: It starts at or after this time.
+        deadline: It ends at or before this time.
+        modes: Ways to do it, of which a plan picks one.
+        links: Time lags against other tasks.
+        latest_start: It starts at or before this time.
+        due: A marker for its end. A later end is allowed, and the result tells of it.
+    """
 
     name: Name
     duration: Count
@@ -87,7 +149,7 @@ class Task(Part):
     modes: tuple[Mode, ...] = ()
     links: tuple[Link, ...] = ()
     latest_start: Count | None = None
-    due: Count | None = None  # a marker: a later end is allowed, and the result tells of it
+    due: Count | None = None
 
     @property
     def has_time_limit(self) -> bool:
@@ -99,7 +161,7 @@ class Task(Part):
         """The first mode's stands in. If that one is at fault, the mode reports it."""
         if isinstance(data, Mapping) and "duration" not in data and (modes := data.get("modes")):
             first = modes[0] if isinstance(modes, list | tuple) else None
-            duration = first.get("duration") if isinstance(first, Mapping) else getattr(first, "duration", 0)
+            duration = plain(first.get("duration")) if isinstance(first, Mapping) else getattr(first, "duration", 0)
             return {**data, "duration": duration if type(duration) is int and 0 <= duration <= MAX_AMOUNT else 0}
         return data
 
@@ -116,11 +178,29 @@ class Task(Part):
 
 
 class Project(Part):
-    """A candidate: all its tasks run, or none. `duration` and `uses` may stand in place of `tasks`."""
+    """A candidate, of which all tasks run or none.
+
+    In place of `tasks` it may give `duration`, `uses`, the two deviations, `modes` and `links`, which mean one task
+    named `work`.
+
+    Attributes:
+        name: Unique among projects.
+        tasks: Its tasks, in any order.
+        required: Whether every plan must select it.
+        release: It starts at or after this time.
+        deadline: It ends at or before this time.
+        after: Projects that must be selected and have ended before it starts.
+        benefit: Received at its end, and discounted.
+        benefit_deviation: How far that may fall.
+        benefit_by_start: Entry `k` is earned if it starts at `k`.
+        benefit_by_end: Entry `k` is earned if it ends at `k + 1`.
+        max_span: Its end is at most this long after its start.
+        tags: Texts by name, such as a department, by which outputs are grouped.
+    """
 
     name: Name
     tasks: Annotated[tuple[Task, ...], Field(min_length=1)]
-    required: StrictBool = False
+    required: Flag = False
     release: Count = 0
     deadline: Count | None = None
     after: tuple[Name, ...] = ()
@@ -152,7 +232,15 @@ class Project(Part):
 
 
 class Calendar(Part):
-    """Names the periods: from the date `start`, each as long as `period`; or by `labels`, one for each."""
+    """Names the periods, by dates or by labels.
+
+    Attributes:
+        start: The first day of period 0.
+        period: `day`, `workday`, `week`, `month`, `quarter` or `year`.
+        holidays: Days that are no workdays.
+        labels: One name for each period, in place of dates.
+        workweek: The days of the week that are workdays, such as `Mon`.
+    """
 
     start: Day | None = None
     period: Literal["day", "workday", "week", "month", "quarter", "year"] = "day"

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
 from pydantic import Field, PrivateAttr
 
+from ppssp.instances.display import html
+from ppssp.instances.errors import InputError
 from ppssp.instances.fields import Amount, Count, Name, Number, Part, Whole, alike
 from ppssp.instances.parts import Calendar, Project, Task
 from ppssp.instances.tolerance import ROUNDING
@@ -30,7 +32,14 @@ def overrun_of(task: Task) -> int:
 
 
 class Protection(Part):
-    """The three Bertsimas-Sim budgets (Γ). All 0 is the nominal problem."""
+    """The three budgets of uncertainty (Γ) of Bertsimas and Sim. All 0 is the nominal problem.
+
+    Attributes:
+        benefit: How many selected projects may lose their `benefit_deviation`.
+        use: How many tasks may use more at any one time.
+        duration: The protection against overruns.
+        duration_model: `task`, `shared` or `path`.
+    """
 
     benefit: Amount = 0.0
     use: Amount = 0.0
@@ -62,7 +71,14 @@ class Protection(Part):
 
 
 class Order(Part):
-    """A purchase. `serves` lists the (project, task) pairs it feeds; it informs and is never checked."""
+    """A purchase of a material.
+
+    Attributes:
+        material: Its name.
+        time: The period in which it is placed and arrives.
+        quantity: How many units.
+        serves: The `(project, task)` pairs that it feeds. This informs, and is never checked.
+    """
 
     material: Name
     time: Whole
@@ -86,12 +102,19 @@ class TableDates(NamedTuple):
 
 
 class Plan(Part):  # noqa: PLW1641 - its dictionaries cannot be hashed
-    """`projects` maps each selected project to its tasks' starts, and `modes` to the modes of those that have any.
+    """What is selected, when each task starts, and what is ordered.
 
-    In a replanned plan, capacities before `now`, and precedence between tasks that started before it, are history.
-    Under the `path` model, `sequence` adds finish-to-start pairs, and the starts are those if nothing overruns.
-    `calendar` and `durations` are those that it was made with, so that it can be read by its dates on another calendar.
-    `began` has the starts before time 0 of the tasks whose problem lists only what is left of them.
+    Attributes:
+        projects: By selected project, its tasks' starts. Under `path`, they are the starts if nothing overruns.
+        orders: The purchases of materials.
+        robust: The protection that it was made under.
+        modes: By selected project, the modes of its tasks that have any.
+        now: In a replanned plan, capacities before this time, and precedence between tasks that started before it, are
+            history.
+        sequence: Under `path`, the finish-to-start pairs that it adds.
+        began: The starts before time 0 of the tasks whose problem lists only what is left of them.
+        calendar: The one that it was made with, so that it can be read by its dates on another.
+        durations: The tasks' durations when it was made, for the same purpose.
     """
 
     projects: dict[Name, dict[Name, Whole]] = Field(default_factory=dict)
@@ -107,6 +130,10 @@ class Plan(Part):  # noqa: PLW1641 - its dictionaries cannot be hashed
 
     def __eq__(self, other: object) -> bool:
         return alike(self, other, "calendar", "durations")
+
+    def _repr_html_(self) -> str:
+        starts = [{"project": p, "task": t, "start": s} for p, each in self.projects.items() for t, s in each.items()]
+        return html("Plan", {"projects": len(self.projects), "orders": len(self.orders) or None}, starts)
 
     def true_start(self, project: str, task: str) -> int:
         return self.began.get(project, {}).get(task, self.projects[project][task])
@@ -127,6 +154,25 @@ class Plan(Part):  # noqa: PLW1641 - its dictionaries cannot be hashed
         """The project's tasks, each in its chosen mode."""
         modes = self.modes.get(project.name)
         return [task.in_mode(modes.get(task.name)) for task in project.tasks] if modes else project.tasks
+
+
+class HoldsPlan(Protocol):
+    """A `Result`, which is taken wherever a plan is."""
+
+    @property
+    def status(self) -> str: ...
+
+    @property
+    def plan(self) -> Plan | None: ...
+
+
+def plan_in(given: Plan | HoldsPlan | None, purpose: str) -> Plan:
+    """`purpose` ends the sentence "there is no plan to"."""
+    if isinstance(plan := getattr(given, "plan", given), Plan):
+        return plan
+    if plan is not None:
+        raise InputError(f"a Plan is needed, such as a result or ppssp.read_plan(path), not {type(given).__name__}")
+    raise InputError(f"there is no plan to {purpose}" + (f": the result's status is {given.status!r}" if given else ""))  # type: ignore[union-attr]
 
 
 def table_dates(plan: Plan) -> TableDates | None:

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple, Self
 
 from pydantic import PrivateAttr, model_validator
 
+from ppssp.instances.display import html
+from ppssp.instances.errors import InputError
 from ppssp.instances.fields import alike
 from ppssp.instances.parts import Portfolio
 from ppssp.instances.validation import refuse_oversized, validate_problem
@@ -19,12 +21,36 @@ class TableFacts(NamedTuple):
 
 
 class Problem(Portfolio):  # noqa: PLW1641 - its dictionaries cannot be hashed
-    """A portfolio to select from and schedule within `horizon` periods."""
+    """A portfolio to select from and schedule. It is validated when it is made, and cannot be changed.
+
+    Attributes:
+        format: Always `ppssp/1`.
+        name: The title of its reports.
+        horizon: The number of periods.
+        discount_rate: For each period.
+        resources: What is renewed each period.
+        budgets: What is spent once.
+        materials: What is ordered.
+        projects: The candidates.
+        exclusive: Groups of projects, of which at most one is selected.
+        together: Groups of projects, of which all or none are selected.
+        requires: Pairs `(a, b)`: selecting `a` needs `b` selected.
+        quotas: Bounds on groups of projects.
+        calendar: The names of the periods.
+        currency: A sign or a code that reports show beside costs.
+    """
 
     _table_facts: TableFacts = PrivateAttr(default=TableFacts())
 
     def __eq__(self, other: object) -> bool:
         return alike(self, other, "currency")
+
+    def _repr_html_(self) -> str:
+        facts = {key: len(getattr(self, key)) or None for key in ("projects", "resources", "budgets", "materials")}
+        facts |= {"tasks": sum(len(each.tasks) for each in self.projects), "periods": self.horizon}
+        keys = ("benefit", "required", "release", "deadline")
+        rows = [{"project": p.name, "tasks": len(p.tasks)} | {k: getattr(p, k) for k in keys} for p in self.projects]
+        return html(f"Problem {self.name}", facts, rows)
 
     @model_validator(mode="before")
     @classmethod
@@ -37,6 +63,12 @@ class Problem(Portfolio):  # noqa: PLW1641 - its dictionaries cannot be hashed
     def _validate(self) -> Self:
         validate_problem(self)
         return self
+
+
+def require_problem(given: object) -> Problem:
+    if not isinstance(given, Problem):
+        raise InputError(f"a Problem is needed, such as ppssp.read(path), not {type(given).__name__}")
+    return given
 
 
 def table_facts(problem: Problem) -> TableFacts:

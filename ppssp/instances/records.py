@@ -9,7 +9,7 @@ from ppssp.instances.past import what_is_left
 from ppssp.instances.path.order import valued_placements
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
-from ppssp.instances.usage import Placement, placements
+from ppssp.instances.usage import Placement, loads, placements
 from ppssp.instances.valuation import project_benefits, project_spans
 
 
@@ -63,4 +63,14 @@ def order_records(plan: Plan) -> list[dict[str, Any]]:
     return [
         order.model_dump(exclude={"serves"}) | {"serves": "; ".join("/".join(user) for user in order.serves)}
         for order in plan.orders
+    ]
+
+
+def load_records(problem: Problem, plan: Plan) -> list[dict[str, Any]]:
+    """By supply and period. A budget's figures are running totals, and `margin` is what protection adds."""
+    problem, plan = what_is_left(problem, plan)
+    return [
+        {"supply": name, "period": t, "used": used, "margin": margin, "limit": limit}
+        for name, load in loads(problem, placements(problem, plan), plan.robust.use).items()
+        for t, (used, margin, limit) in enumerate(zip(load.used, load.margin, load.limit, strict=False))
     ]

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from numbers import Real
 
+from ppssp.instances.arguments import public
 from ppssp.instances.errors import InputError, suggestion
 from ppssp.instances.parts import Project, Task
 from ppssp.instances.problem import Problem
@@ -64,8 +65,19 @@ def uncertain_items(problem: Problem) -> dict[str, int]:
     }
 
 
+@public
 def with_deviations(problem: Problem, *, benefit: float = 0, use: float = 0, duration: float = 0) -> Problem:
-    """Fill in the deviations that the problem does not state, as these shares (0.2 is 20%) of the nominal values."""
+    """Fill in the deviations that a problem does not state, as shares of the nominal values. 0.2 is 20%.
+
+    Args:
+        problem: The problem.
+        benefit: The share for benefits.
+        use: The share for uses of resources and budgets.
+        duration: The share for durations.
+
+    Returns:
+        A copy of the problem with those deviations.
+    """
     for kind, share in {"benefit": benefit, "use": use, "duration": duration}.items():
         if not (isinstance(share, Real) and 0 <= share <= _MOST_SHARE):
             raise InputError(f"should be a share from 0 to {_MOST_SHARE:g}, not {share!r}", f"the {kind} deviation")

@@ -1,8 +1,8 @@
 """The problem and a schedule as arrays that compiled code can take.
 
 Lists of varying length are stored end to end; a record holds its own range as `x_from` and `x_to`.
-A *cell* is one limit to respect: a resource in one period, a budget at one checkpoint, one side of a quota,
-or the shared buffer.
+A *cell* is one limit to respect: a resource in one period, a budget at one checkpoint, a side row, or the
+shared buffer.
 """
 
 from typing import Any, NamedTuple

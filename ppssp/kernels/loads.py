@@ -101,7 +101,7 @@ def _spending_price(data: Data, state: State, job: int, start: int, weighted: bo
                     amount += added_margin(data, state, cell, spend.deviation)
                 if weighted:
                     price += _price_in(state, cell, amount)
-                elif amount >= 0:  # what counts towards a quota's min always fits
+                elif amount > 0:  # what eases a side row, such as a quota's min, always fits
                     price += max(amount - state.slack[cell], 0.0)
     return price
 

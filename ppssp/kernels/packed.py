@@ -1,5 +1,6 @@
 """A problem ready for compiled code, with the scales that the searches take from it."""
 
+from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
 from typing import Self
@@ -16,16 +17,17 @@ from ppssp.kernels.schedule import load, order_times
 from ppssp.presolve.network import Network
 from ppssp.presolve.ordering import orders_at, tariffs
 from ppssp.presolve.resolution import resolution_of
+from ppssp.presolve.side_rows import SideRow
 
 
 class PackedProblem:
     """Read-only once built, so any number of threads can share it."""
 
     @collector_paused()
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, side_rows: Sequence[SideRow] = ()) -> None:
         self.network = network
         self.tariffs = tariffs(network)
-        self.data = pack(network, self.tariffs)
+        self.data = pack(network, self.tariffs, side_rows)
         self.resolution = resolution_of(network)
         self._buffered: dict[int, Data] = {}
         self.worth = np.zeros(len(network.candidates))  # the most that a project can earn

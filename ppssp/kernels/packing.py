@@ -23,12 +23,13 @@ from ppssp.kernels.links import link_table
 from ppssp.presolve.jobs import Candidate, Job, resource_profile
 from ppssp.presolve.network import Network
 from ppssp.presolve.ordering import Tariff
+from ppssp.presolve.side_rows import SideRow, quota_rows
 
 _GRID = 2.0**-48
 
 
-def pack(network: Network, tariffs: list[Tariff]) -> Data:
-    return _Packer(network, tariffs).data()
+def pack(network: Network, tariffs: list[Tariff], side_rows: Sequence[SideRow] = ()) -> Data:
+    return _Packer(network, tariffs, side_rows).data()
 
 
 class Table:
@@ -50,8 +51,8 @@ class Table:
 
 
 class _Packer:
-    def __init__(self, network: Network, tariffs: list[Tariff]) -> None:
-        self.network, self.tariffs = network, tariffs
+    def __init__(self, network: Network, tariffs: list[Tariff], side_rows: Sequence[SideRow]) -> None:
+        self.network, self.tariffs, self.side_rows = network, tariffs, side_rows
         self.jobs, self.modes, self.projects = Table(JOB), Table(JOB), Table(PROJECT)
         self.uses, self.spends, self.demands = Table(USE), Table(SPEND), Table(DEMAND)
         self.ties: list[int] = []
@@ -60,7 +61,7 @@ class _Packer:
         self.levels: dict[tuple[float, int], int] = {}
         self.materials = {tariff.name: index for index, tariff in enumerate(tariffs)}
         self.units = _units(network)
-        self.shares: dict[Job, list[tuple[str, float]]] = defaultdict(list)  # what each way adds to the quotas' cells
+        self.shares: dict[Job, list[tuple[str, Floats]]] = defaultdict(list)  # by start, what it adds to a side row
         self.cells, self.cells_of = self._lay_out_cells()
         self.reach = np.zeros(len(self.cells) + 1, np.int64)  # differences of how many deviations a cell can hold
 
@@ -109,15 +110,16 @@ class _Packer:
         parts = {each.name: (times, entries(each.capacity, times)) for each in network.problem.resources}
         for name, limits in network.checkpoints.items():
             parts[name] = np.array(list(limits), np.int64), np.array(list(limits.values()))
-        for quota, amounts in network.quotas:
-            # A min is a limit on the total with its sign changed.
-            for sign, side in ((1, quota.max), (-1, quota.min or None)):
-                if side is not None:
-                    name = f"\0{sign} {quota.name}"
-                    parts[name] = np.array([network.horizon]), np.array([sign * side])
-                    self.units[name] = _power_above(min(side, sum(amounts.values())) or sum(amounts.values()))
-                    for way, amount in amounts.items():
-                        self.shares[way].append((name, sign * amount))
+        ways = {network.way_key(way): way for way in network.possible_ways} if network.quotas or self.side_rows else {}
+        for number, row in enumerate([*quota_rows(network), *self.side_rows]):
+            parts[name := f"\0{number}"] = np.array([network.horizon]), np.array([row.limit])
+            shares = [(ways[key], amounts) for key, amounts in row.amounts.items() if key in ways]
+            sizes = [float(np.abs(amounts).max()) for _, amounts in shares]
+            # Amounts of both signs can be far larger than the limit, and their sums must stay on the grid.
+            mixed = any(amounts.min() < 0 for _, amounts in shares) and any(amounts.max() > 0 for _, amounts in shares)
+            self.units[name] = _power_above(sum(sizes) if mixed else min(abs(row.limit), sum(sizes)) or sum(sizes))
+            for way, amounts in shares:
+                self.shares[way].append((name, amounts))
         cells = np.zeros(sum(len(when) for when, _ in parts.values()) + 2, CELL)
         cells_of, first = {}, 0
         for name, (when, limit) in parts.items():
@@ -203,8 +205,11 @@ class _Packer:
                 self._add_spend(self.cells_of[name], totals, self._counted(deviations.get(name, 0.0), name))
             elif job.duration:
                 self._add_resource_use(job, name, self._counted(deviations[name], name) if name in deviations else 0.0)
-        for name, amount in self.shares.get(job, ()):
-            self._add_spend(self.cells_of[name], [self._counted(amount, name)], 0.0)
+        for name, amounts in self.shares.get(job, ()):
+            # The cell's time is the horizon, so the time elapsed tells the start. No start reaches the last entry
+            # of a table; it only gives `supply_scales` the size.
+            table = np.append(amounts[::-1], np.abs(amounts).max()) if len(amounts) > 1 else amounts
+            self._add_spend(self.cells_of[name], self._counted(table, name).tolist(), 0.0)
         if protection.shared_gamma and task.duration_deviation:
             self._add_spend(range(len(self.cells) - 2, len(self.cells) - 1), [0.0], task.duration_deviation)
 

@@ -5,13 +5,14 @@ Pyomo gets a variable of theirs only when an expression asks for it, and the row
 
 from bisect import bisect_right
 from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.core.expr import EqualityExpression, InequalityExpression, LinearExpression, MonomialTermExpression
 from scipy import sparse
 
 from ppssp.instances.series import Floats
@@ -62,13 +63,28 @@ class _Block(NamedTuple):
     equal: bool
 
 
+class StatedRows(NamedTuple):
+    """Rows that Pyomo now holds, with their entries by number, so that they need not be walked again."""
+
+    constraints: list[Any]
+    entries: sparse.csr_array
+
+
 class Blocks:
     def __init__(self) -> None:
         self.variables: list[Variable | None] = []  # by number; None until Pyomo needs it
-        self._numbers: dict[int, int] = {}  # by the id of a Pyomo variable
         self._runs: list[_Run] = []
         self._blocks: list[_Block] = []
         self._gains: list[Terms] = []
+
+    @cached_property
+    def numbers(self) -> dict[int, int]:
+        """By the id of a Pyomo variable."""
+        return {id(variable): number for number, variable in enumerate(self.variables) if variable is not None}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy's variables have other ids."""
+        return {key: value for key, value in vars(self).items() if key != "numbers"}
 
     def add_variables(self, family: Variable, key: Key, times: range, binary: bool) -> Numbers:
         self._runs.append(_Run(first := len(self.variables), family, key, times, binary))
@@ -93,16 +109,16 @@ class Blocks:
         self._gains.append(terms)
 
     def number(self, variable: Variable) -> int:
-        if id(variable) not in self._numbers:
-            self._numbers[id(variable)] = len(self.variables)
+        if id(variable) not in self.numbers:
+            self.numbers[id(variable)] = len(self.variables)
             self.variables.append(variable)
-        return self._numbers[id(variable)]
+        return self.numbers[id(variable)]
 
     def variable(self, number: int) -> Variable:
         if (variable := self.variables[number]) is None:
             run = self._runs[bisect_right(self._runs, number, key=lambda run: run.first) - 1]
             variable = self.variables[number] = run.family[(*run.key, run.times[number - run.first])]
-            self._numbers[id(variable)] = number
+            self.numbers[id(variable)] = number
         return variable
 
     def expression(self, terms: Terms) -> Expression:
@@ -149,27 +165,28 @@ class Blocks:
         made = map(self.variable, range(len(self.variables)))
         return np.array([each.lb if each.value is None else each.value for each in made], np.float64)
 
-    def state(self, model: pyo.ConcreteModel) -> None:
+    def state(self, model: pyo.ConcreteModel) -> list[StatedRows]:
         """Hand everything over to the Pyomo model."""
-        for number in range(len(self.variables)):
-            self.variable(number)
-        self.state_rows(*{id(block.family): block.family for block in self._blocks}.values())
+        for run in self._runs:
+            self.variables[run.first : run.first + len(run.times)] = [run.family[(*run.key, t)] for t in run.times]
+        vars(self).pop("numbers", None)
         if self._gains:
             gains, self._gains = self.gains(), []
             numbers = np.flatnonzero(gains)
             model.objective.expr += self.expression(Terms(np.zeros_like(numbers), numbers, gains[numbers]))
+        return [self.state_rows(each) for each in {id(block.family): block.family for block in self._blocks}.values()]
 
-    def state_rows(self, *families: pyo.Constraint) -> None:
-        for family in families:
-            blocks = [block for block in self._blocks if block.family is family]
-            self._blocks = [block for block in self._blocks if block.family is not family]
-            rows, limits = self._matrix(blocks)
-            names = (((*block.key, label), block.equal) for block in blocks for label in block.labels)
-            for (key, equal), total, limit in zip(names, self._sums(rows), limits.tolist(), strict=True):
-                if total is not None and isinstance(family, pyo.ConstraintList):
-                    family.add(total <= limit)
-                elif total is not None:
-                    family[key] = total == limit if equal else total <= limit
+    def state_rows(self, family: pyo.Constraint) -> StatedRows:
+        blocks = [block for block in self._blocks if block.family is family]
+        self._blocks = [block for block in self._blocks if block.family is not family]
+        (rows, limits), constraints = self._matrix(blocks), []
+        names = (((*block.key, label), block.equal) for block in blocks for label in block.labels)
+        listed = isinstance(family, pyo.ConstraintList)
+        for (key, equal), total, limit in zip(names, self._sums(rows), limits.tolist(), strict=True):
+            if total is not None:
+                relation = EqualityExpression((total, limit)) if equal else InequalityExpression((total, limit), False)
+                constraints.append(family.add(relation) if listed else family.add(key, relation))
+        return StatedRows(constraints, rows[np.diff(rows.indptr) > 0])
 
     def _matrix(self, blocks: list[_Block]) -> tuple[sparse.csr_array, Floats]:
         firsts = np.cumsum([0, *(len(block.labels) for block in blocks)], dtype=np.int32)

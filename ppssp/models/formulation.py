@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -16,13 +18,79 @@ Variable = blocks.Variable
 Expression = blocks.Expression
 
 
+class Indicators(NamedTuple):
+    """Each of these variables is 1 if the task is done in this way and starts in its `firsts`..`lasts`.
+
+    A variable that is listed for several ways is the sum of what they say.
+    """
+
+    way: Job
+    numbers: blocks.Numbers
+    firsts: blocks.Numbers
+    lasts: blocks.Numbers
+
+
 class Formulation(ABC):
     """A maximisation whose optimum is the problem's."""
+
+    time_indexed = True  # it can say whether a task has started by each time
 
     def __init__(self, network: Network) -> None:
         self.network = network
         self.model = pyo.ConcreteModel(name=network.problem.name or "ppssp")
         self.blocks = blocks.Blocks()  # numbers the variables, and holds what the Pyomo model does not
+
+    @property
+    def ways(self) -> list[Job]:
+        """Those that have variables."""
+        return self.network.possible_ways
+
+    @cached_property
+    def orders(self) -> dict[tuple[str, int], int]:
+        """The numbers of the orders' binaries, by material and time."""
+        return {key: self.blocks.number(order) for key, order in getattr(self.model, "order", {}).items()}
+
+    def chosen(self, way: Job) -> Expression:
+        """1 if the task runs, or if it does in this mode."""
+        key = self.network.way_key(way)
+        return self.model.in_mode[key] if way.mode else self.model.selected[key[0]]
+
+    @abstractmethod
+    def start_of(self, job: Job) -> Expression:
+        """0 if its project is not selected."""
+
+    @abstractmethod
+    def end_of(self, job: Job) -> Expression: ...
+
+    def occupancy(self, way: Job, profile: Floats) -> blocks.Terms:
+        """By period, a use that follows `profile` from the start on. Only where it is `time_indexed`."""
+        raise NotImplementedError
+
+    def indicators(self) -> Iterator[Indicators]:
+        """The variables that follow from the start of one task alone. A project is told by its first task."""
+        network, always = self.network, (np.zeros(1, np.int64), np.full(1, self.network.horizon))
+        for way in self.ways:
+            each = network.candidates[way.project]
+            binaries = [self.chosen(way)] * bool(way.mode)
+            if way in each.jobs[0].ways and isinstance(self.model.component("selected"), pyo.Var):
+                binaries.append(self.model.selected[each.project.name])
+            yield from (Indicators(way, np.array([self.blocks.number(one)]), *always) for one in binaries)
+
+    def window_of(self, way: Job) -> range:
+        """The starts that it has variables for."""
+        return way.window if self.time_indexed else range(self.network.horizon + 1)
+
+    def can_state(self, plan: Plan) -> bool:
+        """Whether it has variables for each start and mode of a plan whose names are right."""
+        ways = {self.network.way_key(way): way for way in self.ways}
+        for name, starts in plan.projects.items():
+            for task, start in starts.items():
+                mode = plan.modes.get(name, {}).get(task)
+                if (way := ways.get((name, task, mode) if mode else (name, task))) is None:
+                    return False
+                if start not in self.window_of(way):
+                    return False
+        return True
 
     def decisions(self, plan: Plan) -> Iterator[tuple[Variable, float]]:
         """The value of the integer variables under a plan. The solver works out the others from them."""
@@ -37,7 +105,7 @@ class Formulation(ABC):
 
     def plan_of(self, values: Floats) -> Plan:
         """The plan that these values by number describe."""
-        for number, value in enumerate(values.tolist()):
+        for number, value in enumerate(values[: len(self.blocks.variables)].tolist()):
             self.blocks.variable(number).set_value(value, skip_validation=True)
         return self.plan()
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ppssp.instances.series import Floats
-from ppssp.instances.tolerance import NOISE
+from ppssp.instances.tolerance import NOISE, ROUNDING
 
 Mask = NDArray[np.bool_]
 _SLACK = 1e-7
@@ -70,6 +70,32 @@ class Matrix:
             upper=self.upper[kept],
             integer=self.integer[kept],
         )
+
+    def of_rows(self, kept: slice | Mask) -> Matrix:
+        rows = sparse.csc_array(self.rows.tocsr()[kept])
+        return replace(self, rows=rows, row_lower=self.row_lower[kept], row_upper=self.row_upper[kept])
+
+    def with_rows(self, rows: sparse.csr_array, upper: Floats) -> Matrix:
+        lower = np.append(self.row_lower, np.full(len(upper), -np.inf))
+        stacked = sparse.vstack([self.rows, rows], format="csc")
+        return replace(self, rows=stacked, row_lower=lower, row_upper=np.append(self.row_upper, upper))
+
+    def touched_by(self, columns: Mask) -> Mask:
+        """The rows in which any of these columns has an entry."""
+        return (
+            np.bincount(self.rows.indices[columns.repeat(np.diff(self.rows.indptr))], minlength=len(self.row_lower)) > 0
+        )
+
+    def broken(self, x: Floats) -> Mask:
+        """The rows that x passes by more than rounding explains."""
+        on = np.flatnonzero(x)
+        columns = self.rows[:, on]
+        used, size = columns @ x[on], abs(columns) @ np.abs(x[on])
+        return np.asarray(np.maximum(self.row_lower - used, used - self.row_upper) > ROUNDING * size)
+
+    @property
+    def binary(self) -> Mask:
+        return self.integer & (self.lower >= 0) & (self.upper <= 1)
 
     def restricted(self, free: Mask, x: Floats) -> Matrix | None:
         """The problem over the free columns, with the others held at x; None if those alone break a row."""

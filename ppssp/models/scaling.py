@@ -7,6 +7,7 @@ the others get a wider limit. A plan that uses the extra room fails the checker 
 
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -21,10 +22,17 @@ _LARGEST_ENTRY = 16.0  # of any other row
 _EXTRA_ROOM = 1e-5  # of a row's largest entry
 
 
-def scaled(matrix: Matrix, as_mip: bool = True) -> tuple[Matrix, Floats]:
-    """The new matrix, and what one unit of each of its columns stands for. Without `as_mip` the LP stays the same."""
+class Scaled(NamedTuple):
+    matrix: Matrix
+    units: Floats  # by column, what one unit of it stands for
+    row_units: Floats
+
+
+def scaled(matrix: Matrix, as_mip: bool = True, firm: Mask | None = None) -> Scaled:
+    """Without `as_mip` the LP stays the same. The `firm` rows get no wider limit, as no cut could take it back."""
     is_limit = np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower) != 0
     is_limit &= matrix.row_lower != matrix.row_upper
+    is_limit &= True if firm is None else ~firm
     rounding = _rounding(matrix)
     matrix = _without_constants(matrix)
     units = _column_units(matrix)
@@ -53,7 +61,7 @@ def scaled(matrix: Matrix, as_mip: bool = True) -> tuple[Matrix, Floats]:
     lower, upper = lower - room / row_units, upper + room / row_units
     lower, upper = np.where(exact, np.ceil(lower), lower), np.where(exact, np.floor(upper), upper)
     restated = replace(matrix, rows=sparse.csc_array(rows), row_lower=lower, row_upper=upper)
-    return replace(restated, gain=matrix.gain * units, lower=matrix.lower / units), units
+    return Scaled(replace(restated, gain=matrix.gain * units, lower=matrix.lower / units), units, row_units)
 
 
 def _rounding(matrix: Matrix) -> Floats:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ppssp.instances.collector import collector_paused
 from ppssp.instances.feature_keys import features
+from ppssp.instances.features import Feature
 from ppssp.instances.fields import at
 from ppssp.instances.parts import Project, Quota, Task
 from ppssp.instances.plan import Order, Plan, Protection
@@ -21,8 +22,8 @@ from ppssp.presolve.jobs import Candidate, Job
 from ppssp.presolve.lags import Windows, arcs_of
 from ppssp.presolve.modes import drop_dominated, ending_sooner_never_costs, take_least
 from ppssp.presolve.obstacles import Supplies, lack_of_time, quota_obstacle
-from ppssp.presolve.reductions import MODE_DOMINANCE, SUPPLY_LIMITS
-from ppssp.presolve.selecting import exclusion_sets, link_needs
+from ppssp.presolve.reductions import BUDGET_CHECKPOINTS, MODE_DOMINANCE, SELECTION_LOGIC, SUPPLY_LIMITS
+from ppssp.presolve.selecting import exclusion_sets, force_required, link_needs, timed_needs
 
 _MOST_NEEDS_FOLLOWED = 2_000  # beyond this many, following each project's needs to their end takes too long
 
@@ -31,10 +32,12 @@ class Network:
     """What the models and the searches both need to know. Candidates are numbered in `after` order."""
 
     @collector_paused()
-    def __init__(self, problem: Problem, protection: Protection | None = None) -> None:
+    def __init__(self, problem: Problem, protection: Protection | None = None, added: Feature | None = None) -> None:
+        """`added` is a feature that comes from a user's model."""
         self.problem = problem
         self.protection = protection or Protection()
-        self.features = features(problem, self.protection)
+        self.features = dict(features(problem, self.protection)) | ({added: ""} if added else {})
+        self.extensible = added is Feature.USER_CHANGES
         self.horizon = problem.horizon
         self.discounts: Floats = (1.0 + problem.discount_rate) ** -np.arange(problem.horizon + 1.0)
         self.jobs: list[Job] = []
@@ -45,6 +48,9 @@ class Network:
             self._add(problem.projects[position])
         self.exclusive = [[self.number[name] for name in group] for group in problem.exclusive if len(group) > 1]
         self.needs = link_needs(problem, self.candidates, self.number)
+        if logic := SELECTION_LOGIC.applies(self.features):
+            force_required(self.needs, self.candidates)
+        self._sure_needs = self.needs if logic else timed_needs(self.needs)
         self.modes = self._add_modes()
         self.arcs = list(arcs_of(self.candidates, self.horizon))
         limits = (problem.resources, self.checkpoints) if SUPPLY_LIMITS.applies(self.features) else ((), {})
@@ -217,7 +223,7 @@ class Network:
                 way.earliest, way.latest = job.earliest, job.latest
         for each in self.candidates:
             each.obstacle = lack_of_time(self.problem, each)
-        windows, dropped = Windows(self.candidates, self.jobs, self.arcs, self.needs), True
+        windows, dropped = Windows(self.candidates, self.jobs, self.arcs, self._sure_needs), True
         while dropped:
             windows.narrow(self.deadline)
             for index, cause in windows.clashes.items():
@@ -271,10 +277,11 @@ class Network:
                 needed = sorted(nx.descendants(self.needs, each.index)) if followed and each.needs else []
                 others = [other for k in needed if not (other := self.candidates[k]).forced and other.possible]
                 each.obstacle = supplies.lack_of_money([each, *others])
-        self._rule_out_clashes()
+        if SELECTION_LOGIC.applies(self.features):
+            self._rule_out_clashes()
         out = [each for each in self.candidates if each.obstacle]
         for cause in out:
-            for each in (self.candidates[index] for index in self.needs.predecessors(cause.index)):
+            for each in (self.candidates[index] for index in self._sure_needs.predecessors(cause.index)):
                 if each.possible:
                     each.obstacle = f"it needs {cause.project.name!r}, which cannot be selected"
                     out.append(each)
@@ -297,7 +304,7 @@ class Network:
     @cached_property
     def checkpoints(self) -> dict[str, dict[int, float]]:
         """Each budget's limit at the only times it can bind: before money arrives, and at its end."""
-        found, always = {}, not SUPPLY_LIMITS.applies(self.features)
+        found, always = {}, not BUDGET_CHECKPOINTS.applies(self.features)
         for budget in self.problem.budgets:
             limits = budget_limits(budget, self.horizon)
             found[budget.name] = {

@@ -16,19 +16,25 @@ class Reduction(NamedTuple):
         return all(feature in self.handles or feature in self.relaxes for feature in found)
 
 
+_NARROWING = frozenset({Feature.STOCK, Feature.PATH, Feature.SIDE_ROWS})
 # A mode is dropped if another is at least as good in every plan. Under `path`, a mode also moves other projects' ends.
 MODE_DOMINANCE = Reduction(PACKED, relaxes={Feature.STOCK})
-# A project or a mode that cannot fit alone is ruled out, and a budget is checked only before money arrives.
-SUPPLY_LIMITS = Reduction(PACKED, relaxes={Feature.STOCK, Feature.PATH})
+# What a required project needs is forced. A project is ruled out if it needs one that is, or two that are exclusive.
+SELECTION_LOGIC = Reduction(PACKED, relaxes=_NARROWING)
+# A project or a mode that cannot fit alone is ruled out, and the model gets cuts that follow from the capacities.
+SUPPLY_LIMITS = Reduction(PACKED, relaxes=_NARROWING)
+# A budget is checked only before money arrives, and at its end.
+BUDGET_CHECKPOINTS = Reduction(PACKED, relaxes=_NARROWING | {Feature.USER_CHANGES})
 # An order does not serve a task that a fresher order would serve for less.
 ORDER_PRUNING = Reduction(PACKED | {Feature.STOCK})
 # Every project at its best is a bound, and a bound below every project at its worst proves that there is no plan.
-VALUE_RANGE = Reduction(PACKED | {Feature.STOCK, Feature.PATH})
+VALUE_RANGE = Reduction(PACKED | {Feature.STOCK, Feature.PATH}, relaxes={Feature.SIDE_ROWS})
 # A prohibitive cost is capped, so that it does not drown the other amounts in rounding.
-COST_CAPPING = Reduction(PACKED | {Feature.STOCK, Feature.PATH})
+COST_CAPPING = Reduction(PACKED | {Feature.STOCK, Feature.PATH}, relaxes={Feature.SIDE_ROWS})
 # A bound is rounded down to a multiple of the benefits' common step.
 BOUND_ROUNDING = Reduction(
-    PACKED - {Feature.DISCOUNTING, Feature.MATERIALS, Feature.PROTECTED_BENEFIT}, relaxes={Feature.PATH}
+    PACKED - {Feature.DISCOUNTING, Feature.MATERIALS, Feature.PROTECTED_BENEFIT},
+    relaxes={Feature.PATH, Feature.SIDE_ROWS},
 )
 # After the solve, idle projects are dropped and work is moved forward. An order under `path` has no times to move.
 TIDYING = Reduction(PACKED)

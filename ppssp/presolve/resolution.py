@@ -36,7 +36,7 @@ class Resolution:
         return max(self.step * (1 - _STEP_SLACK) - self.noise(value), self.noise(value))
 
     def rounded_down(self, bound: float) -> float:
-        if bound < self.floor:
+        if bound < self.floor or bound == -math.inf:
             return -math.inf
         if not self.step or bound > self.step / NOISE:
             return bound
@@ -61,7 +61,7 @@ def _resolution(network: Network) -> Resolution:
     # A good plan adds up each project's best value and the cheapest orders. The worst may be far larger.
     amounts = np.concatenate([stakes, costs])
     paid = np.concatenate([np.abs(ranges[:, 1]), _purchases(network, dearest=False)])
-    size = min(_typical(amounts), _typical(paid) or math.inf)
+    size = min(typical(amounts), typical(paid) or math.inf)
     losses = sum(each.project.benefit_deviation for each in network.possible)
     worst = float(np.abs(ranges).sum()) + (sum(costs) + losses) * float(network.discounts.max())
     constant = math.fsum(ranges[forced & (stakes == 0), 0])
@@ -69,7 +69,7 @@ def _resolution(network: Network) -> Resolution:
     return Resolution(_value_step(network), size, constant, floor)
 
 
-def _typical(amounts: Floats) -> float:
+def typical(amounts: Floats) -> float:
     """The lower quartile of those above 0, unless that is a giant beside the smallest."""
     if not len(amounts := amounts[amounts > 0]):
         return 0.0

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from ppssp.instances.arguments import public
 from ppssp.report.wording import cell_columns, figures, printable
 from ppssp.studies.bench.analysis import Bench
 
@@ -24,8 +25,16 @@ _SHOWN = {
 }
 
 
+@public
 def latex_tables(bench: Bench) -> str:
-    """The tables of a campaign as LaTeX, to `\\input` into a document that uses the package booktabs."""
+    """The tables of a campaign, for a LaTeX document that uses the package booktabs.
+
+    Args:
+        bench: The campaign.
+
+    Returns:
+        The LaTeX source.
+    """
     tables, parts = bench.tables(), ["% Needs \\usepackage{booktabs}\n"]
     for title, keys in _SHOWN.items():
         if records := tables.get(title):

@@ -10,6 +10,7 @@ from ppssp.instances.errors import require_number
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
+from ppssp.report.analysis.changed import is_changed
 from ppssp.report.analysis.findings import Findings
 from ppssp.report.analysis.groups import title_tag
 from ppssp.report.analysis.phrases import amount, joined
@@ -57,7 +58,7 @@ class Supplements:
         from ppssp.studies.headroom import purchases
 
         problem, plan, found = self._problem, self._result.plan, []
-        if plan and (verdict := check(problem, plan)).ok:
+        if plan and not is_changed(self._result) and (verdict := check(problem, plan)).ok:
             findings = Findings(problem, plan, verdict)
             result = self._result.model_copy(update={"plan": findings.plan, "objective": verdict.value})
             found = purchases(findings.problem, result, findings.offers(), self._seconds)

@@ -51,6 +51,10 @@ def percent(share: float | None) -> str:
     return "<0.01%" if 1e-9 < share < 1e-4 else f"{share:z.2%}"
 
 
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

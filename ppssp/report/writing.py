@@ -3,21 +3,28 @@
 from ppssp import formats
 from ppssp.formats.documents import Writable
 from ppssp.formats.files import FilePath
+from ppssp.instances.arguments import public
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 
 
+@public
 def write(item: Writable, path: FilePath, problem: Problem | None = None, *, report_time: float | None = None) -> None:
-    """Write a problem, plan, result or study as JSON, XLSX or CSV. Each file is replaced whole or not at all.
+    """Write JSON, XLSX or CSV, as the suffix says. Each file is replaced whole or not at all.
 
-    A problem can also go to a folder of CSV files. With its `problem`, a plan's tables get ends and values, and its
-    workbook says what more of each supply would buy, which takes at most `report_time` seconds of solving.
+    Args:
+        item: A problem, a plan, a result or a study.
+        path: The file. A problem can also go to a folder of CSV files.
+        problem: With it, a plan's tables get ends and values, and its workbook gets the report's tables.
+        report_time: The most seconds to spend on finding what more of each supply would buy, for a workbook.
     """
 
     def workbook(result: Result) -> bytes:
+        from ppssp.report.analysis.changed import for_readers
         from ppssp.report.supplements import Supplements
         from ppssp.report.workbook import result_workbook
 
-        return result_workbook(result, problem, Supplements(problem, result, report_time).sheets() if problem else {})
+        more = Supplements(problem, result, report_time).sheets() if problem else {}
+        return result_workbook(for_readers(result), problem, more)
 
     formats.write(item, path, problem, workbook)

@@ -27,7 +27,8 @@ def protect(formulation: Formulation) -> None:
     if isinstance(formulation, PathModel) and protection.benefit:
         model.objective.expr -= worst_case_of(model, ("benefit",), formulation.worth.losses, protection.benefit)
     if isinstance(formulation, Tight) and protection.use:
-        formulation.blocks.state_rows(model.capacity, model.budget)
+        for family in (model.capacity, model.budget):
+            formulation.blocks.state_rows(family)
         _protect_capacities(model, formulation.timing, protection.use)
         _protect_budgets(model, formulation.timing, protection.use)
     if isinstance(formulation, Tight | Emami) and protection.shared_gamma:

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ppssp.instances.arguments import public
 from ppssp.instances.checker import check
+from ppssp.instances.display import Tabular
 from ppssp.instances.errors import InputError, require_choice, require_number
 from ppssp.instances.past import what_is_left
-from ppssp.instances.plan import Plan, Protection
+from ppssp.instances.plan import Plan, Protection, plan_in
 from ppssp.instances.problem import Problem
 from ppssp.instances.redating import on_calendar_of
+from ppssp.instances.result import Result
 from ppssp.instances.series import Floats
 from ppssp.robust import DISTRIBUTIONS, estimates
 from ppssp.robust.estimates import Estimate
@@ -31,25 +34,43 @@ _SAMPLERS: dict[str, Callable[[np.random.Generator, tuple[int, int]], Floats]] =
 }
 
 
-@dataclass(frozen=True)
-class Stress:
-    """What became of a plan. Chances are shares of the scenarios."""
+@dataclass(frozen=True, repr=False)
+class Stress(Tabular):
+    """What became of a plan. Each estimate has a `value`, and a 95% interval from `low` to `high`.
+
+    Attributes:
+        scenarios: How many were played.
+        distribution: That of the deviations.
+        seed: The random seed.
+        nominal: The plan's value if nothing deviates.
+        mean: The mean value.
+        quantiles: The value at each of several levels.
+        tail: The share of the scenarios that the CVaR covers.
+        cvar: The mean of the worst `tail` of the values.
+        trouble: The chance of any missed deadline or lag, overrun or spoilage.
+        missed_deadline: That chance by project.
+        overrun: By resource and budget, the chance that it is passed at some time.
+        worst_period: The same, at the one time where it is likeliest.
+        spoilage: By material, the chance that a task finds none that is fresh.
+        values: The value in each scenario.
+        missed_lag: By project that has links or a `max_span`, the chance that one is missed.
+    """
 
     scenarios: int
     distribution: str
     seed: int
-    nominal: float  # the plan's value if nothing deviates
+    nominal: float
     mean: Estimate
     quantiles: dict[float, Estimate]
     tail: float
-    cvar: Estimate  # the mean of the worst `tail` of the values
-    trouble: Estimate  # any missed deadline or lag, overrun or spoilage
+    cvar: Estimate
+    trouble: Estimate
     missed_deadline: dict[str, Estimate]
-    overrun: dict[str, Estimate]  # by resource and budget, at any time
-    worst_period: dict[str, Estimate]  # the same, at the one time where it is likeliest
+    overrun: dict[str, Estimate]
+    worst_period: dict[str, Estimate]
     spoilage: dict[str, Estimate]
-    values: Floats = field(repr=False, compare=False)  # by scenario
-    missed_lag: dict[str, Estimate] = field(default_factory=dict)  # a link or `max_span`, by project that has one
+    values: Floats = field(repr=False, compare=False)
+    missed_lag: dict[str, Estimate] = field(default_factory=dict)
 
     def records(self) -> list[dict[str, Any]]:
         value = {"mean": self.mean, f"CVaR {self.tail:.0%}": self.cvar}
@@ -86,9 +107,10 @@ def check_settings(scenarios: int, distribution: str, seed: int = 0, tail: float
     require_number("the tail", tail, 1e-6, 1)
 
 
+@public
 def stress(
     problem: Problem,
-    plan: Plan,
+    plan: Plan | Result,
     *,
     scenarios: int = 10_000,
     distribution: str = "uniform",
@@ -97,14 +119,23 @@ def stress(
     progress: Callable[[int], None] | None = None,
     stop: Event | None = None,
 ) -> Stress:
-    """Play the plan through random deviations. With one seed, all plans of a problem meet the same scenarios.
+    """Play a plan through random deviations. With one seed, all plans of a problem meet the same scenarios.
 
-    `progress` receives the number played so far. Ctrl-C, or setting `stop`, gives the findings from those.
+    Args:
+        problem: The problem, with its deviations.
+        plan: The plan, or a result that holds one.
+        scenarios: How many to play.
+        distribution: Of each deviation: `uniform`, `triangular`, `normal`, `two-point` or `adverse`.
+        seed: The random seed.
+        tail: The share of the worst scenarios whose mean is the CVaR.
+        progress: Receives the number of scenarios played so far.
+        stop: A `threading.Event`. Setting it, like Ctrl-C, returns what has been found so far.
+
+    Returns:
+        The findings.
     """
     check_settings(scenarios, distribution, seed, tail)
-    if plan is None:
-        raise InputError("there is no plan to stress")
-    plan = on_calendar_of(problem, plan)
+    plan = on_calendar_of(problem, plan_in(plan, "stress"))
     unprotected = Protection(duration_model="path") if plan.robust.by_path else Protection()
     nominal = check(problem, plan.model_copy(update={"robust": unprotected}))
     # A maximum lag, or a link to its end, may hold only while a protected task takes its longer time.

@@ -6,19 +6,24 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import ClassVar
 
 from ppssp.heuristics.tidying import tidied
 from ppssp.instances.checker import Verdict, check
+from ppssp.instances.features import Feature
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Improvement, Status
+from ppssp.instances.series import Floats
 from ppssp.instances.tolerance import refutes
 from ppssp.presolve.network import Network
-from ppssp.presolve.prohibitive import capped
-from ppssp.presolve.reductions import TIDYING
+from ppssp.presolve.prohibitive import Capped, capped
+from ppssp.presolve.reductions import COST_CAPPING, TIDYING
 from ppssp.presolve.resolution import resolution_of
+from ppssp.presolve.side_rows import SideRow
 from ppssp.stopping import current_stop
 
+AGAINST_THE_MODEL = "it breaks a row of the changed model"
 _HOPE = 1 / 3  # of the time limit, in which to find a plan that pays no prohibitive cost
 _MOST_TIDYING, _LEAST_TIDYING = 1.0, 0.1  # seconds
 _MOMENT = 0.05  # seconds
@@ -42,6 +47,12 @@ class Board:
     Plans are valued in `problem`. Workers take `network`, in which prohibitive costs are capped.
     """
 
+    # These differ only where the problem comes as a user's model.
+    added: ClassVar[Feature | None] = None
+    sign = 1  # by which values are shown
+    side_rows: tuple[SideRow, ...] = ()
+    solution: Floats | None = None  # of the plan, where it takes more than the plan to give every variable a value
+
     def __init__(
         self,
         problem: Problem,
@@ -53,8 +64,12 @@ class Board:
         notify: Callable[[str], None] | None = None,
         below: float = 0.0,
     ) -> None:
-        self.problem, (relaxed, self._floor) = problem, capped(problem, protection, below)
-        self.network = Network(relaxed, protection)
+        capping = self.added is None or COST_CAPPING.applies({self.added: ""})
+        self.problem, (relaxed, self._floor) = (
+            problem,
+            capped(problem, protection, below) if capping else Capped(problem),
+        )
+        self.network = Network(relaxed, protection, self.added)
         self.stop = current_stop()
         self.began, self.time_limit, self.gap = began, time_limit, gap
         self.first_plan_limit = 0.0  # a later time limit, which holds for as long as the first plan is being made
@@ -72,7 +87,7 @@ class Board:
         self._progress, self._notify = progress, notify
         self._lock = threading.RLock()
         self._closed = False
-        self._source = ""  # of the plan
+        self.source = ""  # of the plan
 
     @property
     def elapsed(self) -> float:
@@ -99,7 +114,7 @@ class Board:
         """To go on with, once this one is closed."""
         clock = self.began, self.time_limit, self.gap
         board = Board(self.problem, self.network.protection, *clock, self._progress, self._notify, self._floor)
-        board.plan, board.verdict, board.value, board._source = self.plan, self.verdict, self.value, self._source
+        board.plan, board.verdict, board.value, board.source = self.plan, self.verdict, self.value, self.source
         board.history, board.notes, board.gains = self.history, self.notes, self.gains
         board._bounds["capped costs"] = self.bound
         return board
@@ -135,26 +150,31 @@ class Board:
     def is_better(self, value: float, than: float) -> bool:
         return value > than + self.resolution.noise(than)
 
-    def offer(self, plan: Plan, source: str) -> Verdict:
+    def offer(self, plan: Plan, source: str, solution: Floats | None = None) -> Verdict:
         plan = plan if plan.now is None else plan.model_copy(update={"now": None})  # a solve excuses no history
         if plan.sequence and not plan.robust.by_path:
             plan = plan.model_copy(update={"sequence": ()})
-        verdict = check(self.problem, plan)
-        with self._lock:
-            if self._closed or not verdict.ok or verdict.value is None:
-                return verdict
-            if self.is_better(verdict.value, self.value):
-                self._credit(source, verdict.value - self.value, plan=True)
-                self.plan, self.verdict, self.value, self._source = plan, verdict, verdict.value, source
-                self._record(source)
-                for follower in () if self.finished.is_set() else self._followers:
-                    follower(plan, verdict.value)
+        return self.consider(plan, check(self.problem, plan), source, solution)
+
+    def consider(self, plan: Plan, verdict: Verdict, source: str, solution: Floats | None = None) -> Verdict:
+        """Take a plan that the checker has seen, if it is valid and better. A subclass may find more to object to."""
+        if verdict.ok and verdict.value is not None:
+            self._accept(plan, verdict, verdict.value, source)
         return verdict
 
-    def submit(self, plan: Plan, source: str) -> Verdict:
-        """Offer a plan that ought to be valid, and warn if it is not."""
-        verdict = self.offer(plan, source)
-        if not verdict.ok:
+    def _accept(self, plan: Plan, verdict: Verdict, value: float, source: str, solution: Floats | None = None) -> None:
+        with self._lock:
+            if not self._closed and self.is_better(value, self.value):
+                self._credit(source, value - self.value, plan=True)
+                self.plan, self.verdict, self.value, self.source, self.solution = plan, verdict, value, source, solution
+                self._record(source)
+                for follower in () if self.finished.is_set() else self._followers:
+                    follower(plan, value)
+
+    def submit(self, plan: Plan, source: str, solution: Floats | None = None) -> Verdict:
+        """Offer a plan that ought to keep the problem's rules, and warn if it does not."""
+        verdict = self.offer(plan, source, solution)
+        if verdict.broken not in ((), (AGAINST_THE_MODEL,)):
             self.note(f"a plan from {source} failed the checker and was dropped: {verdict.broken[0]}")
         return verdict
 
@@ -189,7 +209,7 @@ class Board:
 
     def tidy(self) -> None:
         """Once closed, exchange the plan for the tidiest of its value. A user's own plan stays as it is."""
-        if self.plan is not None and self._source != "start" and TIDYING.applies(self.network.features):
+        if self.plan is not None and self.source != "start" and TIDYING.applies(self.network.features):
             seconds = 0.0 if self.stop.requested else self.unspent + _TIDYING_OVERTIME * self.time_limit
             seconds = min(max(seconds, _LEAST_TIDYING), _MOST_TIDYING)
             plan = tidied(self.network, self.resolution, self.plan, self.value, seconds, self.problem)
@@ -223,8 +243,8 @@ class Board:
         bound = self.bound
         step = Improvement(
             seconds=round(self.elapsed, 3),
-            objective=None if self.plan is None else self.value,
-            bound=bound if math.isfinite(bound) else None,
+            objective=None if self.plan is None else self.sign * self.value + 0.0,
+            bound=self.sign * bound + 0.0 if math.isfinite(bound) else None,
             source=source,
         )
         if self.history and self.history[-1].source == source and step.seconds < 1.02 * self.history[-1].seconds:

@@ -10,7 +10,7 @@ from ppssp.solving.installed import require_packages
 from ppssp.solving.options import ALGORITHMS, Options
 
 # What the tight formulation states. A new feature is named here once the model has its rows.
-MILP_HANDLES = PACKED | {Feature.STOCK, Feature.PATH}
+MILP_HANDLES = PACKED | {Feature.STOCK, Feature.PATH, Feature.USER_CHANGES}
 
 
 def require_scopes(network: Network, options: Options) -> None:
@@ -18,7 +18,7 @@ def require_scopes(network: Network, options: Options) -> None:
     if not options.uses_milp:
         require_path_scope(network.problem, network.protection)
     if isinstance(options.warm_start, Function) and options.warm_start.decodes:
-        refuse_beyond(PACKED, "the Decoder", network.features)
+        refuse_beyond(PACKED | {Feature.USER_CHANGES}, "the Decoder", network.features)
     if options.uses_milp:
         require_formulation_scope(network, options.formulation)
     if options.heuristic in ALGORITHMS:

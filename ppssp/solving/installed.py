@@ -36,5 +36,7 @@ def require_packages(options: Options) -> None:
     if options.solver != "highs" and (fault := import_fault(solver.imported)):
         advice = f"use the solver highs, or install {solver.install}"
         raise InputError(f"the solver {options.solver} needs {solver.package}, which {fault}; {advice}")
+    if options.solver_options:
+        import_module(solver.module).check_options(options.solver_options)
     if options.heuristic and not options.together and (fault := compiler_fault()):
         raise InputError(f"{options.heuristic} needs numba, which {fault}; use the method auto or exact, or mend that")

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ppssp.instances.errors import InputError, require_choice, require_number
 from ppssp.models import solvers
@@ -29,6 +29,13 @@ def parameter_value(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text.strip()
+
+
+def option_value(text: str) -> bool | int | float | str:
+    """A solver's option as it was typed. Solvers tell whole numbers from others."""
+    if isinstance(value := parameter_value(text), float):
+        return int(value) if text.strip().lstrip("+-").isdigit() else value
+    return {"true": True, "false": False}.get(value.lower(), value)
 
 
 def worker_names(given: str | Iterable[str], key: str) -> tuple[str, ...]:
@@ -63,6 +70,8 @@ class Options:
     parameters: Mapping[str, float | str] = field(default_factory=dict)
     only: tuple[str, ...] = ()
     without: tuple[str, ...] = ()
+    solver_options: Mapping[str, Any] = field(default_factory=dict)
+    solver_log: bool | str | os.PathLike[str] = False
 
     def __post_init__(self) -> None:
         for key in ("only", "without"):
@@ -83,6 +92,12 @@ class Options:
                 raise InputError(f"the method {self.method} takes no warm start; use the method exact")
         if self.parameters and self.heuristic not in ALGORITHMS:
             raise InputError("only a paper's algorithm takes parameters")
+        if not (isinstance(self.solver_options, Mapping) and all(isinstance(key, str) for key in self.solver_options)):
+            raise InputError("should be a dictionary by name, such as {'presolve': 'off'}", "solver options")
+        if not isinstance(self.solver_log, bool | str | os.PathLike):
+            raise InputError(f"should be True or a file's name, not {self.solver_log!r}", "the solver's log")
+        if (self.solver_options or self.solver_log) and not self.uses_milp:
+            raise InputError(f"the method {self.method} runs no solver, so it takes no solver options and has no log")
 
     @property
     def heuristic(self) -> str:

@@ -37,4 +37,13 @@ class MilpParameters:
     neighbourhood_growth: float = 1.25
 
 
-SCHEDULER, MILP = SchedulerParameters(), MilpParameters()
+@dataclass(frozen=True)
+class ChangedModelParameters:
+    repair_share: float = 5.0
+    solver_share: float = 20.0  # of the MILP and of the LNS, where the search does not know the whole model
+    completion_seconds: float = 1.0  # for completing or repairing one plan
+    least_seconds: float = 0.5  # for completing the last plan, even past the limit
+    most_side_entries: int = 3_000_000  # in the tables of the side rows; further rows are left to the repair
+
+
+SCHEDULER, MILP, CHANGED = SchedulerParameters(), MilpParameters(), ChangedModelParameters()

@@ -3,13 +3,14 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from ppssp.instances.plan import Plan
 from ppssp.kernels.arrays import Array
 from ppssp.kernels.guide import Guide
 from ppssp.presolve.network import Network
+from ppssp.presolve.side_rows import SideRow
 from ppssp.solving.board import Board
 
 _CHECKING_SHARE = 0.03  # of the time
@@ -56,11 +57,13 @@ class Incumbent:
 class Pool(Incumbent):
     """Of the board's own network, of a part whose plans hold for the whole, or of a relaxation whose plans do not."""
 
-    def __init__(self, board: Board, network: Network, relaxed: bool = False) -> None:
+    def __init__(
+        self, board: Board, network: Network, side_rows: Sequence[SideRow] = (), relaxed: bool = False
+    ) -> None:
         from ppssp.kernels.packed import PackedProblem  # which needs numba
 
         super().__init__(board)
-        self.network, self.packed, self._relaxed = network, PackedProblem(network), relaxed
+        self.network, self.packed, self._relaxed = network, PackedProblem(network, side_rows), relaxed
         self.guide: Guide | None = None
         self.adviser, self._guide_bound = "", math.inf
         self._starts: Array | None = None

@@ -4,6 +4,8 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
@@ -11,11 +13,12 @@ from typing import Any
 from ppssp.bounds.makespan.workload import least_end
 from ppssp.bounds.path.critical import critical_bound
 from ppssp.bounds.simple import simple_bound
-from ppssp.instances.errors import MOST_ALIKE, InputError, some_of
+from ppssp.instances.arguments import require_keywords
+from ppssp.instances.errors import MOST_ALIKE, some_of
 from ppssp.instances.features import refuse_beyond
 from ppssp.instances.lateness import lateness_notes
 from ppssp.instances.plan import Plan, Protection
-from ppssp.instances.problem import Problem
+from ppssp.instances.problem import Problem, require_problem
 from ppssp.instances.redating import on_calendar_of, with_calendar
 from ppssp.instances.result import Improvement, Result, Run, WorkerRecord
 from ppssp.instances.usage import with_users
@@ -52,14 +55,15 @@ def prepare(
     protection: Protection,
     progress: Callable[[Improvement], None] | None = None,
     notify: Callable[[str], None] | None = None,
+    board_type: type[Board] = Board,
     **settings: Any,
 ) -> tuple[Board, Options]:
     """Check the options against the problem, and start the clock. A setting of None takes its default."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"a Problem is needed, such as ppssp.read(path), not {type(problem).__name__}")
+    require_problem(problem)
+    require_keywords("solve", settings, [each.name for each in fields(Options)])
     settings["warm_start"] = as_warm_start(settings.get("warm_start"))
     began, options = time.monotonic(), Options(**{key: each for key, each in settings.items() if each is not None})
-    board = Board(problem, protection, began, options.time_limit, options.gap, progress, notify)
+    board = board_type(problem, protection, began, options.time_limit, options.gap, progress, notify)
     require_scopes(board.network, options)
     settled_parameters(options)
     entries_of(options)
@@ -99,24 +103,36 @@ def run(board: Board, options: Options, start: Plan | None, entries: list[Entry]
         teams.append(_work(board, options, None, entries))
     if options.heuristic not in ALGORITHMS or options.uses_milp:
         board.tidy()
-    return _result(board, options, teams[-1].facts | {"workers": _records(teams)}, _missed_search(teams[-1]))
+    return result_of(board, options, teams[-1].facts | {"workers": records(teams)}, missed_search(teams[-1]))
 
 
 def _work(board: Board, options: Options, start: Plan | None, entries: list[Entry]) -> Team:
     """Until the board closes."""
-    network = board.network
-    if VALUE_RANGE.applies(network.features):
+    bound_by_presolve(board)
+    team = Team(board, options, offer_first_plans(board, options, start))
+    with working(team):
+        if board.remaining:
+            recruit(team, entries)
+            get_kernels(team, board)
+            team.begin()
+            Scheduler(team).run()
+    return team
+
+
+def bound_by_presolve(board: Board) -> None:
+    if VALUE_RANGE.applies((network := board.network).features):
         end = least_end(network) if not network.infeasible and closing_project(network) else 0
         board.tighten(simple_bound(network, end), "presolve")
         if network.protection.by_path:
             board.tighten(critical_bound(Outline(network)), "presolve")
-    team = Team(board, options, _offer_first_plans(board, options, start))
+
+
+@contextmanager
+def working(team: Team) -> Iterator[None]:
+    """However the work ends, its last plans are handed in and its board is closed."""
+    board = team.board
     try:
-        if board.remaining:
-            _recruit(team, entries)
-            _get_kernels(team)
-            team.begin()
-            Scheduler(team).run()
+        yield
     except KeyboardInterrupt:  # from a callback, or from a signal handler of the caller's own
         board.stop.request()
     finally:
@@ -127,10 +143,9 @@ def _work(board: Board, options: Options, start: Plan | None, entries: list[Entr
         board.close()
     if board.stop.requested and not board.settled:
         team.facts["interrupted"] = True
-    return team
 
 
-def _recruit(team: Team, entries: list[Entry]) -> None:
+def recruit(team: Team, entries: list[Entry]) -> None:
     options = team.options
     if options.method == "search" and not options.uses_milp:
         scope = {feature for entry in entries for feature in entry.worker.handles | entry.worker.relaxes}
@@ -144,18 +159,18 @@ def _recruit(team: Team, entries: list[Entry]) -> None:
             worker.stand_aside(why)
 
 
-def _records(teams: list[Team]) -> tuple[WorkerRecord, ...]:
+def records(teams: list[Team]) -> tuple[WorkerRecord, ...]:
     seconds: dict[str, float] = defaultdict(float)
     for worker in (worker for team in teams for worker in team.workers):
         seconds[worker.name] += worker.clock()
-    gains = {name: vars(teams[-1].board.gains[name]) for name in seconds}
+    gains = {worker.name: vars(worker.board.gains[worker.name]) for team in teams for worker in team.workers}
     return tuple(
         WorkerRecord(name=name, seconds=round(spent, 3), **{k: v for k, v in gains[name].items() if k != "closed"})
         for name, spent in seconds.items()
     )
 
 
-def _missed_search(team: Team) -> list[str]:
+def missed_search(team: Team) -> list[str]:
     if team.loaded is not LOADED or all(LOADED.issuperset(each.groups) for each in team.workers if each.makes_moves):
         return []
     return [WITHOUT_SEARCH.format(fault=fault) if (fault := compiler_fault()) else _NOT_COMPILED]
@@ -179,8 +194,9 @@ def _load(groups: set[str], wait: bool, warn: Callable[[str], None], announce: C
     return seconds
 
 
-def _get_kernels(team: Team) -> None:
-    board, options = team.board, team.options
+def get_kernels(team: Team, board: Board) -> None:
+    """`board` is the one whose clock and notes the user sees."""
+    options = team.options
     if not (groups := _groups(options, board.network.protection, [type(each) for each in team.workers])):
         return
     if (seconds := _load(groups, options.waits_for_compiling, board.note, board.announce)) is None:
@@ -199,7 +215,7 @@ def loading_credit(elapsed: float, time_limit: float) -> float:
     return min(max(elapsed - 0.75 * time_limit, 0.0), _MOST_LOADING_CREDIT)
 
 
-def _offer_first_plans(board: Board, options: Options, start: Plan | None) -> Plan | None:
+def offer_first_plans(board: Board, options: Options, start: Plan | None) -> Plan | None:
     """Offer the user's plan, or else the empty one. Returns the user's if it is valid here."""
     protection = board.network.protection
     if start is not None:
@@ -238,7 +254,7 @@ def _no_real_plan(board: Board, options: Options) -> str:
     return f"time ran out before any plan{besides} was found: {', or '.join(ways)}"
 
 
-def _result(board: Board, options: Options, facts: dict[str, Any], more_notes: list[str]) -> Result:
+def result_of(board: Board, options: Options, facts: dict[str, Any], more_notes: list[str]) -> Result:
     packages = ["numba"] * bool(options.heuristic) + ["pyomo", SOLVERS[options.solver].package] * options.uses_milp
     notes = [*board.notes, *more_notes, *(lateness_notes(board.problem, board.plan) if board.plan else ())]
     late = board.status in ("feasible", "unknown") and board.elapsed >= 0.9 * options.time_limit
@@ -257,6 +273,7 @@ def _result(board: Board, options: Options, facts: dict[str, Any], more_notes: l
         iterations=options.iterations,
         parameters=settled_parameters(options),
         warm_start_method=options.heuristic if options.uses_milp and options.heuristic else None,
+        solver_options=dict(options.solver_options),
         only=options.only,
         without=options.without,
         **facts,
@@ -264,8 +281,8 @@ def _result(board: Board, options: Options, facts: dict[str, Any], more_notes: l
     )
     return Result(
         status=board.status,
-        objective=None if board.plan is None else board.value,
-        bound=board.bound if math.isfinite(board.bound) else None,
+        objective=None if board.plan is None else board.sign * board.value + 0.0,
+        bound=board.sign * board.bound + 0.0 if math.isfinite(board.bound) else None,
         plan=board.plan and with_calendar(board.problem, with_users(board.problem, board.plan)),
         robust=board.network.protection,
         breakdown=board.verdict.breakdown if board.verdict else None,

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ppssp.solving.parameters import SCHEDULER
@@ -34,9 +35,10 @@ class Scheduler:
     With `iterations`, one thread runs the workers in the portfolio's order, so that no clock decides anything.
     """
 
-    def __init__(self, team: Team) -> None:
+    def __init__(self, team: Team, helpers: Sequence[Worker] = ()) -> None:
+        """The `helpers` work on a board of their own, which measures their gains."""
         self.board, self._team = team.board, team
-        self._seats = [_Seat(worker) for worker in team.workers]
+        self._seats = [_Seat(worker) for worker in (*helpers, *team.workers)]
         self._counted = team.options.iterations is not None
         self._virtual_time = 0.0  # what the last worker to get a turn had been charged
         self._errors: list[BaseException] = []
@@ -72,7 +74,7 @@ class Scheduler:
 
     def _take(self, held: _Seat | None) -> _Seat | None:
         with self._changed:
-            waiting = [seat for seat in self._seats if not seat.worker.finished]
+            waiting = [seat for seat in self._seats if not seat.worker.is_done]
             contenders = waiting[:1] if self._counted else waiting
             free = [seat for seat in contenders if (seat is held or not seat.busy) and seat.worker.ready]
             if not waiting:
@@ -94,7 +96,7 @@ class Scheduler:
         worker.work(self._turn)
         worker.seconds, worker.turn_began = worker.seconds + (seconds := time.monotonic() - began), None
         memory = max(SCHEDULER.memory * self.board.elapsed, SCHEDULER.least_memory)
-        before, seat.closed = seat.closed, self.board.gains[worker.name].closed
+        before, seat.closed = seat.closed, worker.board.gains[worker.name].closed
         seat.merit = min(seat.merit * math.exp(-seconds / memory) + (seat.closed - before) / SCHEDULER.enough, 1.0)
         seat.gained_at = worker.seconds if seat.closed > before else seat.gained_at
         seat.charged = (seat.charged or 0.0) + seconds / seat.weight

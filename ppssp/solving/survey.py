@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from ppssp.instances.arguments import public
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
@@ -16,8 +17,17 @@ class Applicability(NamedTuple):
     why: str  # what it does if it applies, and otherwise what keeps it out
 
 
+@public
 def workers(problem: Problem, **keywords: Any) -> list[Applicability]:
-    """Every worker of the portfolio. It takes the gammas and the options of `solve`, and solves nothing."""
+    """Which workers a solve of this problem would use. It solves nothing.
+
+    Args:
+        problem: The problem.
+        **keywords: The gammas and the options of `solve`.
+
+    Returns:
+        For each worker, its `name`, whether it `applies`, and `why`: what it does, or what keeps it out.
+    """
     gammas = {key: keywords.pop(key) for key in Protection().keywords() if key in keywords}
     board, options = prepare(problem, parse_protection(**gammas), **keywords)
     found = {name: Applicability(name, False, "the method, --only or --without leaves it out") for name in NAMES}

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Set
 from functools import cached_property
 from itertools import islice
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -18,10 +18,15 @@ from ppssp.instances.features import Feature
 from ppssp.instances.plan import Plan, Protection
 from ppssp.kernels.arrays import Array
 from ppssp.presolve.outline import Outline
+from ppssp.presolve.side_rows import SideRow
 from ppssp.solving.board import Board
+from ppssp.solving.installed import compiler_fault
 from ppssp.solving.options import Options
 from ppssp.solving.parameters import SCHEDULER
 from ppssp.solving.pool import Incumbent, Pool
+
+if TYPE_CHECKING:
+    from ppssp.models.compiled import UsersMatrix
 
 
 class Team:
@@ -32,7 +37,7 @@ class Team:
         self.facts: dict[str, Any] = {}  # for the record of the run
         self.incumbents: list[Incumbent] = []  # flushed whenever a worker finishes, and at the end
         self.head_start = math.inf
-        self._pool: Pool | None = None
+        self._pools: dict[int, Pool] = {}  # by how many side rows they have
         self._lock = threading.Lock()
 
     def begin(self) -> None:
@@ -44,24 +49,37 @@ class Team:
     def outline(self) -> Outline:
         return Outline(self.board.network)
 
-    @property
-    def pool(self) -> Pool:
+    def pool(self, side_rows: tuple[SideRow, ...]) -> Pool:
         """Under `path` it holds one scenario of overruns, which is how a method for timetables relaxes that model."""
         with self._lock:
-            if self._pool is None:
+            if len(side_rows) not in self._pools:
                 network = self.board.network
                 if relaxed := Feature.PATH in network.features:
                     network = scenario(self.outline, harmful_overruns(self.outline, self.board.plan))
                 if relaxed and network.infeasible:
                     self.board.tighten(-math.inf, "presolve")
                     network = scenario(self.outline, ())
-                self._pool = Pool(self.board, network, relaxed)
-                self.incumbents.append(self._pool)
-            return self._pool
+                self._pools[len(side_rows)] = pool = Pool(self.board, network, side_rows, relaxed)
+                self.incumbents.append(pool)
+            return self._pools[len(side_rows)]
+
+    @property
+    def searches(self) -> list[Worker]:
+        """The compiled searches whose plans are valid as they come."""
+        return [] if compiler_fault() else [each for each in self.workers if each.makes_moves]
+
+    @property
+    def centre(self) -> Plan | None:
+        """The plan for a neighbourhood search to begin from."""
+        return self.board.plan
+
+    def users_matrix(self) -> UsersMatrix | None:
+        """What the MILP is to solve in place of our own model."""
+        return None
 
     @property
     def awaits_first_plan(self) -> bool:
-        return any(each.makes_first_plan and each.ready and not each.finished for each in self.workers)
+        return any(each.makes_first_plan and each.ready and not each.is_done for each in self.workers)
 
     def heuristic_seconds_left(self) -> float:
         """A heuristic that only supplies the MILP's start must leave it most of the time."""
@@ -125,6 +143,10 @@ class Worker(ABC):
         """It will not take part."""
 
     @property
+    def is_done(self) -> bool:
+        return self.finished or self.board.finished.is_set()
+
+    @property
     def ready(self) -> bool:
         """False while it waits for something that is sure to come."""
         return self.team.loaded.issuperset(self.groups) and (self.makes_first_plan or not self.team.awaits_first_plan)
@@ -145,13 +167,28 @@ class Stepper(Worker):
 
     _steps: Iterator[None] | None = None
     _began = 0.0
+    _ended = False
+    side_rows: tuple[SideRow, ...] = ()  # those that its present loop knows
+
+    @property
+    def _outdated(self) -> bool:
+        """One that handles side rows begins again when the board has more of them."""
+        return Feature.SIDE_ROWS in self.handles and self.side_rows is not self.board.side_rows
+
+    @property
+    def finished(self) -> bool:
+        return self._ended and not self._outdated
+
+    @finished.setter
+    def finished(self, ended: bool) -> None:
+        self._ended = ended
 
     @abstractmethod
     def steps(self) -> Iterator[None]: ...
 
     @property
     def pool(self) -> Pool:
-        return self.team.pool
+        return self.team.pool(self.side_rows)
 
     def found(self, starts: Array, value: float) -> None:
         self.pool.found(starts, value, self.name)
@@ -173,14 +210,16 @@ class Stepper(Worker):
 
     def work(self, seconds: float) -> None:
         end, moves = time.monotonic() + seconds, self.options.iterations
+        if self._outdated:
+            self._steps, self._ended, self.side_rows = None, False, self.board.side_rows
         if self._steps is None:
-            self._steps, self._began = self.steps(), self.board.elapsed
+            self._steps, self._began = self.steps(), self._began or self.board.elapsed
             if moves is not None and not self.makes_moves:
                 self._steps = islice(self._steps, SCHEDULER.least_steps + moves // SCHEDULER.moves_per_step)
         for _ in self._steps:
             if not self.team.heuristic_seconds_left():
                 break
-            if time.monotonic() >= end:
+            if time.monotonic() >= end or self._outdated:
                 return
         self.team.flush()
         self.finished = True

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from ppssp.instances.arguments import public
 from ppssp.instances.checker import check
+from ppssp.instances.display import Tabular
 from ppssp.instances.errors import require_number
 from ppssp.instances.path.order import without_project
 from ppssp.instances.plan import Plan, Protection
@@ -31,16 +33,25 @@ _REMOVALS_TRIED = 20
 _ALARMS = ("refutes", "MILP stopped", "without the search", "needs numba")  # notes on a solve that hold for the whole
 
 
-@dataclass(frozen=True)
-class Alternatives:
-    """Best first. A result's bound holds for every selection not listed before it, so `optimal` proves its rank."""
+@dataclass(frozen=True, repr=False)
+class Alternatives(Tabular):
+    """The best selections, best first.
+
+    Attributes:
+        results: Each one's bound holds for every selection not listed before it, so `optimal` proves its rank.
+        projects: The names of all the problem's projects.
+        exhausted: Whether it is proven that no other selection has a plan.
+        seconds: The wall time.
+        conflict: If no selection has a plan, requirements that cannot all hold.
+        differ: Each selection differs from all before it in at least so many projects.
+    """
 
     results: tuple[Result, ...]
     projects: tuple[str, ...]
-    exhausted: bool  # it is proven that no other selection has a plan
+    exhausted: bool
     seconds: float
-    conflict: tuple[Requirement, ...] = ()  # if none has
-    differ: int = 1  # each selection differs from all before it in at least so many projects
+    conflict: tuple[Requirement, ...] = ()
+    differ: int = 1
 
     @property
     def plans(self) -> list[Plan]:
@@ -92,6 +103,7 @@ class Alternatives:
         }
 
 
+@public
 def alternatives(
     problem: Problem,
     count: int = 5,
@@ -101,9 +113,18 @@ def alternatives(
     stop: Event | None = None,
     **keywords: Any,
 ) -> Alternatives:
-    """The best plans of the `count` best selections, within one `time_limit`. Other keywords are those of `solve`.
+    """The best plans of the best few selections, within one time limit.
 
-    With `differ`, each is the best that adds or drops at least so many projects against every one before it.
+    Args:
+        problem: The problem.
+        count: How many selections.
+        differ: Each adds or drops at least so many projects against every one before it.
+        notify: Receives each warning as text, from any thread.
+        stop: A `threading.Event`. Setting it, like Ctrl-C, returns what has been found so far.
+        **keywords: Options of `solve`.
+
+    Returns:
+        The plans, best first.
     """
     require_number("differ", differ, 1, whole=True)
     require_number("the count", count, 1, MAX_COUNT, whole=True)

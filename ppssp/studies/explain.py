@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ppssp.instances.arguments import public
 from ppssp.instances.checker import check
+from ppssp.instances.display import Records, Tabular
 from ppssp.instances.errors import InputError
-from ppssp.instances.plan import Plan
+from ppssp.instances.plan import Plan, plan_in
 from ppssp.instances.problem import Problem
 from ppssp.instances.redating import on_calendar_of
 from ppssp.instances.result import Result
@@ -13,9 +15,16 @@ from ppssp.solving.solve import solve
 from ppssp.studies.replanning.replan import replan
 
 
-@dataclass(frozen=True)
-class Explanation:
-    """`forced` is the best plan found with the project in; if there is none, its `conflict` says why."""
+@dataclass(frozen=True, repr=False)
+class Explanation(Tabular):
+    """What funding one more project would cost and displace.
+
+    Attributes:
+        project: Its name.
+        plan: The plan that leaves it out.
+        value: That plan's value.
+        forced: The best result found with the project in. If it has no plan, its `conflict` says why.
+    """
 
     project: str
     plan: Plan
@@ -45,14 +54,34 @@ class Explanation:
             "moved": [name for name in before if after.get(name, before[name]) != before[name]],
         }
 
+    def tables(self) -> dict[str, Records]:
+        """The table `changes`, with a row for each project that is displaced, added or moved."""
+        return {
+            "changes": [{"project": name, "change": how} for how, names in self.changes().items() for name in names]
+        }
+
+    def _fields(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("project", "value", "cost", "least_cost")}
+
     def to_dict(self) -> dict[str, Any]:
         figures = {key: getattr(self, key) for key in ("project", "value", "cost", "least_cost")}
         return {"format": "ppssp-explanation/1", **figures, **self.changes(), "forced": self.forced.to_dict()}
 
 
-def explain(problem: Problem, plan: Plan, project: str, **keywords: Any) -> Explanation:
-    """Solve again with the project required, under the plan's protection and `now`. Keywords are those of `solve`."""
-    plan = plan and on_calendar_of(problem, plan)
+@public
+def explain(problem: Problem, plan: Plan | Result, project: str, **keywords: Any) -> Explanation:
+    """What it would cost to fund a project that a plan leaves out. It solves again with that project required.
+
+    Args:
+        problem: The problem.
+        plan: The plan, or a result that holds one. Its protection and its `now` hold for the new solve too.
+        project: The project's name.
+        **keywords: Options of `solve`.
+
+    Returns:
+        The explanation.
+    """
+    plan = on_calendar_of(problem, plan_in(plan, "explain"))
     verdict = check(problem, plan)
     if verdict.value is None or not verdict.ok:
         raise InputError(f"the plan breaks a rule: {verdict.broken[0]}")

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ppssp.instances.arguments import public
 from ppssp.instances.checker import check
+from ppssp.instances.display import Tabular
 from ppssp.instances.errors import InputError, require_choice
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.path.order import valued_placements
@@ -35,14 +37,22 @@ class Point:
     plan: Plan
 
 
-@dataclass(frozen=True)
-class Front:
-    """Points by rising end and value. If `proven`, they are all the plans that no other dominates."""
+@dataclass(frozen=True, repr=False)
+class Front(Tabular):
+    """The plans for which no other is worth as much and ends sooner.
+
+    Attributes:
+        method: The method that found them.
+        points: By rising end and value. Each has an `end`, a `value` and a `plan`.
+        proven: Whether they are all the plans that no other dominates.
+        reference: An end and a value that depend on the problem alone, for the hypervolume.
+        seconds: The wall time.
+    """
 
     method: str
     points: tuple[Point, ...]
     proven: bool
-    reference: tuple[int, float]  # an end and a value that depend on the problem alone
+    reference: tuple[int, float]
     seconds: float
 
     @property
@@ -71,6 +81,7 @@ class Front:
         }
 
 
+@public
 def front(
     problem: Problem,
     *,
@@ -80,7 +91,19 @@ def front(
     stop: Event | None = None,
     **keywords: Any,
 ) -> Front:
-    """By NSGA-II, or by one solve for each limit on the end. Other keywords are those of `solve`."""
+    """The trade-off between the value and the portfolio's end.
+
+    Args:
+        problem: The problem.
+        method: `auto`, `exact` or `search` make one solve for each limit on the end. `martinez-nsga2` evolves a front.
+        time_limit: Seconds of wall time for all the solves together.
+        notify: Receives each warning as text, from any thread.
+        stop: A `threading.Event`. Setting it, like Ctrl-C, returns what has been found so far.
+        **keywords: Options of `solve`.
+
+    Returns:
+        The front.
+    """
     require_choice("method for a front", method, FRONT_METHODS)
     if keywords.get("formulation", "tight") != "tight" or keywords.get("warm_start"):
         raise InputError("a front limits the end by deadlines, so it needs the tight formulation and no warm start")

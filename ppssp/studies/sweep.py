@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
+from ppssp.instances.arguments import public
+from ppssp.instances.display import Tabular
 from ppssp.instances.errors import InputError
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.plan import Protection
@@ -36,8 +38,18 @@ class Level:
     stress: Stress | None
 
 
-@dataclass(frozen=True)
-class Sweep:
+@dataclass(frozen=True, repr=False)
+class Sweep(Tabular):
+    """The plans at several levels of protection.
+
+    Attributes:
+        levels: Each has its `result`, its `nominal` value if nothing deviates, its `price` as a share of the
+            unprotected objective, and its `stress` test if one was asked for.
+        unprotected: The result with every Γ at 0.
+        projects: The names of all the problem's projects.
+        seconds: The wall time.
+    """
+
     levels: tuple[Level, ...]
     unprotected: Result
     projects: tuple[str, ...]
@@ -102,6 +114,7 @@ def _record(level: Level) -> dict[str, Any]:
     )
 
 
+@public
 def sweep(
     problem: Problem,
     *,
@@ -118,10 +131,26 @@ def sweep(
     stop: Event | None = None,
     **keywords: Any,
 ) -> Sweep:
-    """Solve for every combination of the gammas within one `time_limit`. Other keywords are those of `solve`.
+    """The price of robustness: solve for every combination of the gammas, within one time limit.
 
-    With `scenarios`, each plan is also stressed, all on the same ones. With `scheduler` or `workers`, levels are
-    solved side by side on Dask, each on one thread unless `threads` says otherwise.
+    Args:
+        problem: The problem.
+        gamma_benefit: One Γ for benefits, or several.
+        gamma_use: The same for uses.
+        gamma_duration: The same for durations.
+        duration_model: `task`, `shared` or `path`.
+        time_limit: Seconds of wall time for all the solves together.
+        scenarios: If above 0, each plan is also stressed, all on the same scenarios.
+        distribution: That of the stress test.
+        scheduler: The address of a Dask scheduler, on which to solve the levels side by side.
+        workers: Or how many levels to solve at once on this machine. Each then has one thread, unless `threads` is
+            given.
+        notify: Receives each warning as text, from any thread.
+        stop: A `threading.Event`. Setting it, like Ctrl-C, returns what has been found so far.
+        **keywords: Options of `solve`.
+
+    Returns:
+        The sweep.
     """
     given = gamma_benefit, gamma_use, gamma_duration
     lists = [sorted(set(each)) if isinstance(each, Iterable) else [each] for each in given]

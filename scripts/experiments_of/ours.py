@@ -8,7 +8,8 @@ import ppssp
 from experiments_of import kumar, martinez, naderi
 from experiments_of.laboratory import Laboratory, Method, algorithm, sizes
 from experiments_of.measures import by_group, deviations, duels
-from ppssp.report.terminal.bench import bench_view, save_reports
+from ppssp.report.campaigns import save_reports
+from ppssp.report.terminal.bench import bench_view
 
 _SHADROKH = sizes(
     "tasks materials horizon", (10, 4, 18), (10, 6, 23), (10, 8, 26), (20, 8, 32), (30, 8, 61), (30, 10, 100)

@@ -31,9 +31,8 @@ def test_every_key_of_the_schema_is_mapped():
 def test_no_mapped_key_is_stale_and_every_feature_can_arise():
     assert all(key in kind.model_fields for kind, keys in KEYS.items() for key in keys)
     meanings = (meaning for keys in KEYS.values() for meaning in keys.values())
-    assert {each for meaning in meanings for each in (meaning if isinstance(meaning, dict) else [meaning])} == set(
-        Feature
-    )
+    mapped = {each for meaning in meanings for each in (meaning if isinstance(meaning, dict) else [meaning])}
+    assert set(Feature) - mapped == {Feature.SIDE_ROWS, Feature.USER_CHANGES}  # these come from a model
 
 
 def test_an_unmapped_key_is_a_feature_of_its_own_where_it_is_set():

@@ -43,8 +43,8 @@ def stop_at_first_plan(monkeypatch):
     """An event that is set as soon as any board has a plan with a project."""
     event, offer = threading.Event(), board.Board.offer
 
-    def offering(self, plan, source):
-        verdict = offer(self, plan, source)
+    def offering(self, *given):
+        verdict = offer(self, *given)
         if self.plan and self.plan.projects:
             event.set()
         return verdict

@@ -7,7 +7,7 @@ from ppssp.presolve.structure import count_starts
 # The subproblems drop lags and fixed ordering costs, charge only a part of any protection, and end a task with modes
 # as soon as its shortest mode could.
 RELAXES = TIME_LAGS | LOT_SIZING | PROTECTIONS | {Feature.MODES}
-HANDLES = PACKED - RELAXES
+HANDLES = (PACKED | {Feature.SIDE_ROWS}) - RELAXES
 
 _MOST_STARTS_OF_A_PROJECT = 50_000_000
 _MOST_SHARES = 2_000_000  # projects times supplies

@@ -1,10 +1,12 @@
-"""Run problems by methods by seeds, and analyse the gaps. Run the same command again to resume."""
+"""Run problems by methods by seeds, and analyse the gaps. Run the same command again to resume, or it without FILE to
+see the campaign as it is.
+"""
 
 import glob
 import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import ppssp
 from ppssp.cli import options, values
@@ -12,6 +14,9 @@ from ppssp.cli.destinations import spare_inputs
 from ppssp.cli.output import Exit, complain, show, show_json, stdout_reserved
 from ppssp.instances.errors import InputError
 from ppssp.stopping import current_stop
+
+if TYPE_CHECKING:
+    from ppssp.studies.bench.analysis import Bench
 
 SUMMARY = "compare methods on many problems"
 _PROBLEM_SUFFIXES = (".json", ".sm", ".mm", ".rcp", ".rcmp", ".sch")
@@ -30,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--iterations", type=values.whole_from(0), metavar="N", help="end each search after N steps")
     options.add_workers(add)
     add = parser.add_argument_group("other people's work").add_argument
-    fields = "{problem}, {time_limit}, {seed} and {name}"
+    fields = "{problem}, {time_limit}, {seed}, {name}, {gamma_use} and the like"
     named: dict[str, Any] = {"type": _named, "action": "append"}
     add("--program", **named, metavar="NAME=COMMAND", help=f"it writes the file {{plan}}, and may take {fields}")
     add("--plans", **named, metavar="NAME=DIR", help="finished plans, each named after its problem")
@@ -41,7 +46,29 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> Exit:
-    from ppssp.report.terminal.bench import REPORTS, bench_view, save_reports
+    from ppssp.report.campaigns import save_reports
+    from ppssp.report.terminal.bench import bench_view
+
+    if arguments.problems:
+        bench = _campaign(arguments)
+    elif arguments.known or not (Path(arguments.out) / "campaign.json").exists():
+        raise InputError("name at least one FILE; without any, --out must be a saved campaign and --known is not taken")
+    elif (bench := ppssp.read_campaign(arguments.out)).rows:
+        save_reports(bench, arguments.out)
+    if not bench.rows:  # it was stopped before any run had ended
+        return Exit.FAILED
+    if arguments.json:
+        show_json(bench.to_dict())
+    else:
+        show(bench_view(bench, options.row_limit(arguments)))
+    complain(f"the full report is {Path(arguments.out) / 'report.html'}")
+    for each in bench.contradictions:
+        complain(f"error: CONTRADICTION: {each}")
+    return Exit.FAILED if bench.contradictions or current_stop().requested else Exit.DONE
+
+
+def _campaign(arguments: Namespace) -> "Bench":
+    from ppssp.report.campaigns import REPORTS
 
     matches = (path for pattern in arguments.problems for path in _matches(pattern))
     paths = list(dict.fromkeys(file for path in matches for file in _problems_at(path, arguments.known)))
@@ -56,18 +83,7 @@ def run(arguments: Namespace) -> Exit:
     default = [] if arguments.program or arguments.plans else ["auto"]
     methods = default if arguments.methods is None else [each.strip() for each in arguments.methods.split(",")]
     with stdout_reserved():
-        bench = ppssp.bench(problems, methods, arguments.out, notify=complain, **keywords)
-    if not bench.rows:  # it was stopped before any run had ended
-        return Exit.FAILED
-    save_reports(bench, arguments.out)
-    if arguments.json:
-        show_json(bench.to_dict())
-    else:
-        show(bench_view(bench, options.row_limit(arguments)))
-    complain(f"the full report is {Path(arguments.out) / 'report.html'}")
-    for each in bench.contradictions:
-        complain(f"error: CONTRADICTION: {each}")
-    return Exit.FAILED if bench.contradictions or current_stop().requested else Exit.DONE
+        return ppssp.bench(problems, methods, arguments.out, notify=complain, **keywords)
 
 
 def _named(text: str) -> tuple[str, str]:

@@ -28,10 +28,13 @@ def run(arguments: Namespace) -> Exit:
     tables = (Path(arguments.out) / f"{kind}.csv" for kind in PROBLEM_TABLES)  # if it is a folder
     spare_inputs(arguments, [arguments.out, *tables], "converting")
     if Path(arguments.out).suffix.lower() in _MODEL_SUFFIXES:
+        from ppssp.instances.parsing import parse_protection
         from ppssp.models.export import NEGATED, write_model
+        from ppssp.solving.modelling import whole_model
 
         ensure_writable(arguments.out)
-        write_model(ppssp.build_model(problem, arguments.formulation, **gammas), arguments.out)
+        model = whole_model(problem, arguments.formulation, parse_protection(**gammas), extensible=False)
+        write_model(model, arguments.out)
         if Path(arguments.out).suffix.lower() == ".mps":
             complain(NEGATED)
     elif gammas or arguments.formulation != "tight":

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 import ppssp
 from ppssp.cli import options
-from ppssp.cli.destinations import check_out
+from ppssp.cli.destinations import check_out, spare_inputs
 from ppssp.cli.output import Exit, deliver, stdout_reserved
 
 SUMMARY = "find the best plan for a problem"
@@ -13,6 +13,7 @@ SUMMARY = "find the best plan for a problem"
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_problem(parser)
     parser.add_argument("--start", metavar="PLAN", help="begin from this plan")
+    parser.add_argument("--solver-log", metavar="FILE", help="write the solver's own log there; - is standard error")
     options.add_solving(parser)
     options.add_protection(parser)
     options.add_output(parser, out="write the plan, and how it was made, to this file", report=True)
@@ -29,6 +30,9 @@ def run(arguments: Namespace) -> Exit:
     start = None if arguments.start is None else ppssp.read_plan(arguments.start, problem)
     check_out(arguments, writes_plan=True)
     keywords = options.solving_keywords(arguments) | options.protection_keywords(arguments)
+    if arguments.solver_log is not None:
+        spare_inputs(arguments, [arguments.solver_log], "the solver's log")
+        keywords["solver_log"] = arguments.solver_log == "-" or arguments.solver_log
     reword = dated(problem)
     with stdout_reserved(), LiveProgress(Console(stderr=True), arguments.time_limit) as live:
 

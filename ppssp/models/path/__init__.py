@@ -18,6 +18,8 @@ from ppssp.presolve.outline import Outline
 
 
 class PathModel(Formulation):
+    time_indexed = False
+
     def __init__(self, network: Network) -> None:
         super().__init__(network)
         self.outline = Outline(network)
@@ -42,6 +44,13 @@ class PathModel(Formulation):
             if quota.max is not None:
                 model.quota[quota.name, "max"] = row(total <= quota.max)
 
+    def start_of(self, job: Job) -> Expression:
+        """If nothing overruns. The rows hold it only from below."""
+        return self.times.ready(job, 0)
+
+    def end_of(self, job: Job) -> Expression:
+        return self.times.end(job, 0)
+
     def starts_within(self, job: Job, first: int, last: int) -> Expression:
         """Only budgets and quotas ask, and for them it does not matter when."""
         return self.times.chosen(job)
@@ -56,6 +65,9 @@ class PathModel(Formulation):
         ancestors, holding = order.ancestors(), {job: k for job, k in numbers.items() if ways[job].duration}
         for (a, b), variable in self.handovers.precedes.items():
             yield variable, a in holding and b in holding and ancestors[holding[b]] >> holding[a] & 1
+        for job in self.outline.jobs if network.extensible else ():  # a user's rows must meet the plan's own times
+            yield self.start_of(job), order.ready[numbers[job], 0] if job in numbers else 0
+            yield self.end_of(job), order.ends[numbers[job], 0] if job in numbers else 0
         yield from self.worth.decisions({job: int(order.ends[k, -1]) for job, k in numbers.items()}, ways)
 
     def plan(self) -> Plan:

@@ -69,7 +69,7 @@ class Handovers:
                 self._flows.append((a, b, flow))
                 if a.index < b.index and min(amounts[a]) + min(amounts[b]) > capacity:
                     either = self.precedes[a, b] + self.precedes[b, a]
-                    model.one_way.add(either >= times.selected(a) + times.selected(b) - 1)
+                    model.capacity.add(either >= times.selected(a) + times.selected(b) - 1)
         for job in users:
             use = pyo.quicksum(units[way] * times.chosen(way) for way in job.ways if way in units)
             fresh[job].setub(max(amounts[job]))

@@ -17,7 +17,7 @@ class Times:
         model.in_mode = pyo.Var([network.way_key(way) for way in network.possible_ways if way.mode], domain=pyo.Binary)
         jobs = {(*network.key(job), g): job for job in outline.jobs for g in self.levels}
         model.ready = pyo.Var(list(jobs), bounds={key: (0, outline.latest_start(job)) for key, job in jobs.items()})
-        model.end = pyo.Var(list(jobs), bounds={key: (0, outline.network.deadline(job)) for key, job in jobs.items()})
+        model.done = pyo.Var(list(jobs), bounds={key: (0, outline.network.deadline(job)) for key, job in jobs.items()})
         model.one_mode, model.lasts, model.waits = pyo.ConstraintList(), pyo.ConstraintList(), pyo.ConstraintList()
         for job in outline.jobs:
             if job.modes:
@@ -34,7 +34,7 @@ class Times:
         return self.model.ready[(*self.network.key(job), level)]
 
     def end(self, job: Job, level: int) -> Variable:
-        return self.model.end[(*self.network.key(job), level)]
+        return self.model.done[(*self.network.key(job), level)]
 
     def follow(self, first: Job, second: Job, condition: Expression) -> None:
         """The second task waits for the first at every level, if the condition is 1."""
@@ -53,5 +53,7 @@ class Times:
             model.lasts.add(self.end(job, g) >= self.ready(job, g) + duration)
             if g:
                 model.lasts.add(self.end(job, g) >= self.ready(job, g - 1) + longest)
+        if self.network.extensible:
+            model.lasts.add(self.end(job, 0) <= self.network.deadline(job) * selected)
         for other in self.outline.before[job]:
             self.follow(other, job, 1 if other.project == job.project else selected)

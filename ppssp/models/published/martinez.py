@@ -17,6 +17,8 @@ _ROUNDING = 1e-3  # big-M rows pass a solver's integrality tolerance on to the c
 
 
 class Martinez(Formulation):
+    time_indexed = False
+
     def __init__(self, network: Network) -> None:
         super().__init__(network)
         model, problem, horizon = self.model, network.problem, network.horizon
@@ -53,6 +55,16 @@ class Martinez(Formulation):
             other_way = 1 - model.precedes[i, task, k, other] if way else model.precedes[i, task, k, other]
             big_m, left_out = horizon + jobs[later].duration, 2 - model.selected[i] - model.selected[k]
             return model.C[later] >= model.C[sooner] + jobs[later].duration - big_m * (other_way + left_out)
+
+    @property
+    def ways(self) -> list[Job]:
+        return self.network.jobs
+
+    def start_of(self, job: Job) -> Expression:
+        return self.end_of(job) - job.duration * self.chosen(job)
+
+    def end_of(self, job: Job) -> Expression:
+        return self.model.C[self.network.key(job)]
 
     def decisions(self, plan: Plan) -> Iterator[tuple[Variable, float]]:
         model, network, starts = self.model, self.network, self.network.starts(plan).tolist()

@@ -19,6 +19,8 @@ class Shadrokh(TimeIndexed):
         materials = {material.name: material for material in network.problem.materials}
         use = {(*key, j): p for key, job in self.jobs.items() for j, p in job.task.uses.items() if p}
         users = {j: [(project, i) for project, i, used in use if used == j] for j in materials}
+        firsts = {each.project.name: self.scheduled(each.jobs[0]) for each in network.candidates}
+        model.selected = pyo.Expression(list(firsts), initialize=firsts)
         model.order = pyo.Var(list(materials), periods, domain=pyo.Binary)  # y
         model.q = pyo.Var(list(materials), periods, domain=pyo.NonNegativeReals)
         model.z = pyo.Var(pyo.Set(initialize=list(use), dimen=3), periods, domain=pyo.Binary)

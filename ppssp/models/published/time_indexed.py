@@ -8,7 +8,10 @@ from numpy.typing import NDArray
 
 from ppssp.instances.fields import at
 from ppssp.instances.plan import Plan
-from ppssp.models.formulation import Expression, Formulation, Variable, is_on, row
+from ppssp.instances.series import Floats
+from ppssp.models.blocks import Numbers, Terms
+from ppssp.models.formulation import Expression, Formulation, Indicators, Variable, is_on, row
+from ppssp.models.tight.events import Pulse
 from ppssp.presolve.jobs import Job
 from ppssp.presolve.network import Network
 
@@ -23,6 +26,13 @@ class TimeIndexed(Formulation):
         self._by_end = by_end
         indices = [self._index(job, t) for job in network.jobs for t in self.windows[job]]
         self.model.X = pyo.Var(pyo.Set(initialize=indices, dimen=3), domain=pyo.Binary)
+
+    @property
+    def ways(self) -> list[Job]:
+        return self.network.jobs
+
+    def window_of(self, way: Job) -> range:
+        return self.windows[way]
 
     def x(self, job: Job, start: int) -> Variable:
         return self.model.X[self._index(job, start)]
@@ -41,6 +51,17 @@ class TimeIndexed(Formulation):
 
     def end_of(self, job: Job) -> Expression:
         return pyo.quicksum((t + job.duration) * self.x(job, t) for t in self.windows[job])
+
+    def occupancy(self, way: Job, profile: Floats) -> Terms:
+        return Pulse(self.blocks, self.windows[way], self._numbers(way), selection=-1).occupancy(profile)
+
+    def indicators(self) -> Iterator[Indicators]:
+        yield from super().indicators()
+        for job, window in self.windows.items():
+            yield Indicators(job, self._numbers(job), np.array(window, np.int64), np.array(window, np.int64))
+
+    def _numbers(self, job: Job) -> Numbers:
+        return np.array([self.blocks.number(self.x(job, t)) for t in self.windows[job]], np.int64)
 
     def resource_limits(self) -> pyo.Constraint:
         """In each period, the running tasks use no more of a resource than is available."""

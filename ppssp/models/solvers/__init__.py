@@ -1,4 +1,7 @@
-"""Solvers. Each module has `solve(matrix, request, listener) -> Outcome`. Nothing heavy is imported here."""
+"""Solvers. Each module has `solve(matrix, request, listener) -> Outcome` and `check_options(options)`.
+
+Nothing heavy is imported here.
+"""
 
 from typing import NamedTuple
 

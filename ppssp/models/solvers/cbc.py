@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from cylp.cy import CyClpSimplex, CyCoinPackedMatrix
@@ -10,9 +12,14 @@ from scipy import sparse
 from ppssp.instances.series import Floats
 from ppssp.instances.tolerance import NOISE
 from ppssp.models.matrix import Matrix
-from ppssp.models.solvers.outcome import Listener, Outcome, Request
+from ppssp.models.solvers.outcome import Listener, Outcome, Request, refused_value, require_option
 
 _INFINITY = 1e30
+# Those that cylp can set, and the types that they take.
+_OPTIONS: dict[str, Any] = {
+    **dict.fromkeys(("maximumNodes", "maximumSolutions", "numberThreads", "logLevel"), int),
+    **dict.fromkeys(("maximumSeconds", "integerTolerance", "allowableGap", "allowableFractionGap"), int | float),
+}
 _ROOM_UNDER_START = 1e-4  # of the largest gain: well clear of the tolerances
 _CPU_SHARE = 0.9  # of the wall time: CBC counts CPU time, and what it has found is lost if it must be killed
 
@@ -27,9 +34,12 @@ def solve(matrix: Matrix, request: Request, listener: Listener | None = None) ->
         return _solve_lp(lp, matrix, scale)
     lp.copyInIntegerInformation(np.append(matrix.integer, False).astype(np.uint8))
     cbc, began = lp.getCbcModel(), time.process_time()
-    cbc.logLevel, cbc.maximumSeconds, cbc.allowableFractionGap = 0, limit, request.gap
+    cbc.logLevel, cbc.maximumSeconds, cbc.allowableFractionGap = int(request.logs), limit, request.gap
+    for name, value in request.options.items():
+        setattr(cbc, name, value)
     cbc.solve()
-    in_time = time.process_time() - began < 0.95 * limit
+    (listener or Listener()).on_nodes(cbc.nodeCount)
+    in_time = time.process_time() - began < 0.95 * cbc.maximumSeconds and cbc.nodeCount < cbc.maximumNodes
     if abs(cbc.objectiveValue) >= _INFINITY:
         # A time-out can be reported as infeasibility too, and nothing is infeasible that has a start.
         if "infeasible" in cbc.status:
@@ -41,6 +51,13 @@ def solve(matrix: Matrix, request: Request, listener: Listener | None = None) ->
     bound = matrix.offset - cbc.bestPossibleObjValue / scale if abs(cbc.bestPossibleObjValue) < _INFINITY else math.inf
     # "solution" also means stopped on the gap, so the bound is never taken from the status.
     return Outcome(solution, max(bound, best))
+
+
+def check_options(options: Mapping[str, Any]) -> None:
+    for name, value in options.items():
+        require_option("CBC", name, _OPTIONS, ("cutoff",))
+        if not isinstance(value, _OPTIONS[name]) or value < 0:
+            raise refused_value("CBC", name, value)
 
 
 def _completed(matrix: Matrix, x: Floats) -> Floats:

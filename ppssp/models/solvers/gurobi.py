@@ -1,6 +1,7 @@
 """Gurobi, through gurobipy."""
 
 import math
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -10,10 +11,10 @@ from gurobipy import GRB
 
 from ppssp.instances.errors import InputError
 from ppssp.models.matrix import Matrix
-from ppssp.models.solvers.outcome import Listener, Outcome, Request
+from ppssp.models.solvers.outcome import Listener, Outcome, Request, refused_value, require_option
 
 _Call = GRB.Callback
-_TRUSTED = (GRB.OPTIMAL, GRB.TIME_LIMIT, GRB.INTERRUPTED)
+_TRUSTED = (GRB.OPTIMAL, GRB.TIME_LIMIT, GRB.INTERRUPTED, GRB.NODE_LIMIT, GRB.SOLUTION_LIMIT, GRB.WORK_LIMIT)
 # Even at a gap of 0 it overlooks gains that are tiny beside a giant one, so its bound is raised by this share of that.
 _GIANT, _BLUR = 1e8, 1e-9
 _INTEGRALITY = 1e-7  # its default, 1e-5, is more than our rows allow for
@@ -33,6 +34,18 @@ def solve(matrix: Matrix, request: Request, listener: Listener | None = None) ->
         if error.errno == GRB.Error.NO_LICENSE:
             raise InputError(f"Gurobi has no usable licence ({error}); use the solver highs or scip") from None
         raise
+
+
+def check_options(options: Mapping[str, Any]) -> None:
+    known = {name.lower(): name for name in dir(GRB.Param)}
+    with gp.Env(empty=True) as environment:
+        environment.setParam("OutputFlag", 0)
+        for name, value in options.items():
+            require_option("Gurobi", known.get(name.lower(), name), known.values(), ("Cutoff",))
+            try:
+                environment.setParam(name, value)
+            except (gp.GurobiError, TypeError, ValueError):
+                raise refused_value("Gurobi", name, value) from None
 
 
 @cache
@@ -59,12 +72,15 @@ def _solve(model: Any, matrix: Matrix, request: Request, listener: Listener) -> 
             model.addMConstr(rows[chosen], x, sense, limits[chosen])
     settings = {"Threads": 1, "TimeLimit": request.seconds, "Seed": request.seed % 2_000_000_000}
     settings |= {"MIPGap": request.gap, "MIPGapAbs": 0, "IntFeasTol": _INTEGRALITY}
-    for name, value in (settings if request.heuristics else settings | {"Heuristics": 0}).items():
+    settings |= {"OutputFlag": int(request.logs)} | ({} if request.heuristics else {"Heuristics": 0})
+    for name, value in (*settings.items(), *request.options.items()):
         model.setParam(name, value)
     if request.start is not None and is_mip:
         x.Start = request.start
     awaited = None if request.start is None else matrix.value(request.start) - withheld
     model.optimize(_callback(x, scale, withheld, lift, awaited, listener))
+    if is_mip:
+        listener.on_nodes(max(int(model.NodeCount) - 1, 0))
     if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
         return Outcome(bound=-math.inf)
     solution = np.array(x.X) if model.SolCount else None
@@ -83,6 +99,7 @@ def _callback(x: Any, scale: float, withheld: float, lift: float, awaited: float
                 awaited = None
             listener.on_solution(np.array(model.cbGetSolution(x)))
         elif where == _Call.MIP:
+            listener.on_nodes(int(model.cbGet(_Call.MIP_NODCNT)))
             if abs(bound := model.cbGet(_Call.MIP_OBJBND)) < GRB.INFINITY:
                 listener.on_bound(bound / scale + lift)
             if (better := listener.better_solution(model.cbGet(_Call.MIP_OBJBST) / scale + withheld)) is not None:

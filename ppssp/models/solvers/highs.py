@@ -1,16 +1,18 @@
 """HiGHS, through highspy."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import highspy
 import numpy as np
 
 from ppssp.models.matrix import Matrix
-from ppssp.models.solvers.outcome import Listener, Outcome, Request
+from ppssp.models.solvers.outcome import Listener, Outcome, Request, refused_value, require_option
 
 _Status = highspy.HighsModelStatus
-_TRUSTED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt)
+_TRUSTED = (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
+_MISLEADING = ("objective_bound", "objective_target", "solve_relaxation", "user_objective_scale", "user_bound_scale")
 _INTERIOR_POINT_ROWS = 2_000  # from here on the time-indexed LPs are too degenerate for a cold simplex
 _UNPROBED_ROWS = 20_000  # from here on probing can take as long as the root LP, and our windows leave it nothing to fix
 _PROBING_RULE = 1 << 15
@@ -21,7 +23,7 @@ def solve(matrix: Matrix, request: Request, listener: Listener | None = None, **
     if not len(matrix.gain):
         return Outcome(np.zeros(0), matrix.offset)
     is_mip, scale = bool(matrix.integer.any()), matrix.gain_scale()
-    highs = _loaded(matrix, scale, _options(matrix, request, is_mip) | options)
+    highs = _loaded(matrix, scale, _options(matrix, request, is_mip) | dict(request.options) | options)
     if request.start is not None and is_mip:
         highs.setSolution(len(request.start), np.arange(len(request.start), dtype=np.int32), request.start)
     if listener:
@@ -31,6 +33,8 @@ def solve(matrix: Matrix, request: Request, listener: Listener | None = None, **
         highspy.Highs.resetGlobalScheduler(True)
         highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
+    if listener and is_mip:
+        listener.on_nodes(max(info.mip_node_count - 1, 0))
     if status == _Status.kInfeasible:
         if options.get("presolve") != "off":
             # Presolve has called feasible models infeasible, so the claim must stand without it.
@@ -43,13 +47,26 @@ def solve(matrix: Matrix, request: Request, listener: Listener | None = None, **
     if is_mip:
         return Outcome(solution, info.mip_dual_bound / scale if status in _TRUSTED else math.inf)
     if status == _Status.kOptimal:
-        return Outcome(solution, info.objective_function_value / scale)
+        return Outcome(solution, info.objective_function_value / scale, np.array(found.row_dual) / scale)
     return Outcome(solution)
+
+
+def check_options(options: Mapping[str, Any]) -> None:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    for name, value in options.items():
+        exists = highs.getOptionType(name)[0] == highspy.HighsStatus.kOk
+        require_option("HiGHS", name, [name] if exists else dir(highspy.HighsOptions), _MISLEADING)
+        if (
+            not isinstance(value, bool | int | float | str)
+            or highs.setOptionValue(name, value) != highspy.HighsStatus.kOk
+        ):
+            raise refused_value("HiGHS", name, value)
 
 
 def _options(matrix: Matrix, request: Request, is_mip: bool) -> dict[str, Any]:
     options: dict[str, Any] = {
-        "output_flag": False,
+        "output_flag": request.logs,
         "threads": 1,
         "time_limit": float(request.seconds),
         "random_seed": request.seed % 2**31,
@@ -95,6 +112,7 @@ def _subscribe(highs: highspy.Highs, matrix: Matrix, scale: float, request: Requ
         listener.on_solution(np.array(event.data_out.mip_solution))
 
     def poll(event: Any) -> None:
+        listener.on_nodes(max(event.data_out.mip_node_count - 1, 0))
         if math.isfinite(event.data_out.mip_dual_bound):
             listener.on_bound(event.data_out.mip_dual_bound / scale)
         event.data_in.user_interrupt = listener.should_stop()

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,11 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from ppssp.instances.series import Floats
 from ppssp.models.matrix import Matrix
-from ppssp.models.solvers.outcome import Listener, Outcome, Request
+from ppssp.models.solvers.outcome import Listener, Outcome, Request, refused_value, require_option
 
 _Event, _Timing = scip.SCIP_EVENTTYPE, scip.SCIP_HEURTIMING
 _POLLED = (_Event.PRESOLVEROUND, _Event.LPSOLVED, _Event.NODESOLVED, _Event.DUALBOUNDIMPROVED)
-_TRUSTED = ("optimal", "gaplimit", "timelimit", "userinterrupt")
+_TRUSTED = ("optimal", "gaplimit", "timelimit", "userinterrupt", "nodelimit", "totalnodelimit", "sollimit")
 _GIANT, _EPSILON = 1e6, 1e-9  # it takes large values that differ by this share for equal
 _FEASIBILITY = 1e-8  # SCIP's is relative to a row's size, so its default would forgive a whole unit in a million
 
@@ -25,11 +26,26 @@ def solve(matrix: Matrix, request: Request, listener: Listener | None = None) ->
     began = time.monotonic()
     run = _Run(matrix, request, listener or Listener())
     run.model.setParam("limits/time", max(request.seconds - (time.monotonic() - began), 0.0))
+    run.model.setParams(dict(request.options))
     run.model.optimizeNogil()
+    run.report_nodes()
     run.listener = Listener()  # SCIP raises events while it is freed, which may be in the middle of a later solve
     if (status := run.model.getStatus()) in ("infeasible", "inforunbd"):
         return Outcome(bound=-math.inf)
     return Outcome(run.best() if run.model.getNSols() else None, run.bound() if status in _TRUSTED else math.inf)
+
+
+def check_options(options: Mapping[str, Any]) -> None:
+    (model := scip.Model()).hideOutput()
+    known = model.getParams()
+    for name, value in options.items():
+        require_option("SCIP", name, known, ())
+        try:
+            if isinstance(value, str) != isinstance(known[name], str):
+                raise ValueError(name)
+            model.setParam(name, value)
+        except (ValueError, TypeError, OverflowError):
+            raise refused_value("SCIP", name, value) from None
 
 
 class _Run:
@@ -37,7 +53,7 @@ class _Run:
         self.listener, self.scale = listener, matrix.gain_scale()
         self.blur = min(_EPSILON, request.gap / 10)
         self.model = model = scip.Model()
-        model.hideOutput()
+        model.hideOutput(not request.logs)
         seed = request.seed % 2**31
         model.setParams({"limits/gap": request.gap, "misc/catchctrlc": False, "randomization/randomseedshift": seed})
         if np.abs(matrix.row_upper[np.isfinite(matrix.row_upper)]).max(initial=0) > 1e5:
@@ -81,6 +97,9 @@ class _Run:
         best = self.model.getBestSol()
         return np.array([self.model.getSolVal(best, variable) for variable in self.variables])
 
+    def report_nodes(self) -> None:
+        self.listener.on_nodes(max(self.model.getNTotalNodes() - 1, 0))
+
     def bound(self) -> float:
         bound = self.model.getDualbound()
         lift = self.blur * abs(bound) * (abs(bound) > _GIANT)
@@ -100,6 +119,7 @@ class _Watcher(scip.Eventhdlr):  # type: ignore[misc]
         if event.getType() == _Event.BESTSOLFOUND:
             listener.on_solution(self.run.best())
         elif solving and math.isfinite(bound := self.run.bound()):
+            self.run.report_nodes()
             listener.on_bound(bound)
         if (solving or event.getType() == _Event.PRESOLVEROUND) and listener.should_stop():
             self.model.interruptSolve()

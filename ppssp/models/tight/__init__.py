@@ -1,13 +1,17 @@
 """The tight time-indexed formulation, assembled from one module per constraint family."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pyomo.environ as pyo
 
 from ppssp.instances.plan import Plan
 from ppssp.instances.series import Floats
 from ppssp.instances.stock import has_stock, restocked
-from ppssp.models.formulation import Expression, Formulation
+from ppssp.models.blocks import Terms
+from ppssp.models.formulation import Expression, Formulation, Indicators
 from ppssp.models.tight.benefits import add_benefits
+from ppssp.models.tight.events import Pulse
 from ppssp.models.tight.materials import add_materials
 from ppssp.models.tight.precedence import add_lags, add_precedence, add_project_precedence
 from ppssp.models.tight.selection import add_selection
@@ -35,10 +39,9 @@ class Tight(Formulation):
         for candidate in network.possible:
             add_benefits(timing, candidate)
         model.objective = pyo.Objective(expr=-cost, sense=pyo.maximize)
-        self._orders = {key: self.blocks.number(order) for key, order in model.order.items()}
 
     def start_of(self, job: Job) -> Expression:
-        return self.timing.task_start(job).moment() if self.network.candidates[job.project].possible else 0
+        return self.timing.task_start(job).moment()
 
     def end_of(self, job: Job) -> Expression:
         return self.timing.end(job).moment()
@@ -46,10 +49,16 @@ class Tight(Formulation):
     def starts_within(self, job: Job, first: int, last: int) -> Expression:
         return self.timing.start(job).between(first, last)
 
-    def add_start_expressions(self) -> None:
-        """`model.start[project, task]`, for users' own constraints."""
-        moments = {self.network.key(job): self.start_of(job) for job in self.network.jobs}
-        self.model.start = pyo.Expression(list(moments), initialize=moments)
+    def occupancy(self, way: Job, profile: Floats) -> Terms:
+        return self.timing.start(way).occupancy(profile)
+
+    def indicators(self) -> Iterator[Indicators]:
+        yield from super().indicators()
+        for way in self.network.possible_ways:
+            event = self.timing.start(way)
+            own = event.numbers[event.numbers != event.selection]
+            times = np.array(event.window[: len(own)], np.int64)
+            yield Indicators(way, own, times if isinstance(event, Pulse) else np.zeros_like(times), times)
 
     def values_of(self, plan: Plan) -> Floats:
         starts, values = self.network.starts(plan).tolist(), np.full(len(self.blocks.variables), np.nan)
@@ -59,8 +68,9 @@ class Tight(Formulation):
             values[event.selection] = starts[index] >= 0
             if starts[index] >= 0:
                 values[event.ones_at(starts[index])] = 1.0
-        placed = {(order.material, order.time) for order in plan.orders if order.quantity > 0}
-        values[list(self._orders.values())] = [key in placed for key in self._orders]
+        # A user's row may ask for an order that buys nothing.
+        placed = {(each.material, each.time) for each in plan.orders if each.quantity > 0 or self.network.extensible}
+        values[list(self.orders.values())] = [key in placed for key in self.orders]
         return values
 
     def plan(self) -> Plan:
@@ -76,7 +86,7 @@ class Tight(Formulation):
             plan = self.network.plan(starts)
             return restocked(self.network.problem, plan) or plan
         times: dict[str, list[int]] = {tariff.name: [] for tariff in self.tariffs}
-        for (material, t), number in self._orders.items():
+        for (material, t), number in self.orders.items():
             if values[number] > 0.5:
                 times[material].append(t)
         return self.network.plan(starts, orders_at(self.tariffs, starts, times))

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from ppssp.instances.stock import Stocked
 from ppssp.models.formulation import Expression
 from ppssp.models.tight.events import by
-from ppssp.models.tight.order_sharing import Purchase, add_chain_cuts, add_energy_cuts, longest_paths
+from ppssp.models.tight.order_sharing import Purchase, add_energy_cuts, add_order_rows, longest_paths
 from ppssp.models.tight.timing import Timing
 from ppssp.presolve.jobs import Job
 from ppssp.presolve.ordering import Tariff
-from ppssp.presolve.reductions import ORDER_PRUNING
+from ppssp.presolve.reductions import ORDER_PRUNING, SUPPLY_LIMITS
 
 _CLEAR_SAVING = 1e-9  # relative; a saving within rounding must not rule an order out
 
@@ -29,17 +29,18 @@ def add_materials(model: pyo.ConcreteModel, timing: Timing, tariffs: list[Tariff
     model.in_stock = pyo.Constraint(pyo.Any)
     model.fresh = pyo.Constraint(pyo.Any)
     model.order_placed = pyo.ConstraintList()
+    model.order_chain = pyo.ConstraintList()
     model.order_energy = pyo.ConstraintList()
-    distances = longest_paths(timing.network) if tariffs else {}
-    costs = []
-    for material, stated in zip(timing.network.problem.materials, tariffs, strict=True):
+    network, costs = timing.network, []
+    distances = longest_paths(network) if tariffs else {}
+    for material, stated in zip(network.problem.materials, tariffs, strict=True):
         opens, lots = (material.opens, material.lots) if isinstance(material, Stocked) else (0, {})
         costs += [
             float(stated.fixed[t] + amount * (stated.price[t] + stated.carried[-1])) for t, amount in lots.items()
         ]
         tariff = _paid_for(stated, opens)
         # A task that stock serves in part may need too little more to be worth a fresher order.
-        pruning = ORDER_PRUNING.applies(timing.network.features) and not lots
+        pruning = ORDER_PRUNING.applies(network.features) and not lots
         reach = {each: last_start_served(tariff, each * pruning) for each in {each for _, each in tariff.demands}}
         purchases, amounts = [], []
         for job, amount in tariff.demands:
@@ -49,14 +50,15 @@ def add_materials(model: pyo.ConcreteModel, timing: Timing, tariffs: list[Tariff
                 timing.blocks.add_gain(purchase.order.worths(-amount * tariff.price[purchase.order.window]))
                 timing.blocks.add_gain(timing.start(job).worths(-amount * tariff.carried[job.window]))
         times = sorted({t for purchase in purchases for t in purchase.order.window})
-        orders = {t: model.order[tariff.name, t] for t in times}
+        orders = {t: model.order[tariff.name, t] for t in (range(network.horizon) if network.extensible else times)}
         costs += [float(tariff.fixed[t]) * order for t, order in orders.items()]
         for t in (t for t in times if t < opens):
             drawn = (amount * each.share(t) for amount, each in zip(amounts, purchases, strict=True))
             model.order_placed.add(pyo.quicksum(drawn) <= lots.get(t, 0.0) * orders[t])
         numbers = {t: timing.blocks.number(order) for t, order in orders.items()}
-        add_chain_cuts(timing, tariff.name, numbers, purchases, distances)
-        add_energy_cuts(timing, numbers, purchases)
+        add_order_rows(timing, tariff.name, numbers, purchases, distances)
+        if SUPPLY_LIMITS.applies(network.features):
+            add_energy_cuts(timing, numbers, purchases)
     return pyo.quicksum(costs)
 
 

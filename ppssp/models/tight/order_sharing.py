@@ -52,20 +52,22 @@ def longest_paths(network: Network) -> Distances:
     return found
 
 
-def add_chain_cuts(
+def add_order_rows(
     timing: Timing, material: str, orders: dict[int, int], purchases: list[Purchase], paths: Distances
 ) -> None:
     """Along a chain of tasks that cannot share an order, their shares of it sum to at most its binary.
 
     If the network starts j more than j's longest wait after i, an order early enough for i is too early for j.
     The relation is transitive, so one longest-path potential per task and time states every chain. A task in
-    no chain gets the plain row: it is served at t only if an order is placed at t.
+    no chain gets the plain row: it is served at t only if an order is placed at t. Where a user may switch the
+    chains off, every task does.
     """
     groups: dict[tuple[int, int], list[Purchase]] = defaultdict(list)
     for purchase in purchases:
         for t in purchase.order.window:
             groups[purchase.job.project, t].append(purchase)
-    rows: list[_Sum] = []
+    plain: list[_Sum] = []
+    chains: list[_Sum] = []
     links: dict[tuple[Purchase, ...], list[list[int]]] = {}
     for (_, t), group in groups.items():
         if (key := tuple(group)) not in links:
@@ -74,23 +76,25 @@ def add_chain_cuts(
         potentials: list[_Sum] = []
         for position, (purchase, befores) in enumerate(zip(group, links[key], strict=True)):
             share = purchase.share_terms(t)
-            totals = [potentials[before] + share for before in befores] or [share]
-            if position in followed and not befores:
+            if timing.network.extensible or not (befores or position in followed):
+                plain.append([*share, (orders[t], -1.0)])
+            if not befores:
                 potentials.append(share)
                 continue
             most = orders[t]
             if position in followed:
-                name = material, purchase.job.index
+                name = *timing.key(purchase.job), material
                 most = timing.blocks.add_variables(timing.model.chain_share, name, range(t, t + 1), binary=False).item()
+            chains += [[*potentials[before], *share, (most, -1.0)] for before in befores]
             potentials.append([(most, 1.0)])
-            rows += [[*total, (most, -1.0)] for total in totals]
+    for family, rows in ((timing.model.order_placed, plain), (timing.model.order_chain, chains)):
+        timing.blocks.add_rows(family, (), range(len(rows)), _terms(rows))
+
+
+def _terms(rows: list[_Sum]) -> Terms:
     numbers, weights = np.array([term for row in rows for term in row]).reshape(-1, 2).T
-    terms = Terms(
-        np.repeat(np.arange(len(rows)), np.array([len(row) for row in rows], np.int64)),
-        numbers.astype(np.int64),
-        weights,
-    )
-    timing.blocks.add_rows(timing.model.order_placed, (), range(len(rows)), terms)
+    lengths = np.array([len(row) for row in rows], np.int64)
+    return Terms(np.repeat(np.arange(len(rows)), lengths), numbers.astype(np.int64), weights)
 
 
 def _chain_links(group: list[Purchase], paths: Distances) -> list[list[int]]:

@@ -7,6 +7,7 @@ import networkx as nx
 import pyomo.environ as pyo
 
 from ppssp.presolve.network import Network
+from ppssp.presolve.reductions import SELECTION_LOGIC
 
 _MAX_IMPLIED_PAIRS = 100_000
 _CLIQUES_PER_PROJECT = 4
@@ -14,14 +15,12 @@ _CLIQUES_PER_PROJECT = 4
 
 def add_selection(model: pyo.ConcreteModel, network: Network) -> None:
     names = [candidate.project.name for candidate in network.candidates]
-
-    def bounds(_: object, name: str) -> tuple[int, int]:
-        candidate = network.candidates[network.number[name]]
-        return int(candidate.forced and candidate.possible), int(candidate.possible)
-
+    bounds = {p.project.name: (int(p.forced and p.possible), int(p.possible)) for p in network.candidates}
     model.selected = pyo.Var(names, domain=pyo.Binary, bounds=bounds)
 
-    @model.Constraint([each.project.name for each in network.candidates if each.forced and not each.possible])
+    wanted = (each for each in network.candidates if each.forced or each.project.required)
+
+    @model.Constraint([each.project.name for each in wanted if not (each.forced and each.possible)])
     def required(_: object, name: str) -> object:
         return model.selected[name] >= 1
 
@@ -30,7 +29,8 @@ def add_selection(model: pyo.ConcreteModel, network: Network) -> None:
         return model.selected[name] <= model.selected[needed]
 
     model.exclusive = pyo.ConstraintList()
-    for group in [*network.exclusive, *_implied_exclusions(network)]:
+    implied = _implied_exclusions(network) if SELECTION_LOGIC.applies(network.features) else ()
+    for group in [*network.exclusive, *implied]:
         model.exclusive.add(pyo.quicksum(model.selected[names[index]] for index in group) <= 1)
 
 

@@ -108,7 +108,7 @@ class Timing:
             self.no_sooner(
                 self.model.project_span, (), event, last, range(times.start, min(times.stop, last.window[-1]))
             )
-        if lateness_can_pay:  # it is still running only if one of them is
+        if lateness_can_pay or self.network.extensible:  # it is still running only if one of them is
             running = [part for last in lasts for part in (-ever(last, times), by(last, times))]
             self.blocks.add_rows(self.model.project_span, (), times, ever(event, times), -by(event, times), *running)
         return event

@@ -1,13 +1,18 @@
 """What the HTML report of each kind of result shows."""
 
+from dataclasses import replace
 from typing import Any
 
 from ppssp.formats.files import FilePath, write_atomically
+from ppssp.instances.arguments import public
 from ppssp.instances.errors import InputError
-from ppssp.instances.problem import Problem
+from ppssp.instances.plan import Plan
+from ppssp.instances.problem import Problem, require_problem
 from ppssp.instances.result import Result
+from ppssp.report.analysis.changed import for_readers
 from ppssp.report.analysis.comparison import Comparison
 from ppssp.report.html.alternatives_page import alternatives_page
+from ppssp.report.html.bench_page import bench_page
 from ppssp.report.html.page import Page
 from ppssp.report.html.plan_charts import plan_charts
 from ppssp.report.html.plan_page import comparison_page, plan_page
@@ -16,24 +21,48 @@ from ppssp.report.html.study_charts import front_charts, stress_charts, sweep_ch
 from ppssp.report.supplements import Supplements
 from ppssp.report.wording import counted, figure, percent
 from ppssp.studies.alternatives import Alternatives
+from ppssp.studies.bench.analysis import Bench
 from ppssp.studies.front import Front
 
 
-def figures(problem: Problem, item: Any) -> dict[str, Figure]:
-    """The plotly figures of a result, front, sweep or stress test, by title."""
-    if isinstance(item, Result):
-        return plan_charts(problem, item)
+@public
+def figures(problem: Problem | Bench | None, item: Any = None) -> dict[str, Figure]:
+    """The charts of a report, as plotly figures.
+
+    Args:
+        problem: The problem. A campaign needs none, and may stand here itself.
+        item: A result, a plan, alternatives, a front, a sweep, a stress test or a campaign.
+
+    Returns:
+        The figures by title.
+    """
+    if isinstance(campaign := problem if item is None else item, Bench):
+        return dict(bench_page(campaign).charts)
+    problem = require_problem(problem)
+    if isinstance(item, Plan | Result):
+        return plan_charts(problem, for_readers(item))
     return dict(_page(problem, item, None).charts)
 
 
+@public
 def write_report(
-    problem: Problem, item: Any, path: FilePath, *, title: str | None = None, report_time: float | None = None
+    problem: Problem | None, item: Any, path: FilePath, *, title: str | None = None, report_time: float | None = None
 ) -> None:
-    """One HTML page on a result, alternatives, a front, a sweep or a stress test. It needs no network.
+    """Write one HTML page that needs no network.
 
-    For a result, at most `report_time` seconds go to finding what more of each supply would buy.
+    Args:
+        problem: The problem, or None for a campaign.
+        item: A result, a plan, alternatives, a front, a sweep, a stress test or a campaign.
+        path: The file.
+        title: The page's title. The default is the problem's name.
+        report_time: For a result, the most seconds to spend on finding what more of each supply would buy.
     """
-    problem = problem.model_copy(update={"name": title}) if title else problem
+    if isinstance(item, Bench):
+        page = bench_page(item)
+        write_atomically(path, replace(page, title=title or page.title).html())
+        return
+    problem = require_problem(problem).model_copy(update={"name": title} if title else {})
+    item = for_readers(item) if isinstance(item, Plan | Result) else item
     result = item.best if isinstance(item, Comparison) else item
     write_page(problem, item, path, Supplements(problem, result, report_time) if isinstance(result, Result) else None)
 

@@ -25,6 +25,7 @@ class Function:
     fingerprint: str
     decodes: bool  # whether it is seen to use the Decoder, whose compiled code must then be loaded
     pickled: bytes = field(repr=False)
+    builds_model: bool = False  # whether it is seen to call `build_model`
 
     @classmethod
     def of(cls, given: str | Heuristic, travels: bool = False) -> "Function":
@@ -34,7 +35,7 @@ class Function:
         _require_signature(function, name)
         parts = ingredients(function)
         digest = hashlib.sha256(repr(parts).encode()).hexdigest()
-        return cls(name, digest, "'Decoder'" in parts, _pickled(function, name, travels))
+        return cls(name, digest, "'Decoder'" in parts, _pickled(function, name, travels), "'build_model'" in parts)
 
     def __str__(self) -> str:
         return self.name
@@ -42,6 +43,18 @@ class Function:
     def load(self) -> Heuristic:
         sys.path.insert(0, str(Path.cwd()))
         return pickle.loads(self.pickled)
+
+
+def called(function: Heuristic, problem: object, time_limit: float, seed: int, protection: object) -> object:
+    """A function learns the protection by having a parameter of that name."""
+    return function(problem, time_limit, seed, **_wanted(function, protection))
+
+
+def _wanted(function: Heuristic, protection: object) -> dict[str, object]:
+    try:
+        return {"protection": protection} if "protection" in inspect.signature(function).parameters else {}
+    except ValueError:
+        return {}
 
 
 def as_warm_start(given: object) -> object:
@@ -96,7 +109,7 @@ def _current_folder_first() -> Iterator[None]:
 
 def _require_signature(function: Heuristic, name: str) -> None:
     try:
-        inspect.signature(function).bind("problem", "time_limit", "seed")
+        inspect.signature(function).bind("problem", "time_limit", "seed", **_wanted(function, None))
     except TypeError as error:
         raise InputError(f"should take (problem, time_limit, seed): {error}", repr(name)) from None
     except ValueError:  # compiled functions may not tell

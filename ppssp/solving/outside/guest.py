@@ -1,6 +1,7 @@
 """Runs a user's function in a process that can be ended at the time limit, whatever the function does."""
 
 import contextlib
+import math
 import os
 import pickle
 import queue
@@ -38,7 +39,8 @@ class Guest:
         self._inbox: queue.Queue[object] = queue.Queue(_BACKLOG)
         self._closed = threading.Event()
         self._ready: bool | None = None
-        threading.Thread(target=self._listen, args=((function, tally.problem, decodes),), daemon=True).start()
+        order = function, tally.problem, tally.protection, decodes
+        threading.Thread(target=self._listen, args=(order,), daemon=True).start()
 
     def wait_until_ready(self, seconds: float) -> bool:
         if self._ready is not None:
@@ -51,9 +53,9 @@ class Guest:
         self._ready = isinstance(message, Ready)
         return self._ready
 
-    def plans(self, time_limit: float, seed: int, patience: float = 0.0) -> Iterator[Plan]:
+    def plans(self, time_limit: float, seed: int, patience: float = 0.0, overtime: float = 0.0) -> Iterator[Plan]:
         """Each better plan that comes in time. Without any, `patience` seconds more tell lateness from a hang."""
-        tally, began, allowed = self.tally, time.monotonic(), time_limit + _HANDING_IN
+        tally, began, allowed = self.tally, time.monotonic(), time_limit + _HANDING_IN + overtime
         self._send((time_limit, seed))
         while True:
             message = self._next(began + allowed + (_POLL if tally.plan else patience))
@@ -70,7 +72,7 @@ class Guest:
         elif message is None:
             stopped = f"was still running past its {time_limit:.3g} s, and was stopped"
             tally.remark(stopped, None if tally.plan else "hung")
-        elif not (tally.plan or tally.fault):
+        elif not (tally.plan or tally.fault or tally.claim < math.inf):
             tally.remark("ended without a plan")
 
     def close(self) -> None:

@@ -12,10 +12,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from ppssp.formats.documents import result_from
+from ppssp.instances.arguments import plain
 from ppssp.instances.errors import InputError
 from ppssp.instances.plan import Plan
 from ppssp.instances.result import Result
-from ppssp.solving.functions.function import describe
+from ppssp.solving.functions.function import called, describe
 from ppssp.solving.installed import compiler_fault
 from ppssp.solving.process.pipes import to_parent
 
@@ -50,7 +51,7 @@ def serve() -> None:
         pickle.dump(message, answers)
         answers.flush()
 
-    packed, problem, decodes = pickle.load(questions)
+    packed, problem, protection, decodes = pickle.load(questions)
     began = time.monotonic()
     try:
         if decodes and not compiler_fault():
@@ -62,7 +63,7 @@ def serve() -> None:
         # That thread cannot run while compiled code spins, but this watchdog can.
         faulthandler.dump_traceback_later(min(2 * time_limit + _ORPHANED, threading.TIMEOUT_MAX / 2), exit=True)
         began = time.monotonic()
-        for item in _items(function(problem, time_limit, seed)):
+        for item in answers_in(called(function, problem, time_limit, seed, protection)):
             send(Offer(time.monotonic() - began, _as_result(item)))
         failure = ""
     except FailureError as error:
@@ -87,8 +88,9 @@ def _leave_with_parent(pipe: int) -> None:
     os._exit(1)
 
 
-def _items(answer: object) -> Iterator[object]:
-    if not isinstance(answer, Iterable) or isinstance(answer, Plan | Result | Mapping | str):
+def answers_in(answer: object) -> Iterator[object]:
+    single = isinstance(answer, Plan | Result | Mapping | str) or hasattr(answer, "component_data_objects")
+    if single or not isinstance(answer, Iterable):
         answer = [answer]
     return (each for each in answer if each is not None)
 
@@ -101,7 +103,8 @@ def _as_result(item: object) -> Result | str:
         if isinstance(item, Result):
             return result_from(item.to_dict())
         if isinstance(item, Mapping):
-            return result_from(dict(item))
+            only_a_bound = {"status": "unknown"} if "bound" in item and "projects" not in item else {}
+            return result_from(only_a_bound | plain(dict(item)))
     except InputError as error:
         return str(error)
     return str(item) if isinstance(item, InputError) else f"a Plan is needed, not {type(item).__name__}"

@@ -6,7 +6,7 @@ from typing import Literal
 from ppssp.instances.checker import check
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
-from ppssp.instances.result import Result
+from ppssp.instances.result import Result, Run
 
 Fault = Literal["broken", "crashed", "hung"]
 
@@ -17,6 +17,8 @@ class Tally:
         self.plan: Plan | None = None
         self.value = -math.inf
         self.history: list[tuple[float, float]] = []  # when each better plan came, and its value
+        self.claim = math.inf  # the least bound that it has stated, which nothing here can verify
+        self.run: Run | None = None  # the record that came with its last result
         self.seconds: float | None = None
         self.fault: Fault | None = None
         self._remarks: list[str] = []
@@ -35,9 +37,21 @@ class Tally:
         """Check it under our protection, whatever it claims. Returns the plan if it is the best so far."""
         if isinstance(result, str):
             self._reject(result)
-        elif result.plan is not None:
+            return None
+        self.run, stated = result.run, result.robust in (self.protection, Protection())
+        if stated and (result.bound is not None or result.status == "infeasible"):
+            self.claim = min(self.claim, -math.inf if result.bound is None else result.bound)
+        if result.plan is not None:
             plan = result.plan.model_copy(update={"robust": self.protection, "now": None})
             verdict = check(self.problem, plan, result.objective if result.robust == self.protection else None)
+            if (
+                stated
+                and verdict.ok
+                and verdict.value is not None
+                and result.status == "optimal"
+                and result.bound is None
+            ):
+                self.claim = min(self.claim, verdict.value)
             if verdict.broken:
                 self._reject(verdict.broken[0])
             elif verdict.value is not None and verdict.value > self.value:

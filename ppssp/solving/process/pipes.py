@@ -76,3 +76,10 @@ def to_parent() -> tuple[BinaryIO, BinaryIO]:
     answers.write(_OPENING)
     answers.flush()
     return questions, answers
+
+
+def flush_c_streams() -> None:
+    import ctypes
+
+    with contextlib.suppress(OSError, AttributeError):
+        ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)

@@ -16,7 +16,7 @@ class AStarWorker(Stepper):
     name = "a-star"
     handles = (RCPSP | SELECTION | BENEFITS) - {Feature.RESOURCES, Feature.EXCLUSIVE}
     handles |= {Feature.MATERIALS, Feature.TASK_DEADLINE}
-    relaxes = frozenset({Feature.QUOTAS, Feature.PROTECTED_BENEFIT, Feature.PROTECTED_USE})
+    relaxes = frozenset({Feature.QUOTAS, Feature.PROTECTED_BENEFIT, Feature.PROTECTED_USE, Feature.SIDE_ROWS})
     kernels = ("decoder", "a-star")
 
     def obstacle(self) -> str:

@@ -13,7 +13,7 @@ class Annealing(Stepper):
     """Simulated annealing on start times and on activity lists."""
 
     name = "annealing"
-    handles = PACKED | {Feature.PATH}
+    handles = PACKED | {Feature.PATH, Feature.SIDE_ROWS}
     kernels = ("decoder", "annealing")
     path_kernels = ("path annealing", *kernels)
     makes_moves = True

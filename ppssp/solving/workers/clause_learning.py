@@ -13,7 +13,8 @@ class ClauseLearning(Stepper):
 
     name = "clause-learning"
     handles = coverage.HANDLES
-    relaxes = frozenset({Feature.PATH})  # by one scenario, where it cannot state the orders themselves
+    # It relaxes `path` by one scenario, where it cannot state the orders themselves.
+    relaxes = frozenset({Feature.PATH, Feature.SIDE_ROWS})
     kernels = ("decoder", "clause-learning")
 
     def obstacle(self) -> str:

@@ -13,7 +13,7 @@ class ClosureBound(Stepper):
     """The Bienstock-Zuckerberg algorithm for the LP of one-task projects, with a topological rounding."""
 
     name = "closure"
-    relaxes = LOT_SIZING | PROTECTIONS | {Feature.QUOTAS}
+    relaxes = LOT_SIZING | PROTECTIONS | {Feature.QUOTAS, Feature.SIDE_ROWS}
     handles = PACKED - relaxes - {Feature.SEVERAL_TASKS, Feature.MODES, Feature.REQUIRED}
     kernels = ("decoder", "closure")
 

@@ -7,7 +7,7 @@ from ppssp.bounds.lagrangian.coverage import aggregation_drawback, aggregation_o
 from ppssp.bounds.lagrangian.parameters import LAGRANGIAN
 from ppssp.heuristics.core import core_deadline, core_network
 from ppssp.heuristics.limits import SearchLimit
-from ppssp.instances.features import PACKED
+from ppssp.instances.features import PACKED, Feature
 from ppssp.solving.pool import Pool
 from ppssp.solving.team import Stepper
 
@@ -18,14 +18,14 @@ class CoreSearch(Stepper):
     """Simulated annealing on a core problem: the projects that a Lagrangian relaxation ends early."""
 
     name = "core"
-    handles = PACKED
+    handles = PACKED | {Feature.SIDE_ROWS}
     kernels = ("decoder", "aggregated", "lagrangian", "annealing")
     makes_moves = True
     _core: Pool | None = None
 
     @property
     def pool(self) -> Pool:
-        return self._core or self.team.pool
+        return self._core or super().pool
 
     @cached_property
     def _deadline(self) -> int | None:
@@ -44,13 +44,13 @@ class CoreSearch(Stepper):
         from ppssp.bounds.lagrangian.relaxation import LagrangianRelaxation
         from ppssp.heuristics.annealing.search import AnnealingSearch
 
-        left = self.team.heuristic_seconds_left
-        (aggregated := AggregatedRelaxation(self.pool.packed)).lower(lambda: not left())
+        left, self._core = self.team.heuristic_seconds_left, None
+        (aggregated := AggregatedRelaxation(self.team.pool(()).packed)).lower(lambda: not left())
         yield
         network = core_network(self.network, aggregated.ends, self._deadline or 0)
         if network.infeasible or not network.possible:
             return
-        self._core = core = Pool(self.board, network)
+        self._core = core = Pool(self.board, network, self.side_rows)
         self.team.incumbents.append(core)
         (search := AnnealingSearch(core.packed, self.seed(), self)).first_plan()
         yield

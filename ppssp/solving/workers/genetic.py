@@ -17,6 +17,7 @@ class GeneticSearch(Stepper):
     name = "genetic"
     handles = RCPSP | (SELECTION - {Feature.EXCLUSIVE}) | BENEFITS | {Feature.DISCOUNTING}
     relaxes = frozenset({Feature.BUDGETS, Feature.BUDGET_UNTIL, Feature.QUOTAS, Feature.PROTECTED_BENEFIT})
+    relaxes |= {Feature.SIDE_ROWS}
     kernels = ("decoder", "genetic")
     makes_moves = True
 

@@ -10,7 +10,7 @@ class Greedy(Stepper):
     """A first plan from the serial schedule generation scheme, with the projects ranked by value for their use."""
 
     name = "greedy"
-    handles = PACKED | {Feature.PATH}
+    handles = PACKED | {Feature.PATH, Feature.SIDE_ROWS}
     kernels, path_kernels = ("decoder",), ("path annealing",)
     makes_first_plan = True
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from ppssp.instances.features import Feature
 from ppssp.solving.coverage import MILP_HANDLES
-from ppssp.solving.installed import compiler_fault
 from ppssp.solving.machine.capacity import model_shortfall
 from ppssp.solving.parameters import MILP
 from ppssp.solving.process.messages import Assignment
@@ -25,21 +24,21 @@ class NeighbourhoodSearch(RemoteWorker):
         return model_shortfall(self.network, "tight", copies=2)
 
     def drawback(self) -> str:
-        if any(each.makes_moves for each in self.team.workers) and not compiler_fault():
+        if self.team.searches:
             return "it pays only where no compiled search for plans takes part"
         small = self.nonzeros < MILP.least_for_neighbourhoods
-        return "the model is small enough to solve whole" if small else super().drawback()
+        return "the model is small enough to solve whole" if small else ""
 
     @property
     def ready(self) -> bool:
         alone = all(each.finished for each in self.team.workers if each is not self)
-        return super().ready and (self.board.plan is not None or alone)
+        return super().ready and (self.team.centre is not None or alone)
 
     def assignment(self) -> Assignment:
-        return replace(super().assignment(), neighbourhoods=True)
+        return replace(super().assignment(), centre=self.team.centre)
 
     def work(self, seconds: float) -> None:
-        self.finished = self.board.plan is None
+        self.finished = self.team.centre is None
         if not self.finished:
             self.remote = self.remote or Remote()
             super().work(seconds)

@@ -1,9 +1,13 @@
 """The whole problem as a MILP. It is the one worker that must take every feature."""
 
+from dataclasses import replace
+
 from ppssp.instances.errors import InputError
 from ppssp.models.solvers import SOLVERS
 from ppssp.solving.coverage import MILP_HANDLES
 from ppssp.solving.machine.capacity import model_shortfall
+from ppssp.solving.process.log import SolverLog
+from ppssp.solving.process.messages import Assignment
 from ppssp.solving.process.remote import Remote
 from ppssp.solving.remote_worker import RemoteWorker
 
@@ -26,6 +30,7 @@ class Milp(RemoteWorker):
 
     def join(self) -> None:
         """The process starts now, so that it loads its libraries while we load ours."""
+        self._log = SolverLog(self.options.solver_log)
         self.remote = Remote()
         if not self._reports:  # it shows no gain until it ends, and counts its limit in its own time
             self.share = _WHOLE_THREAD
@@ -47,9 +52,22 @@ class Milp(RemoteWorker):
             return not others
         if self._reports or options.threads > 1:
             return True
-        return self.board.elapsed >= team.head_start or not any(each.makes_moves and each.ready for each in others)
+        return self.board.elapsed >= team.head_start or not any(
+            each.ready and not each.is_done for each in team.searches
+        )
+
+    def assignment(self) -> Assignment:
+        return replace(super().assignment(), log=self._log.path)
+
+    def work(self, seconds: float) -> None:
+        super().work(seconds)
+        self._log.pass_on()
 
     def close(self) -> None:
+        self._stop()
+        self._log.close()
+
+    def _stop(self) -> None:
         board, remote = self.board, self.remote
         assert remote
         if self.begun and not (self.finished or board.settled or self._reports) and board.stop.requested:
@@ -59,4 +77,6 @@ class Milp(RemoteWorker):
         informed = self.options.together and self._reports
         waits = not (informed or board.settled or board.stop.requested or board.needs_higher_cap)
         patience = min(0.15 * self.options.time_limit, _LONGEST_GRACE) if waits else 0.0
-        remote.release(_LEAST_GRACE + patience, listen=not board.settled)
+        if self._log.path:  # a solver sums its work up as it ends
+            patience = _LONGEST_GRACE
+        remote.release(_LEAST_GRACE + patience, listen=bool(self._log.path) or not board.settled)

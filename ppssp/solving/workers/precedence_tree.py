@@ -16,7 +16,7 @@ class PrecedenceTreeWorker(Stepper):
 
     name = "precedence-tree"
     handles = RCPSP | SELECTION | BENEFITS | BUDGETING | PROTECTIONS | {Feature.DISCOUNTING, Feature.VARYING_CAPACITY}
-    relaxes = frozenset({Feature.PATH})
+    relaxes = frozenset({Feature.PATH, Feature.SIDE_ROWS})
     kernels = ("decoder", "lagrangian", "precedence-tree")
 
     def obstacle(self) -> str:

@@ -16,7 +16,7 @@ class SelectionSearch(MasterWorker):
 
     name = "selection-search"
     handles = RCPSP | SELECTION | BENEFITS
-    relaxes = BUDGETING | {Feature.QUOTAS, Feature.PROTECTED_USE, Feature.SHARED_BUFFER}
+    relaxes = BUDGETING | {Feature.QUOTAS, Feature.PROTECTED_USE, Feature.SHARED_BUFFER, Feature.SIDE_ROWS}
     kernels = ("decoder", "genetic", "clause-learning")
 
     def obstacle(self) -> str:

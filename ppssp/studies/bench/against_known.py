@@ -30,8 +30,8 @@ def disagreements(row: Row, known: Known) -> Iterator[str]:
     run = f"{row.problem}: {row.method} (seed {row.seed})"
     if row.objective is not None and known.bound is not None and known.excludes(row.objective):
         yield f"{run} has a checked plan worth {row.objective:.10g}, but {known.source} claims {claim(known.bound)}"
-    if known.exceeds(row.ceiling):
-        yield f"{run} claims {claim(row.ceiling)}, but {known.source} has a plan worth {known.best:.10g}"
+    if known.exceeds(row.claimed_ceiling):
+        yield f"{run} claims {claim(row.claimed_ceiling)}, but {known.source} has a plan worth {known.best:.10g}"
 
 
 def claim(bound: float) -> str:

@@ -8,6 +8,7 @@ from itertools import combinations, pairwise
 from statistics import fmean, geometric_mean, stdev
 from typing import Any
 
+from ppssp.instances.display import Tabular
 from ppssp.instances.result import relative_gap
 from ppssp.instances.tolerance import refutes
 from ppssp.studies.bench.against_known import claim, disagreements, known_figures, known_gaps, shortfall
@@ -19,7 +20,18 @@ _LEAST_SECONDS = 0.001
 _FAILED = ("refused", "broken", "crashed", "hung")
 
 
-class Bench:
+class Bench(Tabular):
+    """A campaign's runs and their analysis. `tables()` has every table of the report.
+
+    Attributes:
+        settings: What all the runs share.
+        rows: One for each run, with its `problem`, `method`, `seed`, `status`, `objective`, `bound`, `seconds` and
+            whole `result`.
+        best: By problem, the run with the best plan.
+        bounds: By problem, the tightest bound that any of our methods has proven.
+        methods: The methods that gave plans.
+    """
+
     def __init__(self, settings: Settings, rows: Sequence[Row], known: Mapping[str, Known] | None = None) -> None:
         self.settings, self.rows, self.known = settings, rows, known or {}
         self.best: dict[str, Row] = {}  # by problem, the run with the best plan
@@ -40,7 +52,7 @@ class Bench:
         """Each bound, or proof of infeasibility, that a checked plan from another run refutes or `known` denies."""
         found = []
         for row in self.rows:
-            best, bound = self.best.get(row.problem), row.ceiling
+            best, bound = self.best.get(row.problem), row.claimed_ceiling
             if best and refutes(self.best_value(row.problem), bound):
                 plan = f"{best.method} (seed {best.seed}) has a checked plan worth {best.objective:.10g}"
                 found.append(f"{row.problem}: {row.method} (seed {row.seed}) claims {claim(bound)}, but {plan}")
@@ -53,8 +65,28 @@ class Bench:
         return _capped(relative_gap(value, self.best_value(problem))) if problem in self.best else 0.0
 
     def records(self) -> list[Record]:
-        inner = {"result", "fingerprint", "timed"}
-        return [row.model_dump(exclude=inner) | self._measures(row) | self._known_gaps(row) for row in self.rows]
+        inner = {"result", "fingerprint", "timed", "machine", "claims_no_plan"}
+        inner |= set() if self._has_claims else {"claimed_bound"}
+        measured = (self._measures(row) | self._known_gaps(row) | row.effort() for row in self.rows)
+        return [row.model_dump(exclude=inner) | more for row, more in zip(self.rows, measured, strict=True)]
+
+    @cached_property
+    def _has_claims(self) -> bool:
+        return any(row.claimed_bound is not None for row in self.rows)
+
+    def machines(self) -> list[Record]:
+        """Each machine that made runs, with their number and their first and last date."""
+        dates = defaultdict(list)
+        for machine in filter(None, (row.machine for row in self.rows)):
+            dates[tuple(machine.model_dump(exclude={"date"}).items())].append(machine.date)
+        return [dict(key) | {"runs": len(each), "from": min(each), "to": max(each)} for key, each in dates.items()]
+
+    def _fields(self) -> dict[str, Any]:
+        counts = {"problems": len(self.bounds), "methods": self.methods, "runs": len(self.rows)}
+        return counts | {"time_limit": self.settings.time_limit, "contradictions": len(self.contradictions)}
+
+    def _shown(self) -> list[Record]:
+        return self.summary()
 
     def _known_gaps(self, row: Row) -> Record:
         measured = self.known and row.status != "refused" and row.method in self.methods
@@ -69,7 +101,9 @@ class Bench:
             (until - since) * self.primal_gap(row.problem, value) for (since, value), (until, _) in pairwise(steps)
         )
         solved = math.isfinite(bound) and (relative_gap(best, bound) or 0) <= 1e-6
+        claimed = None if row.claimed_bound is None else _capped(relative_gap(row.objective, row.claimed_bound))
         return {
+            **({"claimed_gap": claimed} if self._has_claims else {}),
             "own_gap": None if runs_alone(row.method) else _capped(relative_gap(row.objective, row.bound)),
             "gap_to_best_bound": _capped(relative_gap(row.objective, bound)) if math.isfinite(bound) else None,
             "gap_to_optimum": self.primal_gap(row.problem, row.objective) if solved else None,
@@ -107,7 +141,8 @@ class Bench:
             record: Record = {"method": method, "runs": len(rows), "plans": sum(r.objective is not None for r in rows)}
             record["proofs"] = sum(row.status in ("optimal", "infeasible") for row in rows)
             record["proof_seconds"] = geometric_mean(proofs.values()) if proofs else None
-            for measure in ("rpd", "own_gap", "gap_to_best_bound", "gap_to_optimum", "primal_integral"):
+            claimed = ["claimed_gap"] * self._has_claims
+            for measure in ("rpd", "own_gap", *claimed, "gap_to_best_bound", "gap_to_optimum", "primal_integral"):
                 values = list(self.per_problem(method, measure).values())
                 record[measure] = fmean(values) if values else None
                 record |= {"rpd_margin": _margin(values)} if measure == "rpd" else {}
@@ -199,7 +234,7 @@ class Bench:
         failed: list[Record] = []
         faulty: list[Record] = []
         for row in self.rows:
-            if row.status in _FAILED or (row.status == "unknown" and runs_alone(row.method)):
+            if row.status in _FAILED or (row.status == "unknown" and runs_alone(row.method) and row.message):
                 record = row.model_dump(include={"problem", "method", "seed", "status", "message"})
                 (failed if row.objective is None else faulty).append(record)
         return {
@@ -212,6 +247,7 @@ class Bench:
             "problems": self.problems(),
             "runs without a result": failed,
             "faults in runs with a plan": faulty,
+            "machines": self.machines(),
         }
 
     def to_dict(self) -> dict[str, Any]:

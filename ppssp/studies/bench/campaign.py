@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ppssp.formats.documents import document_of
 from ppssp.formats.files import FilePath
+from ppssp.instances.arguments import public
 from ppssp.instances.errors import InputError, require_number
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.problem import Problem
@@ -24,13 +26,14 @@ from ppssp.studies.bench.isolation import Order, run_isolated
 from ppssp.studies.bench.known import read_known
 from ppssp.studies.bench.outside_runs import read_finished
 from ppssp.studies.bench.runs import LP, Job, Settings, method_keywords, method_options, runs_alone, with_workers
-from ppssp.studies.bench.store import Store, opened
+from ppssp.studies.bench.store import Store, opened, read_saved
 from ppssp.studies.cluster import cluster
 from ppssp.version import __version__
 
 MAX_RUNS = 1_000_000
 
 
+@public
 def bench(
     problems: Mapping[str, Problem],
     methods: Sequence[Method] | Mapping[str, Method],
@@ -52,13 +55,32 @@ def bench(
     stop: Event | None = None,
     **gammas: Any,
 ) -> Bench:
-    """Run each problem by each method with seeds 0, 1, …, saving to the folder `out`. Call it again to resume.
+    """Run each problem by each method and seed, and write the report. Call it again to resume.
 
-    Ctrl-C, or setting `stop`, returns the runs that have finished.
+    Args:
+        problems: The problems by name.
+        methods: Names such as `auto` or `exact:naderi`, and functions of `(problem, time_limit, seed)`. A dictionary
+            gives functions names of your choice. A function returns or yields plans, results or a model from
+            `build_model`, and may have a parameter `protection`.
+        out: The campaign's folder.
+        seeds: How many seeds, from 0 on.
+        time_limit: Seconds for each run.
+        threads: Threads for each run.
+        gap: The relative gap at which a run stops.
+        iterations: End each search after so many moves.
+        only: The workers that `auto` and `search` use.
+        without: The workers that they leave out.
+        scheduler: The address of a Dask scheduler to run on.
+        workers: Or the most runs to make at once on this machine.
+        programs: By name, commands that write a plan file.
+        plans: By name, folders of finished plans.
+        known: A CSV file of `file,best,bound` to measure against.
+        notify: Receives a line for each finished run, and each warning.
+        stop: A `threading.Event`. Setting it, like Ctrl-C, returns what has been found so far.
+        **gammas: The protection, as for `solve`.
 
-    A method is a name or a `function(problem, time_limit, seed)`. `programs` are commands that write a plan file, and
-    `plans` are folders of finished plans, both by name. `known` is a CSV file of `file,best,bound` to measure against.
-    `only` and `without` choose the workers of `auto` and `search`, as a name like `auto@without=milp+lns` does.
+    Returns:
+        The runs and their analysis.
     """
     Options(time_limit=time_limit, threads=threads, gap=gap, iterations=iterations)
     require_number("seeds", seeds, 1, whole=True)
@@ -93,9 +115,14 @@ def bench(
     ]
     digests = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
     with stoppable(stop), opened(out, settings, digests) as store:
-        fingerprints = {job: _fingerprint(outsiders[job.method], job) for job in jobs}
-        missing = []
-        for job in _lacking(store, fingerprints, notify):
+        is_current = store.settings.version == __version__  # an earlier version's fingerprints do not compare
+        fingerprints = {job: _fingerprint(outsiders[job.method], job) * is_current for job in jobs}
+        missing, wanted = [], _lacking(store, fingerprints, notify)
+        if wanted and not is_current:
+            cause = f"this campaign was run with version {store.settings.version}, not {__version__}, so no runs can be"
+            cause += f" added, such as {wanted[0].method} on {wanted[0].problem}; use another --out for those"
+            raise InputError(f"{cause}. Without any FILE, the command shows the runs that it has", file=os.fspath(out))
+        for job in wanted:
             if isinstance(outsider := outsiders[job.method], Folder):
                 store.save(read_finished(outsider, job, settings, problems[job.problem]), fingerprints[job])
             else:
@@ -115,7 +142,20 @@ def bench(
                         notify(f"{done}: {row.problem}, {row.method}, seed {row.seed}: {row.status}")
         if lacking:
             notify(f"stopped with {len(lacking)} of {len(jobs)} runs not made; run the same campaign again to resume")
-        return Bench(settings, [store.load(job) for job in jobs if job not in lacking], values)
+        return Bench(store.settings, [store.load(job) for job in jobs if job not in lacking], values)
+
+
+@public
+def read_campaign(folder: FilePath) -> Bench:
+    """Open a saved campaign, of this version or an earlier one, without running or writing anything.
+
+    Args:
+        folder: The campaign's folder.
+
+    Returns:
+        All the runs that it holds, with their analysis.
+    """
+    return Bench(*read_saved(folder))
 
 
 def _fingerprint(outsider: Outsider | None, job: Job) -> str:

@@ -10,16 +10,13 @@ import threading
 import time
 
 from ppssp.instances.errors import InputError
-from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
 from ppssp.solving.functions.function import Function
-from ppssp.solving.installed import require_packages
-from ppssp.solving.options import Options
 from ppssp.solving.process.pipes import to_parent
 from ppssp.solving.relaxation import lp_bound
-from ppssp.solving.running import load_heuristic
 from ppssp.solving.solve import solve
 from ppssp.solving.workers.outsider import preload
+from ppssp.studies.bench.modellers import get_ready
 from ppssp.studies.bench.outside_runs import run_outsider
 from ppssp.studies.bench.runs import LP, Job, Row, Settings, method_options, runs_alone, solve_keywords
 
@@ -43,7 +40,7 @@ def main() -> None:
         say(run_outsider(outsider, job, settings, problem, start).model_dump_json())
         return
     with contextlib.suppress(InputError):  # the run meets the same refusal, and records it
-        _get_ready(method_options(job.method, outsider), settings.robust)
+        get_ready(method_options(job.method, outsider), settings)
     if outsider:
         preload(outsider, problem, settings.robust)
     start()
@@ -58,19 +55,6 @@ def _leave_with_parent(pipe: int) -> None:
     with contextlib.suppress(OSError):
         os.read(pipe, 1)
     os._exit(1)
-
-
-def _get_ready(options: Options, protection: Protection) -> None:
-    """Imports and compiled code load before the clock starts, so that methods are compared and not start-up."""
-    require_packages(options)
-    if options.uses_milp:
-        loading = threading.Thread(
-            target=lp_bound, args=(Problem(horizon=1, projects=()),), kwargs={"solver": options.solver}
-        )
-        loading.start()
-    load_heuristic(options, protection, wait=True)
-    if options.uses_milp:
-        loading.join()
 
 
 def _run(job: Job, settings: Settings, problem: Problem, function: Function | None) -> Row:

@@ -15,6 +15,7 @@ import psutil
 from ppssp.solving.functions.function import Function
 from ppssp.solving.process.pipes import skip_stray_output, start_python
 from ppssp.stopping import current_stop
+from ppssp.studies.bench.machines import this_machine
 from ppssp.studies.bench.programs import Program
 from ppssp.studies.bench.runs import Job, Row, Settings
 
@@ -34,6 +35,11 @@ class Order:
 
 def run_isolated(order: Order) -> Row | None:
     """None if it is stopped: a run that had less than its time would not compare with the others."""
+    row = _row_of(order)
+    return row and row.model_copy(update={"machine": this_machine()})
+
+
+def _row_of(order: Order) -> Row | None:
     with tempfile.TemporaryFile() as errors, start_python(_ENTRY, stderr=errors) as process:
         lines: list[bytes] = []
         talking = threading.Thread(target=_converse, args=(process, order, lines), daemon=True)

@@ -16,13 +16,14 @@ from pathlib import Path
 
 from ppssp.formats import read_result, write
 from ppssp.instances.errors import InputError, suggestion
+from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.solving.functions.function import Function
 from ppssp.solving.outside.guest import last_words
 from ppssp.solving.outside.host import FailureError
 
-_FIELDS = ("problem", "plan", "time_limit", "seed", "name")
+_FIELDS = ("problem", "plan", "time_limit", "seed", "name", *Protection().keywords())
 _FIELD = re.compile(r"(?<!\$)\{([a-z_-]+)\}")
 _POLL = 0.02  # seconds
 
@@ -55,10 +56,13 @@ class Program:
                 digest.update(Path(word).read_bytes() if Path(word).is_file() else b"")
         return cls(words, digest.hexdigest())
 
-    def as_function(self, problem: Problem, name: str, folder: Path) -> Function:
+    def as_function(self, problem: Problem, name: str, folder: Path, protection: Protection) -> Function:
         """Writes the problem into `folder` now, before the clock starts."""
         write(problem, folder / "problem.json")
         fields = {"problem": str(folder / "problem.json"), "plan": str(folder / "plan.json"), "name": name}
+        fields |= {
+            key: each if isinstance(each, str) else f"{each:.10g}" for key, each in protection.keywords().items()
+        }
         return Function.of(partial(_watch, self.words, fields))
 
 

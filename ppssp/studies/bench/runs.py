@@ -12,7 +12,8 @@ from ppssp.instances.fields import Part
 from ppssp.instances.plan import Protection
 from ppssp.instances.result import Result, Status
 from ppssp.solving.functions.function import Function
-from ppssp.solving.options import HEURISTICS, METHODS, Options, parameter_value, worker_names
+from ppssp.solving.options import HEURISTICS, METHODS, Options, option_value, parameter_value, worker_names
+from ppssp.studies.bench.machines import Machine
 
 LP = "lp"
 OURS = (*METHODS, LP)
@@ -47,12 +48,15 @@ class Row(Job):
     status: Status | Literal["relaxed", "refused", "broken", "crashed", "hung"]
     objective: float | None = None
     bound: float | None = None
+    claimed_bound: float | None = None  # by someone else's method; it is shown and tested, but not relied on
+    claims_no_plan: bool = False
     seconds: float | None = None
     megabytes: float | None = None
     message: str = ""
     result: dict[str, Any] | None = Field(default=None, repr=False)
     fingerprint: str = ""  # of someone else's code or plan file, as it was
     timed: bool = True  # a finished plan is not
+    machine: Machine | None = None
 
     @classmethod
     def of(cls, job: Job, result: Result) -> "Row":
@@ -61,8 +65,17 @@ class Row(Job):
 
     @property
     def ceiling(self) -> float:
-        """The most that a plan can be worth, by this run's claim."""
+        """The most that a plan can be worth, by this run's proof."""
         return -math.inf if self.status == "infeasible" else math.inf if self.bound is None else self.bound
+
+    @property
+    def claimed_ceiling(self) -> float:
+        return -math.inf if self.claims_no_plan else self.ceiling if self.claimed_bound is None else self.claimed_bound
+
+    def effort(self) -> dict[str, Any]:
+        """The size of the MILP and the work on it, where one was solved."""
+        run = (self.result or {}).get("run") or {}
+        return size | {key: run[key] for key in ("nodes", "root_bound")} if (size := run.get("model_size")) else {}
 
     @property
     def history(self) -> list[tuple[float, float]]:
@@ -84,12 +97,16 @@ def method_keywords(spec: str) -> dict[str, Any]:
     if is_function(spec):
         parts[:2] = [":".join(parts[:2])]
     try:
-        parameters = {name: parameter_value(value) for name, value in (each.split("=") for each in assignments)}
+        given = dict(each.split("=") for each in assignments)
         keywords: dict[str, Any] = dict(zip(("method", "formulation", "solver")[: len(parts)], parts, strict=True))
     except ValueError:
         raise InputError("should be method[:formulation[:solver]][@parameter=value]", repr(spec)) from None
     if (parts[0] in HEURISTICS or is_function(spec)) and len(parts) > 1:
         keywords["warm_start"] = parts[0]
+    for_solver = [key for key in given if key.startswith("solver.")]
+    options = {key.removeprefix("solver."): option_value(given.pop(key)) for key in for_solver}
+    keywords |= {"solver_options": options} if options else {}
+    parameters = {name: parameter_value(value) for name, value in given.items()}
     if parts[0] in OURS:
         keywords |= {key: str(parameters.pop(key)) for key in ("only", "without") if key in parameters}
     keywords |= {"parameters": parameters} if parameters else {}

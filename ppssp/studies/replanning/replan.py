@@ -5,13 +5,14 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
+from ppssp.instances.arguments import public
 from ppssp.instances.checker import check
-from ppssp.instances.errors import InputError, require_number
+from ppssp.instances.errors import require_number
 from ppssp.instances.lateness import lateness_notes
 from ppssp.instances.limits import MAX_AMOUNT
 from ppssp.instances.past import with_whole_tasks
 from ppssp.instances.path.coverage import refuse_path
-from ppssp.instances.plan import Plan
+from ppssp.instances.plan import Plan, plan_in
 from ppssp.instances.problem import Problem
 from ppssp.instances.redating import on_calendar_of, warn_if_undated, with_calendar
 from ppssp.instances.result import Requirement, Result
@@ -35,9 +36,10 @@ from ppssp.studies.replanning.staying import MARK, Staying
 _RELAXED_SHARE = 2 / 3  # of the time, where stock is left
 
 
+@public
 def replan(
     problem: Problem,
-    plan: Plan,
+    plan: Plan | Result,
     now: int | str | date,
     *,
     change_cost: float = 0,
@@ -45,13 +47,21 @@ def replan(
     stop: Event | None = None,
     **keywords: Any,
 ) -> Replan:
-    """Keep what `plan` starts and orders before `now`, and plan the rest anew. `problem` holds the facts of today.
+    """Keep what a plan starts and orders before some time, and plan the rest anew.
 
-    `change_cost` is taken off for each task of the plan, not yet started, that is moved or dropped. Other keywords are
-    those of `solve`; the protection is the plan's own unless they say otherwise.
+    Args:
+        problem: The problem, with the facts of today.
+        plan: The earlier plan, or a result that holds it.
+        now: A period, or a date or label of the problem's calendar.
+        change_cost: What is taken off for each task of the plan, not yet started, that is moved or dropped.
+        notify: Receives each warning as text, from any thread.
+        stop: A `threading.Event`. Setting it, like Ctrl-C, returns what has been found so far.
+        **keywords: Options of `solve`. The protection is the plan's own unless they say otherwise.
+
+    Returns:
+        A result that also lists its `changes`, and has their `change_cost`, a `net_objective` and a `net_bound`.
     """
-    if not isinstance(plan, Plan):
-        raise InputError(f"a Plan is needed, such as result.plan or ppssp.read_plan(path), not {type(plan).__name__}")
+    plan = plan_in(plan, "replan")
     require_number("the change cost", change_cost, 0, MAX_AMOUNT)
     problem, protection, settings = split_keywords("replan", problem, keywords, plan.robust)
     refuse_path("replan", protection)

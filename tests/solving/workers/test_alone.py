@@ -72,7 +72,9 @@ def test_no_bound_loses_a_plan_that_is_exactly_at_a_limit_of_billions(seeded):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", WORKERS)
 def test_the_cases_cover_every_feature_that_a_worker_declares(name):
-    unseen = (WORKERS[name].handles | WORKERS[name].relaxes) - {Feature.STOCK}  # the tests of replanning have that
+    # No problem file has these. The tests of replanning and of changed models cover them.
+    elsewhere = {Feature.STOCK, Feature.SIDE_ROWS, Feature.USER_CHANGES}
+    unseen = (WORKERS[name].handles | WORKERS[name].relaxes) - elsewhere
     for seed in range(3_000):
         (document, robust), (ordered, by_path) = case(seed), tiny_ordered(50_000 + seed)
         cases = (ppssp.Problem(**document), robust), (ppssp.Problem(**ordered), by_path)

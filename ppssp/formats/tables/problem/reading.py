@@ -4,6 +4,7 @@ import os
 from collections.abc import Sized
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from ppssp.formats.files import FilePath
 from ppssp.formats.tables.cells.grid import Grid
@@ -26,11 +27,11 @@ from ppssp.instances.problem import Problem
 _TRIAL_HORIZON = 5_000
 
 
-def read_problem(path: FilePath, options: TableOptions) -> Problem:
+def read_problem(path: FilePath | Any, options: TableOptions) -> Problem:
     return read_tables(path, options)[0]
 
 
-def read_tables(path: FilePath, options: TableOptions) -> tuple[Problem, dict[str, Table]]:
+def read_tables(path: FilePath | Any, options: TableOptions) -> tuple[Problem, dict[str, Table]]:
     """The problem, and the tables as they were understood."""
     sizes = RowLimits(limits.MAX_TASKS if long_keys(options.column, ()) else limits.MAX_PROJECTS, options.sheet)
     grids = assign_roles(read_grids(path, options.encoding, sizes), options.sheet, layout_of("projects", options))
@@ -40,7 +41,7 @@ def read_tables(path: FilePath, options: TableOptions) -> tuple[Problem, dict[st
     try:
         return reader.problem(), reader.tables
     except DoubtError as doubt:
-        raise InputError(f"{doubt.cause}. {_advice(os.fspath(path), reader, doubt)}", doubt.place) from None
+        raise InputError(f"{doubt.cause}. {_advice(path, reader, doubt)}", doubt.place) from None
 
 
 def _outline_horizon(grids: dict[str, Grid], options: TableOptions) -> int:
@@ -54,7 +55,7 @@ def _outline_horizon(grids: dict[str, Grid], options: TableOptions) -> int:
     return _TRIAL_HORIZON
 
 
-def _advice(path: str, reader: Reader, doubt: DoubtError) -> str:
+def _advice(path: FilePath | Any, reader: Reader, doubt: DoubtError) -> str:
     """A command is suggested only if it reads the file."""
     survey, given = reader.survey, reader.options
     options = completed(survey, given, has_horizon=given.horizon is not None or "settings" in reader.grids)
@@ -68,4 +69,7 @@ def _advice(path: str, reader: Reader, doubt: DoubtError) -> str:
         return advice if error.cause == doubt.cause else f"{advice}. There is also this: {error}"
     guessed = (options.capacity, options.budget) != (given.capacity, given.budget)
     room = ", with room for every project until you lower the limit" * guessed
-    return f"{advice}. This reads the file{room}: {command_line(path, options)}"
+    if isinstance(path, str | os.PathLike):
+        return f"{advice}. This reads the file{room}: {command_line(os.fspath(path), options)}"
+    keywords = (f"{key}={value!r}" for key, value in vars(options).items() if value not in (None, {}))
+    return f"{advice}. This reads it{room}: ppssp.read(frame, {', '.join(keywords)})"

@@ -1,0 +1,25 @@
+"""A side row is any rule that is linear in "this task starts at that time in that mode"."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ppssp.instances.series import Floats
+from ppssp.presolve.network import Network
+
+
+class SideRow(NamedTuple):
+    """What the selected tasks add is at most `limit`. Either may be negative."""
+
+    amounts: dict[tuple[str, ...], Floats]  # by a way's key: one for all starts, or one for each from 0 to the horizon
+    limit: float
+
+
+def quota_rows(network: Network) -> Iterator[SideRow]:
+    """A min is a limit on the total with its sign changed."""
+    for quota, amounts in network.quotas:
+        for sign, side in ((1, quota.max), (-1, quota.min or None)):
+            if side is not None:
+                signed = {network.way_key(way): np.array([sign * amount]) for way, amount in amounts.items()}
+                yield SideRow(signed, sign * side)
