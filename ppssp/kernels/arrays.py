@@ -21,6 +21,13 @@ def record(**fields: str | tuple[str, int]) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
+def spread(records: Array, name: str) -> tuple[Array, Array]:
+    """For each entry in the records' ranges of this name, the position of its record and its own index."""
+    counts = records[f"{name}_to"] - records[f"{name}_from"]
+    offsets = np.repeat(records[f"{name}_from"] - (np.cumsum(counts) - counts), counts)
+    return np.repeat(np.arange(len(records)), counts), np.arange(counts.sum()) + offsets
+
+
 JOB = record(
     benefit=REAL,  # received at its end, before discounting
     project=INT,

@@ -38,3 +38,5 @@ BOUND_ROUNDING = Reduction(
 )
 # After the solve, idle projects are dropped and work is moved forward. An order under `path` has no times to move.
 TIDYING = Reduction(PACKED)
+# Rules that cannot bind are taken out, and so are projects that touch nothing.
+IDLE_RULES = Reduction(PACKED)

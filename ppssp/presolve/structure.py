@@ -22,6 +22,11 @@ def is_makespan(network: Network) -> bool:
     return network.protection.by_path or closing_project(network) is not None or not resolution_of(network).size
 
 
+def is_selection(network: Network) -> bool:
+    """Whether no task has a choice of starts, as in a knapsack."""
+    return all(way.earliest == way.latest for way in network.possible_ways)
+
+
 def depends_on_time(network: Network) -> bool:
     """Whether two plans with the same projects can differ in value."""
     uneven = any(low < high for low, high in map(network.value_range, network.possible))

@@ -88,6 +88,7 @@ class Board:
         self._lock = threading.RLock()
         self._closed = False
         self.source = ""  # of the plan
+        self.offset = 0.0  # the value of the projects that presolve has planned apart from `problem`
 
     @property
     def elapsed(self) -> float:
@@ -116,8 +117,28 @@ class Board:
         board = Board(self.problem, self.network.protection, *clock, self._progress, self._notify, self._floor)
         board.plan, board.verdict, board.value, board.source = self.plan, self.verdict, self.value, self.source
         board.history, board.notes, board.gains = self.history, self.notes, self.gains
-        board._bounds["capped costs"] = self.bound
+        board._bounds["capped costs"], board.offset = self.bound, self.offset
         return board
+
+    def for_simpler(self, problem: Problem, offset: float) -> "Board":
+        """To work on in place of this one, with the same clock and record."""
+        clock = self.began, self.time_limit, self.gap
+        board = Board(problem, self.network.protection, *clock, self._progress, self._notify)
+        board.history, board.notes, board.gains, board.offset = self.history, self.notes, self.gains, offset
+        board.first_plan_limit = self.first_plan_limit
+        return board
+
+    def conclude(self, simpler: "Board", plan: Plan | None) -> None:
+        """Close with the bound of the simpler problem's board, and with its plan as restored, unless that is no better."""
+        self.began, self.time_limit = simpler.began, simpler.time_limit
+        verdict = plan and check(self.problem, plan)
+        if verdict and (verdict.value is None or not verdict.ok):
+            self.note(f"a plan from {simpler.source} failed the checker and was dropped: {verdict.broken[0]}")
+        elif verdict and verdict.value is not None and self.is_better(verdict.value, self.value):
+            self.plan, self.verdict, self.value, self.source = plan, verdict, verdict.value, simpler.source
+        exact = verdict and verdict.ok and simpler.bound == simpler.value
+        self._bounds = {"simpler problem": self.value if exact else simpler.bound + simpler.offset}
+        self.close()
 
     @property
     def bound(self) -> float:
@@ -145,7 +166,8 @@ class Board:
         bound = self.bound
         if not math.isfinite(bound) or not math.isfinite(value):
             return False
-        return not self._leaves_room(bound, value) or bound - value <= self.gap * max(abs(bound), abs(value))
+        size = max(abs(bound + self.offset), abs(value + self.offset))
+        return not self._leaves_room(bound, value) or bound - value <= self.gap * size
 
     def is_better(self, value: float, than: float) -> bool:
         return value > than + self.resolution.noise(than)
@@ -243,8 +265,8 @@ class Board:
         bound = self.bound
         step = Improvement(
             seconds=round(self.elapsed, 3),
-            objective=None if self.plan is None else self.sign * self.value + 0.0,
-            bound=self.sign * bound + 0.0 if math.isfinite(bound) else None,
+            objective=None if self.plan is None else self.sign * self.value + self.offset,
+            bound=self.sign * bound + self.offset if math.isfinite(bound) else None,
             source=source,
         )
         if self.history and self.history[-1].source == source and step.seconds < 1.02 * self.history[-1].seconds:

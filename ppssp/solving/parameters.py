@@ -14,6 +14,9 @@ class SchedulerParameters:
     # A proof can come after any silence, but a search that has long found nothing has probably found the best plan.
     stall: float = 4.0  # times the seconds that it took to its last gain, from which on a search's share shrinks
     least_stalled: float = 0.2  # of its share
+    halving: float = 0.007  # a search's share halves for each such part of the value that it is behind another search
+    chance: float = 0.05  # but not before it has had this part of the time limit
+    least_standing: float = 0.05
     turn: float = 0.02  # of the time elapsed, within the next two limits
     shortest_turn: float = 0.01  # seconds
     longest_turn: float = 0.2

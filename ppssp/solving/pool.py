@@ -58,12 +58,19 @@ class Pool(Incumbent):
     """Of the board's own network, of a part whose plans hold for the whole, or of a relaxation whose plans do not."""
 
     def __init__(
-        self, board: Board, network: Network, side_rows: Sequence[SideRow] = (), relaxed: bool = False
+        self,
+        board: Board,
+        network: Network,
+        side_rows: Sequence[SideRow] = (),
+        relaxed: bool = False,
+        on_trial: bool = False,
     ) -> None:
+        """Plans `on_trial` come from a problem with fewer rules, and count only if they happen to keep the others."""
         from ppssp.kernels.packed import PackedProblem  # which needs numba
 
         super().__init__(board)
         self.network, self.packed, self._relaxed = network, PackedProblem(network, side_rows), relaxed
+        self._on_trial = on_trial
         self.guide: Guide | None = None
         self.adviser, self._guide_bound = "", math.inf
         self._starts: Array | None = None
@@ -76,7 +83,9 @@ class Pool(Incumbent):
         with self._lock:
             if value > self.value:
                 self._starts, self.value = starts.copy(), value
-                if not self._relaxed:
+                if self._on_trial and not self._relaxed:
+                    self.board.offer(self.packed.plan(starts), source)
+                elif not self._relaxed:
                     self.keep(value, partial(self.packed.plan, self._starts), source)
             self.flush_if_due()
 

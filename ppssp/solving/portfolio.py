@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ppssp.instances.errors import InputError, require_choice
 from ppssp.instances.features import beyond
-from ppssp.presolve.structure import is_makespan
+from ppssp.presolve.structure import is_makespan, is_selection
 from ppssp.solving.functions.function import Function
 from ppssp.solving.options import Options
 from ppssp.solving.parameters import SCHEDULER
@@ -27,13 +27,17 @@ from ppssp.solving.workers.milp import Milp
 from ppssp.solving.workers.outsider import DecodingOutsider, Outsider
 from ppssp.solving.workers.precedence_tree import PrecedenceTreeWorker
 from ppssp.solving.workers.published import Published
+from ppssp.solving.workers.rolling import RollingHorizon
 from ppssp.solving.workers.selection_search import SelectionSearch
+from ppssp.solving.workers.threshold import ThresholdBound
 
 
 class Entry(NamedTuple):
     worker: type[Worker]
     share: float = 1.0
     makespan_share: float = 1.0  # where only the order of required tasks is to be chosen
+    selection_share: float = 0.0  # where no task has a choice of starts, if it differs from `share`
+    yields_to: type[Worker] | None = None  # it does not pay beside this one, which comes earlier in the table
     in_search: bool = False  # the method `search` has it too
     per_thread: bool = False  # further copies, with other seeds, take the threads that are left over
 
@@ -43,9 +47,11 @@ PORTFOLIO = (
     Entry(Greedy, 40, 40, in_search=True),
     Entry(AggregatedBound, 40, 1, in_search=True),
     Entry(ClosureBound, 40, 1, in_search=True),
-    Entry(LagrangianBound, 3, 0.5, in_search=True),
+    Entry(LagrangianBound, 3, 0.5, in_search=True, yields_to=ClosureBound),
+    Entry(ThresholdBound, 3, 0.5, 40, in_search=True),
     Entry(CoreSearch, 8, 1, in_search=True),
     Entry(GeneticSearch, 40, 100, in_search=True, per_thread=True),
+    Entry(RollingHorizon, 6, 15, in_search=True, per_thread=True),
     Entry(Annealing, 5, 2, in_search=True, per_thread=True),
     Entry(EnergeticBound, 0.5, 2),
     Entry(AStarWorker, 3, 3),
@@ -54,7 +60,7 @@ PORTFOLIO = (
     Entry(LagrangianBranching, 1, 0.3),
     Entry(BendersWorker, 1.5, 0.3),
     Entry(SelectionSearch, 1, 0.3),
-    Entry(Milp, 1.5, 0.2),
+    Entry(Milp, 1.5, 0.2, 1_000),
     Entry(NeighbourhoodSearch, 5, 5),
 )
 NAMES = tuple(entry.worker.name for entry in PORTFOLIO)
@@ -84,19 +90,20 @@ def _warm_start(options: Options) -> list[Entry]:
 
 def assemble(team: Team, entries: list[Entry]) -> Iterator[tuple[Worker, str]]:
     """Add each worker that applies to the team. It yields every worker with the reason why not, if there is one."""
-    makespan, options = is_makespan(team.board.network), team.options
+    network, options = team.board.network, team.options
+    makespan, selection = is_makespan(network), is_selection(network)
     for entry in entries:
-        why = ""
+        why, share = "", entry.makespan_share if makespan else (selection and entry.selection_share) or entry.share
         for copy in range(options.threads if entry.per_thread and options.iterations is None else 1):
             worker = entry.worker(team, copy)
-            worker.share = (entry.makespan_share if makespan else entry.share) * (SCHEDULER.copy_share if copy else 1)
-            why = why if copy else _why_not(worker)
+            worker.share = share * (SCHEDULER.copy_share if copy else 1)
+            why = why if copy else _why_not(worker, entry)
             if not why:
                 team.workers.append(worker)
             yield worker, why
 
 
-def _why_not(worker: Worker) -> str:
+def _why_not(worker: Worker, entry: Entry) -> str:
     network, options = worker.network, worker.options
     if listed := beyond(worker.handles | worker.relaxes, network.features):
         return f"it does not take {listed}"
@@ -104,4 +111,5 @@ def _why_not(worker: Worker) -> str:
         return "the clock steers it, so --iterations could not repeat its work"
     if worker.groups and (network.infeasible or not network.possible):
         return "presolve leaves nothing to decide"
-    return worker.obstacle() or ("" if worker.name in options.only else worker.drawback())
+    rivals = (f"{each.name} does the same better here" for each in worker.team.workers if type(each) is entry.yields_to)
+    return worker.obstacle() or ("" if worker.name in options.only else worker.drawback() or next(rivals, ""))

@@ -24,6 +24,7 @@ from ppssp.instances.result import Improvement, Result, Run, WorkerRecord
 from ppssp.instances.usage import with_users
 from ppssp.instances.variations import uncertain_items
 from ppssp.models.solvers import SOLVERS
+from ppssp.presolve.idle import Simplification
 from ppssp.presolve.network import Network
 from ppssp.presolve.obstacles import FORBIDDEN
 from ppssp.presolve.outline import Outline
@@ -32,7 +33,7 @@ from ppssp.presolve.structure import closing_project
 from ppssp.solving.board import Board
 from ppssp.solving.compiling.loading import LOADED, await_kernels, request_kernels
 from ppssp.solving.coverage import require_scopes
-from ppssp.solving.functions.function import as_warm_start
+from ppssp.solving.functions.function import Function, as_warm_start
 from ppssp.solving.installed import WITHOUT_SEARCH, compiler_fault, require_packages
 from ppssp.solving.machine.garbage import collect_if_grown
 from ppssp.solving.options import ALGORITHMS, Options
@@ -97,13 +98,36 @@ def run(board: Board, options: Options, start: Plan | None, entries: list[Entry]
     """`entries` replaces the method's own part of the portfolio."""
     collect_if_grown()
     entries = entries_of(options) if entries is None else entries
+    if simpler := simplification(board, options):
+        start = offer_start(board, start)
+        working_board = board.for_simpler(simpler.problem, simpler.offset)
+        done, teams = _finish(working_board, options, start and simpler.simplified(start), entries)
+        board.conclude(done, done.plan and simpler.restored(done.plan))
+    else:
+        board, teams = _finish(board, options, start, entries)
+    return result_of(board, options, teams[-1].facts | {"workers": records(teams)}, missed_search(teams[-1]))
+
+
+def simplification(board: Board, options: Options) -> Simplification | None:
+    """Of the problem, if it has idle rules. A paper's method, a user's and the MILP alone get the problem as stated."""
+    ours = (
+        options.heuristic == "search"
+        and options.formulation == "tight"
+        and not isinstance(options.warm_start, Function)
+    )
+    if not ours or board.network.problem is not board.problem:
+        return None
+    return simpler if (simpler := Simplification(board.network)).problem is not board.problem else None
+
+
+def _finish(board: Board, options: Options, start: Plan | None, entries: list[Entry]) -> tuple[Board, list[Team]]:
     teams = [_work(board, options, start, entries)]
     while board.needs_higher_cap and board.unspent:
         board = board.with_higher_cap()
         teams.append(_work(board, options, None, entries))
     if options.heuristic not in ALGORITHMS or options.uses_milp:
         board.tidy()
-    return result_of(board, options, teams[-1].facts | {"workers": records(teams)}, missed_search(teams[-1]))
+    return board, teams
 
 
 def _work(board: Board, options: Options, start: Plan | None, entries: list[Entry]) -> Team:
@@ -217,15 +241,19 @@ def loading_credit(elapsed: float, time_limit: float) -> float:
 
 def offer_first_plans(board: Board, options: Options, start: Plan | None) -> Plan | None:
     """Offer the user's plan, or else the empty one. Returns the user's if it is valid here."""
-    protection = board.network.protection
-    if start is not None:
-        start = on_calendar_of(board.problem, start).model_copy(update={"robust": protection, "now": None, "began": {}})
-        if broken := board.offer(start, "start").broken:
-            board.note(f"the start plan is not used, because it breaks a rule: {broken[0]}")
-            start = None
+    start = offer_start(board, start)
     if options.heuristic == "search":
-        board.offer(Plan(robust=protection), "nothing selected")
+        board.offer(Plan(robust=board.network.protection), "nothing selected")
     return start
+
+
+def offer_start(board: Board, start: Plan | None) -> Plan | None:
+    if start is None:
+        return None
+    update = {"robust": board.network.protection, "now": None, "began": {}}
+    if broken := board.offer(start := on_calendar_of(board.problem, start).model_copy(update=update), "start").broken:
+        board.note(f"the start plan is not used, because it breaks a rule: {broken[0]}")
+    return None if broken else start
 
 
 def load_heuristic(

@@ -20,13 +20,14 @@ class _Seat:
     merit: float = 1.0  # every worker begins with the benefit of the doubt
     closed: float = 0.0  # the parts of the gap that it had closed by the end of its last turn
     gained_at: float = 0.0  # in its own seconds
+    standing: float = 1.0  # of a search against its rivals
 
     @property
     def weight(self) -> float:
         worker, patience = self.worker, SCHEDULER.stall * max(self.gained_at, SCHEDULER.least_memory)
         stalled = worker.makes_moves and worker.seconds > patience
         share = worker.share * (max(patience / worker.seconds, SCHEDULER.least_stalled) if stalled else 1.0)
-        return share * (1 + SCHEDULER.boost * self.merit)
+        return share * self.standing * (1 + SCHEDULER.boost * self.merit)
 
 
 class Scheduler:
@@ -99,7 +100,17 @@ class Scheduler:
         before, seat.closed = seat.closed, worker.board.gains[worker.name].closed
         seat.merit = min(seat.merit * math.exp(-seconds / memory) + (seat.closed - before) / SCHEDULER.enough, 1.0)
         seat.gained_at = worker.seconds if seat.closed > before else seat.gained_at
+        seat.standing = self._standing(worker)
         seat.charged = (seat.charged or 0.0) + seconds / seat.weight
+
+    def _standing(self, worker: Worker) -> float:
+        """Once it has had its chance, a search loses its share by how far its own plans are behind another's."""
+        best = max(seat.worker.reached for seat in self._seats if seat.worker.board is worker.board)
+        if not worker.makes_moves or best <= worker.reached or best == -math.inf:
+            return 1.0
+        behind = (best - worker.reached) / (abs(best) + worker.board.resolution.size or 1.0)
+        doubt = min(SCHEDULER.chance * self.board.time_limit / worker.seconds, 1.0) ** 3
+        return max(0.5 ** (behind / SCHEDULER.halving), doubt, SCHEDULER.least_standing)
 
     def _vacate(self, seat: _Seat) -> None:
         seat.worker.rest()

@@ -7,7 +7,7 @@ from ppssp.instances.parsing import parse_protection
 from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
 from ppssp.solving.portfolio import NAMES, assemble, entries_of
-from ppssp.solving.running import prepare
+from ppssp.solving.running import prepare, simplification
 from ppssp.solving.team import Team
 
 
@@ -30,6 +30,8 @@ def workers(problem: Problem, **keywords: Any) -> list[Applicability]:
     """
     gammas = {key: keywords.pop(key) for key in Protection().keywords() if key in keywords}
     board, options = prepare(problem, parse_protection(**gammas), **keywords)
+    if simpler := simplification(board, options):
+        board = board.for_simpler(simpler.problem, simpler.offset)
     found = {name: Applicability(name, False, "the method, --only or --without leaves it out") for name in NAMES}
     for worker, why in assemble(Team(board, options), entries_of(options)):
         relaxed = [feature for feature in board.network.features if feature not in worker.handles]

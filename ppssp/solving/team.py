@@ -17,6 +17,8 @@ from ppssp.bounds.path.scenario import harmful_overruns, scenario
 from ppssp.instances.features import Feature
 from ppssp.instances.plan import Plan, Protection
 from ppssp.kernels.arrays import Array
+from ppssp.presolve.dropping import without_rules
+from ppssp.presolve.network import Network
 from ppssp.presolve.outline import Outline
 from ppssp.presolve.side_rows import SideRow
 from ppssp.solving.board import Board
@@ -37,7 +39,7 @@ class Team:
         self.facts: dict[str, Any] = {}  # for the record of the run
         self.incumbents: list[Incumbent] = []  # flushed whenever a worker finishes, and at the end
         self.head_start = math.inf
-        self._pools: dict[int, Pool] = {}  # by how many side rows they have
+        self._pools: dict[tuple[int, frozenset[str]], Pool] = {}  # by their number of side rows, and what they drop
         self._lock = threading.Lock()
 
     def begin(self) -> None:
@@ -49,19 +51,21 @@ class Team:
     def outline(self) -> Outline:
         return Outline(self.board.network)
 
-    def pool(self, side_rows: tuple[SideRow, ...]) -> Pool:
+    def pool(self, side_rows: tuple[SideRow, ...], drops: Set[str] = frozenset()) -> Pool:
         """Under `path` it holds one scenario of overruns, which is how a method for timetables relaxes that model."""
+        network = self.board.network
         with self._lock:
-            if len(side_rows) not in self._pools:
-                network = self.board.network
+            if (key := (len(side_rows), dropped := frozenset(network.features.keys() & drops))) not in self._pools:
                 if relaxed := Feature.PATH in network.features:
                     network = scenario(self.outline, harmful_overruns(self.outline, self.board.plan))
                 if relaxed and network.infeasible:
                     self.board.tighten(-math.inf, "presolve")
                     network = scenario(self.outline, ())
-                self._pools[len(side_rows)] = pool = Pool(self.board, network, side_rows, relaxed)
+                if dropped:
+                    network = Network(without_rules(network.problem, dropped), network.protection, self.board.added)
+                self._pools[key] = pool = Pool(self.board, network, side_rows, relaxed, on_trial=bool(dropped))
                 self.incumbents.append(pool)
-            return self._pools[len(side_rows)]
+            return self._pools[key]
 
     @property
     def searches(self) -> list[Worker]:
@@ -104,6 +108,7 @@ class Worker(ABC):
     name: str  # for `--only` and `--without`, and the source of what it puts on the board
     handles: Set[str] = frozenset()
     relaxes: Set[str] = frozenset()
+    drops: Set[str] = frozenset()  # those of `relaxes` that are taken out of the problem in its pool
     kernels: ClassVar[tuple[str, ...]] = ()  # the groups of compiled code that it waits for
     path_kernels: ClassVar[tuple[str, ...]] = ()  # those under the `path` model, if they differ
     makes_first_plan: ClassVar[bool] = False
@@ -117,6 +122,7 @@ class Worker(ABC):
         self.finished = False
         self.share = 1.0  # its first claim on the threads, set by the portfolio
         self.seconds = 0.0  # that its finished turns took, kept by the scheduler
+        self.reached = -math.inf  # the best value that a search has found without starting from another's plan
         self.turn_began: float | None = None
 
     @classmethod
@@ -188,7 +194,7 @@ class Stepper(Worker):
 
     @property
     def pool(self) -> Pool:
-        return self.team.pool(self.side_rows)
+        return self.team.pool(self.side_rows, self.drops)
 
     def found(self, starts: Array, value: float) -> None:
         self.pool.found(starts, value, self.name)

@@ -77,6 +77,15 @@ class LagrangianRelaxation:
         target = max(target, self.packed.resolution.floor)
         optimise_dual(self.data, self.subproblems, self.volume, target, self.packed.stake, steps)
 
+    def evaluate(self, multipliers: Array) -> tuple[float, Array]:
+        """The bound at these multipliers, and each project's profit. Its own multipliers stay."""
+        own = self.multipliers
+        self.restart(self.packed.data, 0, multipliers, LAGRANGIAN.root)
+        self.improve(-HUGE, 1)
+        found = float(self.volume.controls[0]["bound"]), self.subproblems.profits.copy()
+        self.restart(self.packed.data, 0, own, LAGRANGIAN.root)
+        return found
+
     @property
     def bound(self) -> float:
         bound = float(self.volume.controls[0]["bound"])

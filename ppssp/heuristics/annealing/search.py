@@ -1,5 +1,6 @@
 """Restarted simulated annealing: rounds of runs that grow longer, with most time for the encoding that does best."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -81,11 +82,24 @@ class AnnealingSearch:
         self._buffers = packed.buffers
         self._reached = -HUGE  # in the present run
 
+    @property
+    def value(self) -> float:
+        """Of the best plan that a run from a fresh start has reached."""
+        kinds = [*self._kinds, *[self._race] * bool(self._race)]
+        return max((result for kind in kinds if kind for result in kind.results if result > -HUGE), default=-math.inf)
+
     def first_plan(self) -> None:
         for buffer in sorted({self._buffers[0], self._buffers[-1]}):
             self._begin(buffer)
             self._greedy(noise=0.0)
             self._publish()
+
+    def plan_with(self, projects: Array) -> None:
+        """Add these projects first, and then the others."""
+        ranking = self._optional[np.lexsort((-self._merits()[self._optional], ~np.isin(self._optional, projects)))]
+        self._begin(self._buffers[-1])
+        construct(self.packed.data, self.state, self._forced_jobs, ranking)
+        self._publish()
 
     def plan_by_ends(self, ends: Array) -> None:
         """Add the projects in the order of these ends, where -1 is last."""

@@ -29,12 +29,14 @@ def _required_task() -> Network:
 
 
 def _decoder() -> None:
+    from ppssp.heuristics.unscheduling import longest_paths, schedule
     from ppssp.kernels.decoding import construct
     from ppssp.kernels.schedule import starts_of
 
     packed, none = _packed(), np.zeros(0, np.int64)
     construct(packed.data, state := packed.new_state(), none, none)
     starts_of(state)
+    schedule(packed.data, state, none, longest_paths(packed.data, state, none), np.zeros(0), 0)
     packed.plan(np.zeros(1, np.int64))
 
 
@@ -97,6 +99,18 @@ def _genetic() -> None:
     list(GeneticAlgorithm(_required_task(), np.random.SeedSequence(0), lambda: None).run(0.0, lambda: 0.0))
 
 
+def _rolling() -> None:
+    from ppssp.heuristics.rolling.search import exercise
+
+    exercise(PackedProblem(_required_task()))
+
+
+def _threshold() -> None:
+    from ppssp.bounds.threshold.knapsack import best_packing
+
+    best_packing(np.zeros(0), np.zeros(0, np.int64), 0, np.zeros(0, np.bool_))
+
+
 def _energetic() -> None:
     from ppssp.bounds.makespan.destructive import DestructiveBound
 
@@ -133,6 +147,7 @@ def _published(name: str) -> None:
 EXERCISES: dict[str, Callable[[], None]] = {
     "path annealing": _path_annealing,  # wanted under that model only, and then before the rest
     "decoder": _decoder,
+    "rolling": _rolling,
     "aggregated": _aggregated,
     "lagrangian": _lagrangian,
     "genetic": _genetic,
@@ -143,6 +158,7 @@ EXERCISES: dict[str, Callable[[], None]] = {
     "clause-learning": _clause_learning,
     "decomposition": _decomposition,
     "closure": _closure,
+    "threshold": _threshold,
     "stress": _stress,
     **{name: partial(_published, name) for name in ALGORITHMS},
 }

@@ -4,19 +4,20 @@ from collections.abc import Iterator
 
 from ppssp.bounds.lot_sizing.paths import OLDEST, ROUNDING
 from ppssp.bounds.simple import simple_bound
-from ppssp.instances.features import BENEFITS, RCPSP, SELECTION, Feature
+from ppssp.instances.features import BENEFITS, BUDGETING, RCPSP, SELECTION, TIME_LAGS, VARYING_LOADS, Feature
 from ppssp.solving.team import Stepper
 
 _MOST_JOBS, _MOST_MATERIALS = 64, 32
 
 
 class AStarWorker(Stepper):
-    """A* search for the cheapest orders of perishable materials, where required tasks compete for nothing."""
+    """A* search for the cheapest orders of perishable materials, as if required tasks competed for nothing."""
 
     name = "a-star"
     handles = (RCPSP | SELECTION | BENEFITS) - {Feature.RESOURCES, Feature.EXCLUSIVE}
     handles |= {Feature.MATERIALS, Feature.TASK_DEADLINE}
-    relaxes = frozenset({Feature.QUOTAS, Feature.PROTECTED_BENEFIT, Feature.PROTECTED_USE, Feature.SIDE_ROWS})
+    relaxes = BUDGETING | TIME_LAGS | VARYING_LOADS | {Feature.RESOURCES, Feature.QUOTAS, Feature.SIDE_ROWS}
+    relaxes |= {Feature.PROTECTED_BENEFIT, Feature.PROTECTED_USE}
     kernels = ("decoder", "a-star")
 
     def obstacle(self) -> str:

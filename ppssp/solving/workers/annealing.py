@@ -37,7 +37,7 @@ class Annealing(Stepper):
             for _ in chain([None], search.batches(limit)):
                 if adviser != pool.adviser:
                     break
-                search.guide = pool.guide
+                search.guide, self.reached = pool.guide, max(self.reached, search.value)
                 yield
 
     def _orders(self, limit: SearchLimit) -> Iterator[None]:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 
 from ppssp.heuristics.parameters import GENETIC
-from ppssp.instances.features import BENEFITS, RCPSP, SELECTION, Feature
+from ppssp.instances.features import BENEFITS, PACKED, RCPSP, SELECTION, Feature
+from ppssp.kernels.arrays import Array
 from ppssp.presolve.structure import closing_project, has_common_deadline
 from ppssp.solving.team import Stepper
 
@@ -16,8 +17,9 @@ class GeneticSearch(Stepper):
 
     name = "genetic"
     handles = RCPSP | (SELECTION - {Feature.EXCLUSIVE}) | BENEFITS | {Feature.DISCOUNTING}
-    relaxes = frozenset({Feature.BUDGETS, Feature.BUDGET_UNTIL, Feature.QUOTAS, Feature.PROTECTED_BENEFIT})
-    relaxes |= {Feature.SIDE_ROWS}
+    relaxes = (
+        (PACKED | {Feature.SIDE_ROWS}) - handles - {Feature.EXCLUSIVE, Feature.PROTECTED_USE, Feature.SHARED_BUFFER}
+    )
     kernels = ("decoder", "genetic")
     makes_moves = True
 
@@ -39,8 +41,18 @@ class GeneticSearch(Stepper):
             for _ in genetic.run(seconds, self.clock if self.options.iterations is None else None):
                 if genetic.makespan < offered:
                     offered = genetic.makespan
-                    self.board.offer(self.network.plan(genetic.starts), self.name)
+                    self._offer(genetic.starts)
                 yield
+            if self.reached == -math.inf and offered <= self.network.horizon:
+                return  # the rules that it leaves out do bind
+
+    def _offer(self, starts: Array) -> None:
+        network = self.network
+        if any(starts[way.index] > way.latest for way in network.possible_ways):
+            return
+        verdict = self.board.offer(self.pool.packed.plan(starts), self.name)
+        if verdict.ok and verdict.value is not None:
+            self.reached = max(self.reached, verdict.value)
 
     def _runs(self) -> Iterator[float]:
         if self.options.iterations is not None:

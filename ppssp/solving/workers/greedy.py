@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from ppssp.heuristics.parameters import UNSCHEDULING
 from ppssp.instances.features import PACKED, Feature
 from ppssp.solving.team import Stepper
 
@@ -27,4 +30,16 @@ class Greedy(Stepper):
             if start := self.team.start:  # its starts may allow cheaper orders than it has
                 self.board.offer(self.pool.packed.plan(self.network.starts(start)), "start")
             AnnealingSearch(self.pool.packed, self.seed(), self).first_plan()
-        yield from ()
+            if self.pool.best_starts() is None:
+                yield from self._unschedule()
+
+    def _unschedule(self) -> Iterator[None]:
+        from ppssp.heuristics.unscheduling import passes
+
+        network, (least, most) = self.network, UNSCHEDULING.passes
+        forced = sum(len(each.jobs) for each in network.possible if each.forced)
+        if network.arcs and 0 < forced <= UNSCHEDULING.most_tasks:
+            for count, _ in enumerate(passes(self.pool.packed, np.random.default_rng(self.seed()), self), 1):
+                if count >= (most if self.pool.best_starts() is None else least):
+                    return
+                yield

@@ -6,6 +6,8 @@ import numpy as np
 
 from ppssp.instances.features import BENEFITS, BUDGETING, PROTECTIONS, RCPSP, SELECTION, Feature
 from ppssp.instances.series import Floats
+from ppssp.presolve.dropping import DROPPABLE
+from ppssp.presolve.network import Network
 from ppssp.solving.team import Stepper
 
 _MOST_JOBS, _MOST_PROJECTS, _LONGEST_HORIZON = 128, 62, 2_000  # sets of jobs and projects are words of bits
@@ -16,7 +18,8 @@ class PrecedenceTreeWorker(Stepper):
 
     name = "precedence-tree"
     handles = RCPSP | SELECTION | BENEFITS | BUDGETING | PROTECTIONS | {Feature.DISCOUNTING, Feature.VARYING_CAPACITY}
-    relaxes = frozenset({Feature.PATH, Feature.SIDE_ROWS})
+    drops = DROPPABLE
+    relaxes = DROPPABLE | {Feature.PATH, Feature.SIDE_ROWS}
     kernels = ("decoder", "lagrangian", "precedence-tree")
 
     def obstacle(self) -> str:
@@ -25,10 +28,12 @@ class PrecedenceTreeWorker(Stepper):
             return f"there are more than {_MOST_JOBS} tasks or {_MOST_PROJECTS} projects"
         if network.horizon > _LONGEST_HORIZON:
             return f"there are more than {_LONGEST_HORIZON:,} periods"
-        return "waiting can pay" * any((np.diff(each) > 0).any() for each in self._values())
+        return "waiting can pay" * self._waiting_pays(network)
 
-    def _values(self) -> Iterator[Floats]:
-        network = self.network
+    def _waiting_pays(self, network: Network) -> bool:
+        return any((np.diff(each) > 0).any() for each in self._values(network))
+
+    def _values(self, network: Network) -> Iterator[Floats]:
         for each in network.possible:
             yield from (network.job_values(job) for job in each.jobs)
             yield network.start_values(each)
@@ -39,6 +44,8 @@ class PrecedenceTreeWorker(Stepper):
     def steps(self) -> Iterator[None]:
         from ppssp.exact.branch_and_bound.precedence_tree import PrecedenceTree
 
+        if self._waiting_pays(self.pool.network):  # in the wider windows that dropping a lag leaves
+            return
         tree = PrecedenceTree(self.pool.packed, self.found)
         while not tree.finished:
             tree.advance(self.pool.best_value)

@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterator
 
-from ppssp.instances.features import BENEFITS, BUDGETING, RCPSP, SELECTION, Feature
+from ppssp.instances.features import BENEFITS, BUDGETING, RCPSP, SELECTION, TIME_LAGS, Feature
 from ppssp.kernels.arrays import Array
 from ppssp.presolve.structure import depends_on_time, has_common_deadline
 from ppssp.solving.master_worker import MasterWorker
@@ -16,7 +16,7 @@ class SelectionSearch(MasterWorker):
 
     name = "selection-search"
     handles = RCPSP | SELECTION | BENEFITS
-    relaxes = BUDGETING | {Feature.QUOTAS, Feature.PROTECTED_USE, Feature.SHARED_BUFFER, Feature.SIDE_ROWS}
+    relaxes = BUDGETING | TIME_LAGS | {Feature.QUOTAS, Feature.PROTECTED_USE, Feature.SHARED_BUFFER, Feature.SIDE_ROWS}
     kernels = ("decoder", "genetic", "clause-learning")
 
     def obstacle(self) -> str:

@@ -1,0 +1,119 @@
+"""The serial scheme with unscheduling (Franck, Neumann and Schwindt 2001), for required tasks with maximum time lags.
+
+Longest paths between all the tasks keep each one's window exact. A task that fits only after its window has closed
+delays the tasks that closed it, and everything from their starts on is scheduled again.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.random import Generator
+
+from ppssp.heuristics.limits import Observer
+from ppssp.heuristics.parameters import UNSCHEDULING
+from ppssp.kernels.arrays import Array, Data, State
+from ppssp.kernels.jit.decorators import HUGE, inner, kernel
+from ppssp.kernels.loads import earliest_fit
+from ppssp.kernels.packed import PackedProblem
+from ppssp.kernels.pushing import lift
+from ppssp.kernels.schedule import commit, evaluate, gap_after, keep_if_best, lay, propose, reset
+from ppssp.kernels.selection import set_selected
+
+_UNRELATED = -(1 << 29)
+
+
+def passes(packed: PackedProblem, rng: Generator, observer: Observer) -> Iterator[bool]:
+    """Without end, each with other random priorities. It yields whether the pass has found a plan."""
+    packed, state = packed.private(), packed.new_state()
+    jobs = np.flatnonzero(packed.data.projects["forced"][packed.data.jobs["project"]])
+    state.totals["buffer"] = packed.buffers[0]
+    distances = longest_paths(packed.data, state, jobs)
+    mean = float(packed.data.jobs["duration"][jobs].mean())
+    while (distances.diagonal() <= 0).all():
+        state.totals["best"] = -HUGE
+        noise = rng.standard_normal(len(jobs)) * mean * UNSCHEDULING.noise * rng.random()
+        schedule(packed.data, state, jobs, distances, noise, UNSCHEDULING.steps * len(jobs))
+        if found := bool(state.totals[0]["best"] > -HUGE):
+            observer.found(state.best, float(state.totals[0]["best"]))
+        yield found
+
+
+@kernel
+def longest_paths(data: Data, state: State, jobs: Array) -> Array:
+    """Between the starts of these jobs in their shortest modes, by the Floyd-Warshall algorithm."""
+    reset(data, state)
+    positions, distances = np.full(len(data.jobs), -1), np.full((len(jobs), len(jobs)), _UNRELATED, np.int32)
+    for one in range(len(jobs)):
+        positions[jobs[one]], distances[one, one] = one, 0
+    for one in range(len(jobs)):
+        for link in range(data.jobs[jobs[one]].after_from, data.jobs[jobs[one]].after_to):
+            other = positions[data.links[link].job]
+            if other >= 0:
+                distances[one, other] = max(distances[one, other], gap_after(data, state, link))
+    for via in range(len(jobs)):
+        for one in range(len(jobs)):
+            first = np.int32(min(distances[one, via], -_UNRELATED))
+            for other in range(len(jobs) if first > _UNRELATED // 2 else 0):
+                if distances[via, other] > _UNRELATED // 2:
+                    distances[one, other] = max(distances[one, other], first + distances[via, other])
+    return distances
+
+
+@inner
+def _narrow(distances: Array, windows: Array, one: int, start: int) -> None:
+    for other in range(len(distances)):
+        windows[0, other] = max(windows[0, other], start + distances[one, other])
+        windows[1, other] = min(windows[1, other], start - distances[other, one])
+
+
+@inner
+def _most_urgent(state: State, jobs: Array, distances: Array, windows: Array, noise: Array) -> int:
+    """By latest start, or the most urgent one that must start before it; -1 if all are scheduled."""
+    chosen = -1
+    for _ in range(len(jobs)):
+        best, urgency = -1, HUGE
+        for one in range(len(jobs)):
+            ahead = chosen < 0 or distances[one, chosen] > 0
+            if ahead and state.jobs[jobs[one]].start < 0 and windows[1, one] + noise[one] < urgency:
+                best, urgency = one, windows[1, one] + noise[one]
+        if best < 0:
+            break
+        chosen = best
+    return chosen
+
+
+@kernel
+def schedule(data: Data, state: State, jobs: Array, distances: Array, noise: Array, steps: int) -> None:
+    """Keeps the schedule as the state's best, if it finds one within so many steps."""
+    reset(data, state)
+    windows, releases = np.zeros((2, len(jobs)), np.int64), np.zeros(len(jobs), np.int64)
+    for one in range(len(jobs)):
+        set_selected(data, state, data.jobs[jobs[one]].project, 1)
+        windows[0, one], windows[1, one] = data.jobs[jobs[one]].earliest, data.jobs[jobs[one]].latest
+        releases[one] = windows[0, one]
+    for _ in range(steps):
+        one = _most_urgent(state, jobs, distances, windows, noise)
+        if one < 0:
+            value = evaluate(data, state)
+            commit(state)
+            keep_if_best(state, value)
+            return
+        start = earliest_fit(data, state, jobs[one], windows[0, one], data.jobs[jobs[one]].latest)
+        if start < 0:
+            return
+        if start <= windows[1, one]:
+            propose(state, jobs[one], start)
+            lay(data, state, jobs[one])
+            _narrow(distances, windows, one, start)
+            continue
+        since = start
+        for other in range(len(jobs)):
+            if 0 <= state.jobs[jobs[other]].start < start + distances[one, other]:
+                since, releases[other] = min(since, state.jobs[jobs[other]].start), start + distances[one, other]
+        for other in range(len(jobs)):
+            windows[0, other], windows[1, other] = releases[other], data.jobs[jobs[other]].latest
+            if state.jobs[jobs[other]].start >= since or state.jobs[jobs[other]].start < releases[other]:
+                lift(data, state, jobs[other])
+        for other in range(len(jobs)):
+            if state.jobs[jobs[other]].start >= 0:
+                _narrow(distances, windows, other, state.jobs[jobs[other]].start)

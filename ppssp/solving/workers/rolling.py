@@ -1,0 +1,46 @@
+"""The search for plans where many tasks queue for the resources."""
+
+from collections.abc import Iterator
+
+from ppssp.heuristics.parameters import ROLLING
+from ppssp.instances.features import BUDGETING, LOT_SIZING, PACKED, PROTECTIONS, VARYING_LOADS, Feature
+from ppssp.solving.team import Stepper
+
+_MOST_ENTRIES = 5_000_000  # in a table by project and period, or by task and resource
+
+
+class RollingHorizon(Stepper):
+    """Simulated annealing of an activity list on a rolling horizon, with the projects ranked on a fluid model."""
+
+    name = "rolling-horizon"
+    # Its estimates of these are simple, and each plan is then valued and checked in full.
+    relaxes = (BUDGETING - {Feature.BUDGETS}) | LOT_SIZING | {Feature.PROTECTED_BENEFIT, Feature.SIDE_ROWS}
+    relaxes |= VARYING_LOADS - {Feature.VARYING_CAPACITY}
+    handles = PACKED - relaxes - PROTECTIONS
+    kernels = ("decoder", "rolling")
+    makes_moves = True
+
+    def obstacle(self) -> str:
+        network, resources = self.network, len(self.network.problem.resources)
+        if not resources:
+            return "no resource is shared over time"
+        ways, tables = len(network.jobs) + len(network.modes), len(network.candidates) + 10 * resources
+        large = (
+            len(network.jobs) > ROLLING.most_items or max(tables * network.horizon, ways * resources) > _MOST_ENTRIES
+        )
+        return (
+            f"there are more than {ROLLING.most_items:,} tasks, or too many projects or resources for the horizon"
+            * large
+        )
+
+    def steps(self) -> Iterator[None]:
+        from ppssp.heuristics.rolling.pace import SECONDS_PER_MOVE
+        from ppssp.heuristics.rolling.search import RollingSearch
+
+        moves = self.options.iterations
+        search = RollingSearch(self.pool.packed, self.seed(4), self, self.clock if moves is None else None)
+        yield from search.first_plan()
+        left = self.seconds_left if moves is None else lambda: moves * SECONDS_PER_MOVE - search.pace.now()
+        for _ in search.runs(left):
+            self.reached = search.value
+            yield
