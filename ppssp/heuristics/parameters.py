@@ -68,41 +68,51 @@ class RollingParameters:
     """Temperatures are multiples of what it costs to delay all that follows by the time between two starts."""
 
     # Running projects side by side packs the resources better, and running them in turn ends the first ones sooner.
-    shapes: tuple[WindowShape, ...] = (WindowShape(0, 1, 1.5), WindowShape(2, 1, 1.5), WindowShape(4, 4, 2.25))
+    shapes: tuple[WindowShape, ...] = (WindowShape(0, 1, 1.5), WindowShape(1.6, 1, 1.5), WindowShape(4, 4, 2.25))
     lookahead: float = 28  # the items that start in a window
-    least_lookahead: float = 3.0  # in mean durations
+    least_lookahead: float = 4.5  # in mean durations
     lag_sight: float = 2.0  # times a window's length, for which resources are reckoned with if there are time lags
-    crowding: float = 1.0  # how much the other resources' work counts on a resource, against its own
+    bend: float = 0.6  # from 0 if the price of the resources rises linearly over a window, to 1 if quadratically
     step: float = 0.3  # the share of a window that is fixed before it moves on
     reach: float = 1.0  # in longest durations, how far back an item looks for a gap
-    margin: float = 0.03  # in mean durations, the delay that a trial may still catch up
-    scarcity: float = 2.0  # the power of a resource's load that is its weight
+    margin: float = 0.1  # in mean durations, the delay that a trial may still catch up
+    scarcity: float = 1.5  # the power of a resource's load that is its weight
     priority: float = 2.0  # how much dearer the work of a project is that others in the window wait for
-    haste: float = 0.0005  # keeps chains of tasks from being put off
+    haste: float = 0.0012  # keeps chains of tasks from being put off
     late: float = 3.0  # the price of a period of lateness
-    window_cooling: Range = (0.12, 0.012)
+    window_cooling: Range = (0.1, 0.01)
     whole_cooling: Range = (0.1, 0.012)
     whole_price: float = 0.3  # of the resources when the whole list is annealed; it smooths the plan's own value
     mode_haste: float = 0.1  # what a period of a mode's duration counts beside its work, for the first modes
     first_efficiency: float = 0.75  # the share of the busiest resource that a plan is taken to use, until one has shown
+    learning: float = 0.02  # that share is expected to grow with this power of a run's length
     # Lengths of runs are in moves for each item.
-    first_run: int = 30
-    growth: float = 3.0
+    first_run: int = 40
+    shortest_trial: int = 300  # a shorter run says nothing about which shape is best
     longest_run: int = 60_000
-    most_whole_items: int = 150  # with more, annealing the whole list after a roll gets a smaller share of the run
+    growth: float = 3.0
+    trial_share: float = 0.06  # of the time left, up to which the runs grow
+    outclassed: float = 0.03  # a shape whose run is so far behind is not tried again
+    openings: tuple[int, float] = (
+        5,
+        0.35,
+    )  # the short runs that choose a long one's start, and their share of the time
+    # With more items than this, annealing the whole list gets less than half of a run. The second holds where the
+    # horizon keeps projects out.
+    most_whole_items: tuple[int, int] = (600, 150)
     ranking_share: float = 0.2  # of a run, at most
     most_ranking_moves: int = 2_000  # for each project
     ending_share: float = 0.4  # of a run, for rolling the end again with other projects
-    endings: tuple[int, ...] = (4, 2, 3, 1)  # how many projects may change, in turn
+    endings: tuple[int, ...] = (3, 2, 4, 1, 2)  # how many projects may change, in turn
     most_items: int = 20_000
 
 
 @dataclass(frozen=True)
 class UnschedulingParameters:
     most_tasks: int = 1_000
-    steps: int = 30  # for each task, after which a pass is given up
+    steps: int = 100  # for each task, after which a pass is given up
     noise: float = 6.0  # in mean durations, the most that is added to the priorities
-    passes: tuple[int, int] = (20, 150)  # the least, and the most if none finds a plan
+    passes: tuple[int, int] = (5, 15)  # the least, and the most if none finds a plan
 
 
 ANNEALING, RACE, GENETIC, ROLLING = AnnealingParameters(), RaceParameters(), GeneticParameters(), RollingParameters()

@@ -1,7 +1,8 @@
 """The serial scheme with unscheduling (Franck, Neumann and Schwindt 2001), for required tasks with maximum time lags.
 
 Longest paths between all the tasks keep each one's window exact. A task that fits only after its window has closed
-delays the tasks that closed it, and everything from their starts on is scheduled again.
+delays the tasks that closed it, and everything from their starts on is scheduled again. It also grows more urgent,
+and if it keeps failing, its whole cycle structure begins afresh with other priorities.
 """
 
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ from ppssp.kernels.pushing import lift
 from ppssp.kernels.schedule import commit, evaluate, gap_after, keep_if_best, lay, propose, reset
 from ppssp.kernels.selection import set_selected
 
+_PATIENCE = 30  # failures of one task
 _UNRELATED = -(1 << 29)
 
 
@@ -31,8 +33,8 @@ def passes(packed: PackedProblem, rng: Generator, observer: Observer) -> Iterato
     mean = float(packed.data.jobs["duration"][jobs].mean())
     while (distances.diagonal() <= 0).all():
         state.totals["best"] = -HUGE
-        noise = rng.standard_normal(len(jobs)) * mean * UNSCHEDULING.noise * rng.random()
-        schedule(packed.data, state, jobs, distances, noise, UNSCHEDULING.steps * len(jobs))
+        spread = mean * UNSCHEDULING.noise * rng.random()
+        schedule(packed.data, state, jobs, distances, rng, spread, UNSCHEDULING.steps * len(jobs))
         if found := bool(state.totals[0]["best"] > -HUGE):
             observer.found(state.best, float(state.totals[0]["best"]))
         yield found
@@ -82,15 +84,30 @@ def _most_urgent(state: State, jobs: Array, distances: Array, windows: Array, no
     return chosen
 
 
+@inner
+def _unschedule(data: Data, state: State, jobs: Array, distances: Array, windows: Array, since: int) -> None:
+    """Take off the tasks that start at `since` or later, and work the windows out again from the releases."""
+    for one in range(len(jobs)):
+        windows[0, one], windows[1, one] = windows[2, one], data.jobs[jobs[one]].latest
+        if state.jobs[jobs[one]].start >= since:
+            lift(data, state, jobs[one])
+    for one in range(len(jobs)):
+        if state.jobs[jobs[one]].start >= 0:
+            _narrow(distances, windows, one, state.jobs[jobs[one]].start)
+
+
 @kernel
-def schedule(data: Data, state: State, jobs: Array, distances: Array, noise: Array, steps: int) -> None:
+def schedule(
+    data: Data, state: State, jobs: Array, distances: Array, rng: Generator, spread: float, steps: int
+) -> None:
     """Keeps the schedule as the state's best, if it finds one within so many steps."""
     reset(data, state)
-    windows, releases = np.zeros((2, len(jobs)), np.int64), np.zeros(len(jobs), np.int64)
+    windows, noise = np.zeros((3, len(jobs)), np.int64), np.zeros(len(jobs))  # earliest, latest, release
     for one in range(len(jobs)):
         set_selected(data, state, data.jobs[jobs[one]].project, 1)
-        windows[0, one], windows[1, one] = data.jobs[jobs[one]].earliest, data.jobs[jobs[one]].latest
-        releases[one] = windows[0, one]
+        windows[2, one], noise[one] = data.jobs[jobs[one]].earliest, spread * rng.random()
+    _unschedule(data, state, jobs, distances, windows, 0)
+    failures = np.zeros(len(jobs), np.int64)
     for _ in range(steps):
         one = _most_urgent(state, jobs, distances, windows, noise)
         if one < 0:
@@ -99,21 +116,22 @@ def schedule(data: Data, state: State, jobs: Array, distances: Array, noise: Arr
             keep_if_best(state, value)
             return
         start = earliest_fit(data, state, jobs[one], windows[0, one], data.jobs[jobs[one]].latest)
-        if start < 0:
-            return
-        if start <= windows[1, one]:
+        if 0 <= start <= windows[1, one]:
             propose(state, jobs[one], start)
             lay(data, state, jobs[one])
             _narrow(distances, windows, one, start)
             continue
-        since = start
+        if start < 0:
+            return
+        since, failures[one] = start, failures[one] + 1
+        stuck = failures[one] > _PATIENCE
         for other in range(len(jobs)):
-            if 0 <= state.jobs[jobs[other]].start < start + distances[one, other]:
-                since, releases[other] = min(since, state.jobs[jobs[other]].start), start + distances[one, other]
-        for other in range(len(jobs)):
-            windows[0, other], windows[1, other] = releases[other], data.jobs[jobs[other]].latest
-            if state.jobs[jobs[other]].start >= since or state.jobs[jobs[other]].start < releases[other]:
-                lift(data, state, jobs[other])
-        for other in range(len(jobs)):
-            if state.jobs[jobs[other]].start >= 0:
-                _narrow(distances, windows, other, state.jobs[jobs[other]].start)
+            placed, cyclic = state.jobs[jobs[other]].start, distances[one, other] > _UNRELATED // 2
+            if 0 <= placed < start + distances[one, other]:
+                since, windows[2, other] = min(since, placed), start + distances[one, other]
+            if stuck and cyclic and distances[other, one] > _UNRELATED // 2:
+                since = min(since, placed) if placed >= 0 else since
+                windows[2, other], failures[other] = data.jobs[jobs[other]].earliest, 0
+                noise[other] = spread * rng.random()
+        noise[one] -= spread * rng.random()
+        _unschedule(data, state, jobs, distances, windows, since)

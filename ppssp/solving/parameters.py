@@ -14,9 +14,11 @@ class SchedulerParameters:
     # A proof can come after any silence, but a search that has long found nothing has probably found the best plan.
     stall: float = 4.0  # times the seconds that it took to its last gain, from which on a search's share shrinks
     least_stalled: float = 0.2  # of its share
-    halving: float = 0.007  # a search's share halves for each such part of the value that it is behind another search
-    chance: float = 0.05  # but not before it has had this part of the time limit
+    doubling: float = 0.007  # a search's share doubles or halves for each such part of the value that it leads or lags
+    chance: float = 0.05  # it does not fall before the search has had this part of the time limit
     least_standing: float = 0.05
+    opening_per_task: float = 0.004  # seconds for which a search counts as leading before it has shown anything
+    longest_opening: float = 0.5  # of the time limit
     turn: float = 0.02  # of the time elapsed, within the next two limits
     shortest_turn: float = 0.01  # seconds
     longest_turn: float = 0.2

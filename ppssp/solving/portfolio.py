@@ -37,6 +37,7 @@ class Entry(NamedTuple):
     share: float = 1.0
     makespan_share: float = 1.0  # where only the order of required tasks is to be chosen
     selection_share: float = 0.0  # where no task has a choice of starts, if it differs from `share`
+    most_standing: float = 1.0  # the most by which leading the other searches multiplies its share
     yields_to: type[Worker] | None = None  # it does not pay beside this one, which comes earlier in the table
     in_search: bool = False  # the method `search` has it too
     per_thread: bool = False  # further copies, with other seeds, take the threads that are left over
@@ -51,7 +52,7 @@ PORTFOLIO = (
     Entry(ThresholdBound, 3, 0.5, 40, in_search=True),
     Entry(CoreSearch, 8, 1, in_search=True),
     Entry(GeneticSearch, 40, 100, in_search=True, per_thread=True),
-    Entry(RollingHorizon, 6, 15, in_search=True, per_thread=True),
+    Entry(RollingHorizon, 5, 10, most_standing=12, in_search=True, per_thread=True),
     Entry(Annealing, 5, 2, in_search=True, per_thread=True),
     Entry(EnergeticBound, 0.5, 2),
     Entry(AStarWorker, 3, 3),
@@ -97,6 +98,7 @@ def assemble(team: Team, entries: list[Entry]) -> Iterator[tuple[Worker, str]]:
         for copy in range(options.threads if entry.per_thread and options.iterations is None else 1):
             worker = entry.worker(team, copy)
             worker.share = share * (SCHEDULER.copy_share if copy else 1)
+            worker.most_standing = entry.most_standing
             why = why if copy else _why_not(worker, entry)
             if not why:
                 team.workers.append(worker)

@@ -39,7 +39,7 @@ class Scheduler:
     def __init__(self, team: Team, helpers: Sequence[Worker] = ()) -> None:
         """The `helpers` work on a board of their own, which measures their gains."""
         self.board, self._team = team.board, team
-        self._seats = [_Seat(worker) for worker in (*helpers, *team.workers)]
+        self._seats = [_Seat(worker, standing=worker.most_standing) for worker in (*helpers, *team.workers)]
         self._counted = team.options.iterations is not None
         self._virtual_time = 0.0  # what the last worker to get a turn had been charged
         self._errors: list[BaseException] = []
@@ -104,13 +104,19 @@ class Scheduler:
         seat.charged = (seat.charged or 0.0) + seconds / seat.weight
 
     def _standing(self, worker: Worker) -> float:
-        """Once it has had its chance, a search loses its share by how far its own plans are behind another's."""
-        best = max(seat.worker.reached for seat in self._seats if seat.worker.board is worker.board)
-        if not worker.makes_moves or best <= worker.reached or best == -math.inf:
+        """A search's share follows how its own plans compare with its rivals', but falls only after a fair chance."""
+        rivals = (seat.worker for seat in self._seats if seat.worker.board is worker.board)
+        best = max((each.reached for each in rivals if each.name != worker.name), default=-math.inf)
+        limit, tasks = self.board.time_limit, len(worker.network.jobs)
+        opening = min(SCHEDULER.opening_per_task * tasks, SCHEDULER.longest_opening * limit)
+        if worker.seconds <= opening or worker.reached > best == -math.inf:
+            return worker.most_standing
+        if not worker.makes_moves or best == -math.inf:
             return 1.0
-        behind = (best - worker.reached) / (abs(best) + worker.board.resolution.size or 1.0)
-        doubt = min(SCHEDULER.chance * self.board.time_limit / worker.seconds, 1.0) ** 3
-        return max(0.5 ** (behind / SCHEDULER.halving), doubt, SCHEDULER.least_standing)
+        lead = (worker.reached - best) / (abs(best) + worker.board.resolution.size or 1.0)
+        doubt = min(max(SCHEDULER.chance * limit, opening) / worker.seconds, 1.0) ** 3
+        earned = 2 ** min(lead / SCHEDULER.doubling, math.log2(worker.most_standing))
+        return max(float(earned), doubt, SCHEDULER.least_standing)
 
     def _vacate(self, seat: _Seat) -> None:
         seat.worker.rest()

@@ -81,12 +81,7 @@ class AnnealingSearch:
         self._optional = np.array([each.index for each in network.possible if not each.forced], np.int64)
         self._buffers = packed.buffers
         self._reached = -HUGE  # in the present run
-
-    @property
-    def value(self) -> float:
-        """Of the best plan that a run from a fresh start has reached."""
-        kinds = [*self._kinds, *[self._race] * bool(self._race)]
-        return max((result for kind in kinds if kind for result in kind.results if result > -HUGE), default=-math.inf)
+        self.value = -math.inf  # the best that a run from a fresh start has reached
 
     def first_plan(self) -> None:
         for buffer in sorted({self._buffers[0], self._buffers[-1]}):
@@ -189,6 +184,7 @@ class AnnealingSearch:
             yield
         if not warm:
             kind.results.append(self._reached)
+            self.value = max(self.value, self._reached) if starts is not best and self._reached > -HUGE else self.value
 
     def _annealer(self, kind: _Kind, starts: Array, warm: bool) -> TimeAnnealer | ListAnnealer | Race:
         prices = self.guide.prices if self.guide else self.packed.prices

@@ -101,7 +101,7 @@ def _price_until(control: Any, time: int) -> float:
     """Resources are free now, when they would otherwise be lost, and their price then rises to its full level."""
     ahead = max(time - control.now, 0.0)
     rising = min(ahead, control.ramp)
-    return float(rising * rising * control.half_rise + ahead - rising)
+    return float(rising * rising * (control.linear + rising * control.quadratic) + ahead - rising)
 
 
 @inline

@@ -44,8 +44,12 @@ class Shop:
         self.layout = Layout(*parts, np.concatenate(self._tables), self.horizon, periods, reach)
         self.projects = items["project"]
         self.owners = spread(items, "way")[0]  # by way, its item
-        scarcity = (ways["duration"] @ self.shares) ** ROLLING.scarcity
-        self._scarcity = scarcity / (scarcity.sum() or 1.0)
+        work = ways["duration"] @ self.shares
+        self._scarcity = (work / (work.max(initial=0.0) or 1.0)) ** 3
+        holders, indices = spread(ways, "demand")
+        tariffs = data.tariffs[data.demands["material"][indices], 0]
+        costs = tariffs["fixed"] / 2 + data.demands["amount"][indices] * tariffs["price"]
+        self.purchases = np.bincount(holders, costs, len(ways))  # by way, if it shares every second order
         # Leaders come first in this order.
         earliest = np.minimum.reduceat(ways["earliest"], items["way_from"])
         self.ranks = np.argsort(np.argsort(earliest, kind="stable")).astype(np.int32)
@@ -166,10 +170,9 @@ class Shop:
         return np.asarray(self.shares @ weights * (work.max(initial=0.0) / (weights @ work or 1.0)))
 
     def crowded(self, work: Floats) -> Floats:
-        """Work by project and resource takes longer on a resource where the other scarce ones are busy too."""
-        return np.asarray(
-            (work + ROLLING.crowding * (work @ self._scarcity)[..., None] * (work > 0)) / (1 + ROLLING.crowding)
-        )
+        """By resource in its last axis. Work takes longer on a scarce resource if the other scarce ones are busy too."""
+        mean = work @ self._scarcity / (self._scarcity.sum() or 1.0)
+        return np.asarray((work + self._scarcity * mean[..., None] * (work > 0)) / (1 + self._scarcity))
 
     def slopes(self, chosen: Array, starts: Floats) -> Floats:
         """What each of these ways loses by a period's delay, on average around its start."""

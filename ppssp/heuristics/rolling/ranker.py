@@ -128,16 +128,14 @@ class Ranker:
         return Fluid(*arrays, _GRID, late_price, stakes, np.zeros(work.shape[1] + len(limits)), np.zeros(count)), paths
 
     def _values(self, ways: Array, remaining: Array, tails: Floats) -> Floats:
-        """By project and end. Its tasks are taken to end as late as they can, and to share every second order."""
+        """By project and end. Its tasks are taken to end as late as they can."""
         layout, owners, times = self._shop.layout, self._shop.projects, np.arange(self._shop.horizon + 1)
-        values = np.outer(np.bincount(owners, ways["benefit"], self._count), layout.tables[times])
+        earnings = ways["benefit"] - self._shop.purchases[self._listing.chosen]
+        values = np.outer(np.bincount(owners, earnings, self._count), layout.tables[times])
         for item in np.flatnonzero(remaining & (ways["table"] >= 0)).tolist():
             ends = (times - int(tails[item]) + ways["duration"][item]).clip(0, times[-1])
             values[owners[item]] += layout.tables[ways["table"][item] + ends]
-        holders, indices = spread(ways, "demand")
-        tariffs = layout.tariffs[layout.demands["material"][indices], 0]
-        costs = tariffs["fixed"] / 2 + layout.demands["amount"][indices] * tariffs["price"]
-        return np.asarray(values - np.outer(np.bincount(owners[holders], costs, self._count), layout.tables[times]))
+        return np.asarray(values)
 
     def _rank(self, fluid: Fluid, remaining: Array, seconds: float) -> Iterator[None]:
         shop, data = self._shop, self._shop.packed.data

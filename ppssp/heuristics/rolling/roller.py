@@ -20,6 +20,7 @@ from ppssp.kernels.arrays import Array
 ALWAYS = 1 << 30
 _LAST_WINDOW = 1.5  # times the usual length; it is annealed for as long as `_LAST_SHARE` others
 _LAST_SHARE = 3
+_LEAST_WORK = 0.1  # of the mean, which every item counts as taking on top of its own
 _LEAST_PRICE = 0.3  # of what a delay costs within the window
 
 
@@ -67,6 +68,11 @@ class Roller:
         listing.controls[["first", "position", "exact", "late_price"]] = 0, 0, False, 1.0
         self._decode(len(kept))
 
+    def left_shifted(self, draft: Draft) -> Draft:
+        self.keep(draft, 0)
+        self._decode(self._enlist(self._in_order(draft, ALWAYS)))
+        return self.draft
+
     def place(self, agenda: Agenda) -> None:
         """Start each item as early as it fits, in the agenda's order."""
         self._decode(self._enlist(agenda.items))
@@ -74,18 +80,25 @@ class Roller:
     def roll(self, agenda: Agenda, now: int, breadth: float, seconds: float) -> Iterator[None]:
         """Anneal a window, fix its first part, and move on. `breadth` is its items for each that can start in it."""
         shop, listing, control = self._shop, self.listing, self._control
-        total, end, spacing = self._enlist(agenda.items), self._pace.now() + seconds, agenda.span / len(agenda.items)
-        mean = float(self._layout.ways["duration"][listing.chosen[agenda.items]].mean())
-        ahead = max(ROLLING.lookahead * spacing, ROLLING.least_lookahead * mean, 1 / ROLLING.step)
-        time, floor, turns = float(now), now, np.zeros(len(shop.network.candidates))
+        total, end = self._enlist(agenda.items), self._pace.now() + seconds
+        chosen, count = listing.chosen[agenda.items], len(agenda.items)
+        durations = self._layout.ways["duration"][chosen]
+        work = durations * shop.loads(chosen)[chosen]
+        work = np.cumsum(np.append(0, (work + _LEAST_WORK * (work.mean() or 1.0))[::-1]))  # by the number of items left
+        work *= agenda.span / work[-1]
+        time, floor, turns, mean = float(now), now, np.zeros(len(shop.network.candidates)), float(durations.mean())
         sight = ROLLING.lag_sight if len(self._layout.lags) else 1.0
-        turns[shop.projects[agenda.items]] = np.arange(len(agenda.items))
+        turns[shop.projects[agenda.items]] = np.arange(count)
         while (first := int(control["first"])) < total:
+            near = min(int(2 * ROLLING.lookahead), total - first)
+            spacing = float(work[total - first] - work[total - first - near]) / near  # the time between two starts
+            ahead = max(ROLLING.lookahead * spacing, ROLLING.least_lookahead * mean, 1 / ROLLING.step)
             stop, left = min(first + int(breadth * ahead / spacing), total), (total - first) * spacing / ahead
             last = (stop == total and left < _LAST_WINDOW) or time + ahead >= self._never
             stop, cut = (total, self._never) if last else (stop, min(int(time + ahead * sight), self._never))
             scale = self._set_prices(agenda, first, stop, total, np.argsort(-turns))
-            self._set_controls(time, ahead, scale, spacing, mean)
+            self._set_ramp(time, ahead, ROLLING.bend)
+            self._set_penalties(scale, spacing, mean)
             control["haste"] = ROLLING.haste * scale
             control["beyond"] = time + ahead * breadth / 2
             open_window(self._layout, listing, stop, cut, ALWAYS if last else int(time + ROLLING.step * ahead), floor)
@@ -110,7 +123,8 @@ class Roller:
         listing.loads[:] = self._shop.loads(draft.chosen[items])
         listing.rates[:] = ROLLING.whole_price * scale * listing.loads
         mean = float(self._layout.ways["duration"][draft.chosen[items]].mean())
-        self._set_controls(0, span, 2 * scale, span / total / 2, mean)
+        self._set_ramp(0, span, 0.0)
+        self._set_penalties(2 * scale, span / total / 2, mean)
         listing.controls[["haste", "exact"]] = 0.0, True
         open_window(self._layout, listing, total, self._never, ALWAYS, 0)
         hot, cold = scale * span / total * np.array(ROLLING.whole_cooling)
@@ -154,16 +168,18 @@ class Roller:
         listing.slopes[first:stop] = beyond * np.linspace(0.5, 0, stop - first)
         return beyond + float(within.sum())
 
-    def _set_controls(self, now: float, ramp: float, scale: float, spacing: float, duration: float) -> None:
-        fields = ["now", "ramp", "half_rise", "late_price", "excess_price", "margin"]
-        self.listing.controls[fields] = (
+    def _set_ramp(self, now: float, ramp: float, bend: float) -> None:
+        """`bend` runs from 0 for a price that rises linearly to 1 for one that rises quadratically."""
+        self.listing.controls[["now", "ramp", "linear", "quadratic"]] = (
             now,
             ramp,
-            0.5 / ramp,
-            ROLLING.late * scale,
-            scale * spacing,
-            ROLLING.margin * duration,
+            (1 - bend) / 2 / ramp,
+            bend / 3 / ramp**2,
         )
+
+    def _set_penalties(self, scale: float, spacing: float, duration: float) -> None:
+        fields = ["late_price", "excess_price", "margin"]
+        self.listing.controls[fields] = ROLLING.late * scale, scale * spacing, ROLLING.margin * duration
 
     def _anneal(self, kind: str, seconds: float, cooling: Range) -> Iterator[None]:
         hot, cold = cooling

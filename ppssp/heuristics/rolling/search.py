@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
+from functools import reduce
 
 import networkx as nx
 import numpy as np
@@ -13,22 +14,30 @@ from ppssp.heuristics.rolling.layout import Shop
 from ppssp.heuristics.rolling.pace import SECONDS_PER_MOVE, Pace
 from ppssp.heuristics.rolling.priorities import choose_modes
 from ppssp.heuristics.rolling.ranker import Ranker
+from ppssp.heuristics.rolling.records import LEFT_OUT
 from ppssp.heuristics.rolling.roller import ALWAYS, Draft, Roller
 from ppssp.kernels.arrays import Array
 from ppssp.kernels.jit.decorators import HUGE
 from ppssp.kernels.packed import PackedProblem
 from ppssp.kernels.schedule import load
+from ppssp.presolve.structure import has_networks
 
+_LAST_RUN = 0.85  # of the time left
+_SPARE, _OVERRUN = (
+    0.2,
+    5.0,
+)  # times its price, what time before and past the horizon counts once the projects are chosen
+_MOST_LEFT_OUT = 4
+_CAUTION = 0.99  # on the efficiency, while no ending fits
 _FIRST_RANKING = 0.02  # seconds
-_TRIAL_SHARE = 0.03  # of the time left, up to which every kind of run is tried
-_CLOSE = 0.01  # of the leader's merit, within which a kind of run is not given up
 
 
-@dataclass
+@dataclass(eq=False)
 class _Kind:
     shape: WindowShape
     efficiency: float = ROLLING.first_efficiency
     merit: float = -math.inf  # of its last run
+    seconds: float = 0.0  # that the run had
 
 
 class RollingSearch:
@@ -54,40 +63,58 @@ class RollingSearch:
     def runs(self, seconds_left: Callable[[], float]) -> Iterator[None]:
         size = len(self._shop.network.possible_jobs) * SECONDS_PER_MOVE
         seconds, longest = ROLLING.first_run * size, ROLLING.longest_run * size
-        while (left := 0.95 * seconds_left()) > ROLLING.first_run * size:
-            leader = max(self._kinds, key=lambda kind: kind.merit)
-            if seconds < _TRIAL_SHARE * left or leader.merit == -math.inf:
-                kinds = self._kinds
-            else:
-                kinds = [each for each in self._kinds if each.merit >= leader.merit - _CLOSE * abs(leader.merit)]
-                kinds = kinds if left > 2 * ROLLING.growth * seconds * len(kinds) else [leader]
-            last = left < (1 + ROLLING.growth) * seconds * len(kinds)
+        kinds = [self._kinds[(1 + bool(self._time_price)) * has_networks(self._shop.network)]]  # the likeliest
+        rivals = [kind for kind in self._kinds if kind not in kinds]
+        while seconds < min(ROLLING.trial_share * seconds_left(), longest):
+            if seconds >= ROLLING.shortest_trial * size:
+                kinds, rivals = kinds + rivals, []
             for kind in kinds:
-                yield from self._run(kind, min(0.8 * left / len(kinds), longest) if last else seconds)
-            if (best := self._observer.best_starts()) is not None and (best >= 0).any():
-                self._unaided = False
-                whole = self._whole_share(leader) * (left if last else seconds)
-                yield from self._anneal(
-                    Draft(*self._shop.items_of(best)), 0.3 * min(whole, longest), self._rng.uniform(0.3, 1)
-                )
-                self._unaided = True
-            seconds = min(seconds * ROLLING.growth, longest)
+                yield from self._run(kind, seconds)
+            kinds.sort(key=lambda kind: -kind.merit)
+            least = kinds[0].merit - ROLLING.outclassed * abs(kinds[0].merit)
+            kinds, seconds = [kind for kind in kinds if not kind.merit < least], seconds * ROLLING.growth
+        while (left := seconds_left()) > ROLLING.first_run * size / 2:
+            if self._time_price or not kinds[0].shape.breadth:
+                yield from self._run(kinds[0], min(_LAST_RUN * left, longest))
+            else:
+                yield from self._best_of_several(kinds[0], min(_LAST_RUN * left, 2 * longest))
+            yield from self._polish(self._whole_share(kinds[0]) * min(seconds_left(), longest / 3))
+
+    def _best_of_several(self, kind: _Kind, seconds: float) -> Iterator[None]:
+        """A long run cannot mend a poor order of the projects, so short ones choose it."""
+        end, (count, share), drafts = self.pace.now() + seconds, ROLLING.openings, []
+        for _ in range(count):
+            drafts.append((yield from self._run(kind, seconds * share / count)))
+        if (draft := max(drafts, key=lambda each: self._merit(each, spare=1.0))).ends.max() >= 0:
+            yield from self._anneal(draft, end - self.pace.now(), 1.0)
+
+    def _polish(self, seconds: float) -> Iterator[None]:
+        """The best plan from any source."""
+        if (best := self._observer.best_starts()) is not None and (best >= 0).any():
+            self._unaided = False
+            yield from self._anneal(Draft(*self._shop.items_of(best)), seconds, self._rng.uniform(0.3, 1))
+            self._unaided = True
 
     def _whole_share(self, kind: _Kind) -> float:
-        return 0.5 * min(ROLLING.most_whole_items / len(self._shop.projects), 1.0) if kind.shape.breadth else 1.0
+        most = ROLLING.most_whole_items[bool(self._time_price)]
+        return 0.5 * min(most / len(self._shop.projects), 1.0) if kind.shape.breadth else 1.0
 
-    def _run(self, kind: _Kind, seconds: float) -> Iterator[None]:
-        end, ranking = self.pace.now() + seconds, ROLLING.ranking_share * seconds
-        seconds *= (1 - self._whole_share(kind)) * (1 - ROLLING.ending_share * bool(self._time_price))
+    def _run(self, kind: _Kind, seconds: float) -> Generator[None, None, Draft]:
+        end, whole = self.pace.now() + seconds, self._whole_share(kind)
+        rolling = seconds * (1 - whole) * (1 - ROLLING.ending_share * bool(self._time_price))
+        efficiency = min(kind.efficiency * (seconds / (kind.seconds or seconds)) ** ROLLING.learning, 1.0)
         self._ranker.choose_modes_afresh()
-        draft = yield from self._build(kind, self._roller.draft, 0, kind.efficiency, ranking, seconds)
-        if not (draft.ends >= 0).any():
-            return
-        kind.efficiency = self._efficiency(draft, 0) if kind.shape.breadth or self._time_price else 1.0
-        if self._time_price:
-            draft = yield from self._fit_end(kind, draft, (end - self.pace.now()) * (1 - self._whole_share(kind) / 2))
-        draft = yield from self._anneal(draft, end - self.pace.now(), 1.0)
+        self.pace.charge(len(self._shop.projects))
+        draft = yield from self._build(
+            kind, self._roller.draft, 0, efficiency, ROLLING.ranking_share * seconds, rolling
+        )
+        if draft.ends.max() >= 0:
+            if self._time_price:
+                draft = yield from self._fit_end(kind, draft, (end - self.pace.now()) * (1 - whole / 2))
+            draft = yield from self._anneal(draft, end - self.pace.now(), 1.0)
+            kind.efficiency, kind.seconds = self._efficiency(draft, 0), seconds
         kind.merit = self._merit(draft, spare=1.0)
+        return draft
 
     def _build(
         self, kind: _Kind, draft: Draft, now: int, efficiency: float, ranking: float, seconds: float
@@ -100,21 +127,41 @@ class RollingSearch:
         else:
             self._roller.place(agenda)
         self._publish(draft := self._roller.draft)
+        self._publish_shortened(draft)
         return draft
+
+    def _publish_shortened(self, draft: Draft) -> None:
+        """Leave out the late projects that begin last, one by one, and let the others move up."""
+        for _ in range(_MOST_LEFT_OUT):
+            late = [
+                each for each in self._faulty_projects(draft).tolist() if not self._shop.network.candidates[each].forced
+            ]
+            if not late or len(self._arcs):
+                return
+            draft = self._without(draft, max(late, key=self._begins(draft).__getitem__))
+            self._publish(draft := self._roller.left_shifted(draft))
+
+    def _begins(self, draft: Draft) -> Array:
+        begins = np.full(len(self._shop.network.candidates), ALWAYS)
+        np.minimum.at(begins, self._shop.projects[draft.ends >= 0], self._roller.starts(draft)[draft.ends >= 0])
+        return begins
+
+    def _without(self, draft: Draft, project: int) -> Draft:
+        leaving = np.isin(self._shop.projects, [project, *nx.ancestors(self._shop.network.needs, project)])
+        return draft._replace(ends=np.where(leaving, LEFT_OUT, draft.ends))
 
     def _fit_end(self, kind: _Kind, draft: Draft, seconds: float) -> Generator[None, None, Draft]:
         """Choose the last projects again, now that it is known how fast the work goes."""
-        shop, end, merit, tried = self._shop, self.pace.now() + seconds, self._merit(draft, spare=0.0), draft
-        for turn, count in enumerate(ROLLING.endings):
-            begins = np.full(len(shop.network.candidates), ALWAYS)
-            np.minimum.at(begins, shop.projects[draft.ends >= 0], self._roller.starts(draft)[draft.ends >= 0])
-            selected = begins < ALWAYS
-            self._ranker.select(selected)
+        shop, end, merit, tried = self._shop, self.pace.now() + seconds, self._merit(draft, spare=_SPARE), draft
+        affordable = seconds / (ROLLING.shortest_trial / 2 * SECONDS_PER_MOVE * np.count_nonzero(draft.ends >= 0))
+        for turn, count in enumerate(counts := ROLLING.endings[: round(affordable + 0.3)]):
+            self._ranker.select(selected := (begins := self._begins(draft)) < ALWAYS)
             now = int(np.sort(begins[selected])[-count:][0])
-            share = (end - self.pace.now()) * count / sum(ROLLING.endings[turn:])
+            share = (end - self.pace.now()) * count / sum(counts[turn:])
             efficiency = (self._efficiency(draft, now) + self._efficiency(tried, now)) / 2
+            efficiency *= _CAUTION**turn if draft.ends.max() > shop.horizon else 1.0
             tried = yield from self._build(kind, draft, now, efficiency, 0.1 * share, 0.9 * share)
-            if (tried.ends >= 0).any() and (own := self._merit(tried, spare=0.0)) > merit:
+            if (tried.ends >= 0).any() and (own := self._merit(tried, spare=_SPARE)) > merit:
                 draft, merit = tried, own
         return draft
 
@@ -140,21 +187,23 @@ class RollingSearch:
         )
 
     def _merit(self, draft: Draft, spare: float) -> float:
-        """Its value, with a price on the time past the horizon, and this share of that on the time left over."""
-        shop, layout, running = self._shop, self._shop.layout, draft.ends >= 0
-        ways, ends = layout.ways[draft.chosen[running]], np.minimum(draft.ends[running], shop.horizon)
-        value = ways["benefit"] @ layout.tables[ends] + (ways["table"] >= 0) @ layout.tables[ways["table"] + ends]
+        """About its value. Time past the horizon has a price, and time left over earns this share of it."""
+        shop, tables, running = self._shop, self._shop.layout.tables, draft.ends >= 0
+        ways, ends = shop.layout.ways[chosen := draft.chosen[running]], np.minimum(draft.ends[running], shop.horizon)
+        value = (ways["benefit"] - shop.purchases[chosen]) @ tables[ends] + (ways["table"] >= 0) @ tables[
+            ways["table"] + ends
+        ]
         over = int(draft.ends.max()) - shop.horizon
-        price = self._time_price or 100 * shop.packed.stake / shop.horizon * (over > 0)
-        return float(value - price * (over * (spare or 4.0) if over > 0 else over * (spare or 0.2)))
+        if over > 0:
+            return float(value - over * (self._time_price or shop.packed.stake) * (1 if spare == 1 else _OVERRUN))
+        faults = len(self._faulty_projects(draft)) * shop.packed.stake * len(shop.projects) / len(shop.network.possible)
+        return float(value - over * spare * self._time_price - faults / 2)
 
     def _publish(self, draft: Draft) -> None:
-        shop, ends = self._shop, draft.ends.copy()
-        for project in self._faulty_projects(draft).tolist():
-            if shop.network.candidates[project].forced:
-                return
-            ends[np.isin(shop.projects, [project, *nx.ancestors(shop.network.needs, project)])] = -1
-        self._state.totals["best"], starts = -HUGE, shop.starts(ends, draft.chosen)
+        faulty = self._faulty_projects(draft).tolist()
+        if any(self._shop.network.candidates[each].forced for each in faulty):
+            return
+        self._state.totals["best"], starts = -HUGE, self._shop.starts(*reduce(self._without, faulty, draft))
         load(self._packed.data, self._state, starts)
         if (value := float(self._state.totals[0]["best"])) > -HUGE:
             self.value = max(self.value, value) if self._unaided else self.value

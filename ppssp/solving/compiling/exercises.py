@@ -36,7 +36,7 @@ def _decoder() -> None:
     packed, none = _packed(), np.zeros(0, np.int64)
     construct(packed.data, state := packed.new_state(), none, none)
     starts_of(state)
-    schedule(packed.data, state, none, longest_paths(packed.data, state, none), np.zeros(0), 0)
+    schedule(packed.data, state, none, longest_paths(packed.data, state, none), np.random.default_rng(0), 0.0, 0)
     packed.plan(np.zeros(1, np.int64))
 
 

@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Collection, Iterable
 
+from ppssp.instances.collector import collector_paused
 from ppssp.solving.installed import compiling_errors
 from ppssp.solving.process.pipes import skip_stray_output, start_python
 from ppssp.stopping import current_stop
@@ -26,6 +27,7 @@ class _Loader:
         self._child: subprocess.Popen[bytes] | None = None
         self._owner = os.getpid()
 
+    @collector_paused()
     def request(self, groups: Collection[str]) -> bool:
         """Load what the cache holds, and see to the rest in the background. True if nothing is left to wait for."""
         if self.loaded.issuperset(groups):

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 
 from ppssp.bounds.lagrangian import coverage
 from ppssp.instances.features import Feature
+from ppssp.presolve.structure import count_starts
 from ppssp.solving.team import Stepper
+
+_MANY_PROJECTS, _SLOW_STARTS = 200, 30_000_000
 
 
 class AggregatedBound(Stepper):
@@ -19,7 +22,9 @@ class AggregatedBound(Stepper):
         return coverage.aggregation_obstacle(self.network)
 
     def drawback(self) -> str:
-        return coverage.aggregation_drawback(self.network)
+        network = self.network
+        quick = len(network.possible) < _MANY_PROJECTS and count_starts(network) < _SLOW_STARTS
+        return coverage.aggregation_drawback(network) or "a multiplier for each period gives a bound as soon" * quick
 
     @property
     def ready(self) -> bool:

@@ -8,7 +8,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import minimize
 
 from ppssp.bounds.lagrangian.aggregated.subproblems import OUTLINE, Spans, best_ends
 from ppssp.kernels.arrays import Array
@@ -59,7 +58,9 @@ class AggregatedRelaxation:
             if stop():
                 raise StopIteration
 
-        if count:
+        if count and not stop():
+            from scipy.optimize import minimize  # slow to import, which would hold up every worker's start
+
             minimize(
                 bound, start, jac=True, method="L-BFGS-B", bounds=[(0, None)] * count, callback=watch, options=_SETTINGS
             )
