@@ -30,7 +30,7 @@ def quota(problem: Document, plan: ppssp.Plan) -> None:
 
 
 def lag(problem: Document, plan: ppssp.Plan) -> None:
-    """On an `after` of a selected project, or else from a project to one that it requires."""
+    """On an `after` of a selected project, or else from a project to one that it needs."""
     horizon = problem["horizon"]
     for project in (each for each in problem["projects"] if each["name"] in plan.projects):
         for task in (each for each in project["tasks"] if each["after"] and not each["links"]):
@@ -38,7 +38,7 @@ def lag(problem: Document, plan: ppssp.Plan) -> None:
             most = (starts[task["name"]] - starts[other] + horizon) // 2
             task["links"].append({"task": other, "max_lag": most})
             return
-    name, other = problem["requires"][0]
+    name, other = (problem["requires"] or problem["together"])[0][:2]
     link = {"project": other, "kind": "SS", "lag": -horizon, "max_lag": horizon - 2}
     next(each for each in problem["projects"] if each["name"] == name)["tasks"][0]["links"].append(link)
 

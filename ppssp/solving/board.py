@@ -129,7 +129,7 @@ class Board:
         return board
 
     def conclude(self, simpler: "Board", plan: Plan | None) -> None:
-        """Close with the bound of the simpler problem's board, and with its plan as restored, unless that is no better."""
+        """Close with the bound of the simpler problem's board, and with its restored plan if that is better."""
         self.began, self.time_limit = simpler.began, simpler.time_limit
         verdict = plan and check(self.problem, plan)
         if verdict and (verdict.value is None or not verdict.ok):

@@ -25,6 +25,13 @@ class LagrangianParameters:
     # The first multipliers are found by bisection, as a multiple of each supply's typical price.
     first_multiples: tuple[float, float] = (0.05, 10.0)
     bisections: int = 6
+    # On a long horizon, blocks of periods share their steps at first, and are then split again and again.
+    coarse: StepRule = StepRule(4, 0.3, 1e-4, 0.3)
+    refined: StepRule = StepRule(20, 0.05, 1e-5, 0.2)
+    first_blocks: int = 4
+    refinement: int = 4
+    least_block: int = 60  # periods
+    coarse_steps: int = 50  # for each size of block
     starts_per_batch: int = 1_000_000  # valued between two pauses
 
 

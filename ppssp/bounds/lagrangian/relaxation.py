@@ -45,6 +45,7 @@ class LagrangianRelaxation:
         yield from self._find_first_multipliers()
         control, starts = self.volume.controls[0], count_starts(self.packed.network)
         batch = min(max(LAGRANGIAN.starts_per_batch // (1 + starts), 5), 100)
+        yield from self._coarsely(target, batch)
         for _ in range(0, steps, batch):
             if self.converged:
                 return
@@ -53,6 +54,21 @@ class LagrangianRelaxation:
                 control["patience"] = LAGRANGIAN.hurried_patience if coarse else LAGRANGIAN.root.patience
             self.improve(target(), batch)
             yield
+
+    def _coarsely(self, target: Callable[[], float], batch: int) -> Iterator[None]:
+        """On a long horizon, find the multipliers' course in blocks of periods, which are then made finer."""
+        network, control = self.packed.network, self.volume.controls[0]
+        control["timed_rows"], blocks = len(network.problem.resources) * network.horizon, LAGRANGIAN.first_blocks
+        while control["timed_rows"] and (block := -(-network.horizon // blocks)) >= LAGRANGIAN.least_block:
+            control["block"], blocks = block, blocks * LAGRANGIAN.refinement
+            self.restart(self.packed.data, 0, self.multipliers, LAGRANGIAN.coarse)
+            for _ in range(0, LAGRANGIAN.coarse_steps, batch):
+                self.improve(target(), min(batch, LAGRANGIAN.coarse_steps))
+                yield
+        if control["block"]:
+            control["block"] = 0
+            self.restart(self.packed.data, 0, self.multipliers, LAGRANGIAN.refined)
+            self.improve(target(), 1)
 
     def _find_first_multipliers(self) -> Iterator[None]:
         """Begin from the best multiple of the typical prices, which spares the first few hundred steps."""

@@ -32,6 +32,8 @@ CONTROL = record(
     error=REAL,  # the most that rounding takes off a bound at the last prices tried
     failures=INT,  # steps since the bound last fell
     patience=INT,  # how many of those shrink the step size
+    block=INT,  # how many periods of a resource move their multipliers together
+    timed_rows=INT,  # how many rows stand for a resource in a period
 )
 
 
@@ -41,6 +43,15 @@ class Volume(NamedTuple):
     shares: Array  # by project, how often it was chosen lately
     timed_shares: Array  # by job, the same average of its start where chosen and 0 where not
     controls: Array
+
+
+@inner
+def _level(rows: Array) -> None:
+    total = 0.0
+    for row in rows:
+        total += row.slope
+    for row in rows:
+        row.slope = total / len(rows)
 
 
 @inner
@@ -61,6 +72,10 @@ def evaluate_dual(data: Data, subproblems: Subproblems, volume: Volume) -> float
     for term in volume.terms:
         if is_chosen(data, subproblems, term.project):
             rows[term.row].slope += term.sign * rows[term.row].unit
+    control, horizon = volume.controls[0], data.tariffs.shape[1] - 1
+    for first in range(0, control.timed_rows if control.block > 1 else 0, horizon):
+        for begin in range(first, first + horizon, control.block):
+            _level(rows[begin : min(begin + control.block, first + horizon)])
     # Prices are read as differences of running sums, so the highest price of any cell blurs all the others.
     volume.controls[0].error = NOISE * (len(rows) * size + volume.controls[0].work * subproblems.running[cells])
     return float(profit + rent + volume.controls[0].error)

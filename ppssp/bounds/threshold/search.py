@@ -1,7 +1,7 @@
 """Best-first branch and bound on intervals of the dual threshold, after Büsing, Gersing and Koster (2023).
 
 The worst Γ deviations add up to the least of Γ·θ + Σ max(deviation - θ, 0) over all θ ≥ 0 (Bertsimas and Sim 2003).
-So a plan keeps a protected budget only if, for some θ, it fits an ordinary knapsack with raised weights. That one budget
+So a plan keeps a protected budget only if, for some θ, it fits an ordinary knapsack with raised weights. That budget
 stays in the subproblem as such a knapsack, while all other limits keep their Lagrangian multipliers.
 """
 

@@ -170,7 +170,7 @@ class Shop:
         return np.asarray(self.shares @ weights * (work.max(initial=0.0) / (weights @ work or 1.0)))
 
     def crowded(self, work: Floats) -> Floats:
-        """By resource in its last axis. Work takes longer on a scarce resource if the other scarce ones are busy too."""
+        """Work takes longer on a scarce resource if the other scarce ones are busy too. Resources are the last axis."""
         mean = work @ self._scarcity / (self._scarcity.sum() or 1.0)
         return np.asarray((work + self._scarcity * mean[..., None] * (work > 0)) / (1 + self._scarcity))
 

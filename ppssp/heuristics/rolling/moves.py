@@ -60,7 +60,7 @@ def _rearrange(layout: Layout, listing: Listing, last: int, pulled: int) -> bool
 
 @inline
 def _estimate(layout: Layout, listing: Listing, source: int, target: int) -> tuple[float, float]:
-    """Were an item to move between these positions: what it would lose itself, and the periods of work that it takes."""
+    """What an item would lose by moving between these positions, and the periods of work that it takes along."""
     entry = listing.entries[listing.order[source]]
     way, start = layout.ways[entry.way], listing.entries[listing.order[target]].start
     loss = value_at(layout, way, entry.start + way.duration) - value_at(layout, way, start + way.duration)

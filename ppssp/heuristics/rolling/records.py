@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppssp.kernels.arrays import REAL, Array, record
+from ppssp.kernels.jit.decorators import HUGE
 
 SMALL, WORD = "i4", "u8"
 
@@ -132,6 +133,8 @@ WAITING, LEFT_OUT = -1, -2  # in place of an end
 def new_listing(layout: Layout, capacities: Array, rows: int) -> Listing:
     count = len(layout.items)
     order, trial, ends, chosen, best_ends, best_chosen = np.zeros((6, count), np.int32)
+    controls = np.zeros(1, CONTROL)
+    controls["best"] = HUGE
     return Listing(
         order=order,
         trial=trial,
@@ -148,5 +151,5 @@ def new_listing(layout: Layout, capacities: Array, rows: int) -> Listing:
         ordered=np.zeros((2, len(layout.lives)), np.int64),
         best_ends=best_ends,
         best_chosen=best_chosen,
-        controls=np.zeros(1, CONTROL),
+        controls=controls,
     )
