@@ -3,8 +3,8 @@
 python scripts/idle_rules.py idle FILE… [--seconds 10] [--rules quota,lag]
 python scripts/idle_rules.py crew FILE… [--seconds 30]
 
-Each rule is added so that the plan of the plain problem keeps it. The quota and the lag are as tight as leaves that plan
-clear room, so presolve mostly cannot prove them idle.
+Each rule is added so that the plan of the plain problem keeps it. The quota and the lag lie halfway between that
+plan and the most that is possible, so presolve mostly cannot prove them idle.
 """
 
 import argparse

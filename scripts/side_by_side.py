@@ -1,18 +1,22 @@
 """Two variants of `ppssp solve`, in turn on each problem and seed, as Markdown tables.
 
 python scripts/side_by_side.py checkouts OTHER FILE… [--seconds 30] [--seeds 3]
+python scripts/side_by_side.py known OTHER VALUES.csv [--seconds 20]
 python scripts/side_by_side.py ablation [WORKER…] [--shared ../shared] [--seeds 3]
 
-`checkouts` sets this checkout against the one in the folder OTHER. `ablation` sets `auto` against `auto` without one
-worker, on a problem that the worker is meant for. Each solve gets a new process, and its figures go to standard error.
+`checkouts` sets this checkout against the one in the folder OTHER, and `known` sets both against published values.
+`ablation` sets `auto` against `auto` without one worker, on a problem that the worker is meant for.
+Each solve gets a new process, and its figures go to standard error.
 """
 
 import argparse
+import csv
 import json
 import math
 import subprocess
 import sys
 import tempfile
+from collections import defaultdict
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
@@ -28,6 +32,8 @@ ABLATIONS = {
     "lagrangian": ("programmes/programme-20x20-T1095-lags-s1.json", 5, ""),
     "core": ("discounted --projects 1000 --seed 5", 10, ""),
     "genetic": ("public/makespans/mplib/MPLIB1_Set3_1502.rcmp", 5, ""),
+    "threshold": ("public/field/knapsack/RKP_05000_05000_3_01.json", 5, ""),
+    "rolling-horizon": ("programmes/programme-25x40-T1825-s1.json", 5, ""),
     "annealing": ("suite/mixed-30x2-T36-s1.json", 5, ""),
     "energetic": ("public/makespans/j120/j12046_1.sm", 5, ""),
     "a-star": ("suite/perishable-30x10-T100-s1.json", 5, ""),
@@ -39,6 +45,7 @@ ABLATIONS = {
     "milp": ("public/petersen-7.json", 5, ""),
     "lns": ("suite/interdependent-200x4-T60-s1.json", 10, "annealing"),
 }
+FLAGS = {"threshold": ("--gamma-use", "10")}
 
 
 class Answer(NamedTuple):
@@ -46,6 +53,8 @@ class Answer(NamedTuple):
     gap: float
     proven: bool
     seconds: float
+    first: float  # the seconds to its first plan that selects something
+    bound: float
 
 
 def command(checkout: Path, *arguments: object) -> bytes:
@@ -57,7 +66,12 @@ def solve(checkout: Path, file: Path, seconds: float, seed: int, *flags: str) ->
     found = json.loads(command(checkout, "solve", file, "--time-limit", seconds, "--seed", seed, "--json", *flags))
     value, gap = (found.get(key) for key in ("objective", "gap"))
     proven = found["status"] in ("optimal", "infeasible")
-    answer = Answer(math.nan if value is None else value, 1.0 if gap is None else gap, proven, found["seconds"])
+    steps = (step for step in found["run"]["history"] if step["source"] != "nothing selected")
+    first = next((step["seconds"] for step in steps if step.get("objective")), math.inf)
+    bound = math.inf if found.get("bound") is None else found["bound"]
+    answer = Answer(
+        math.nan if value is None else value, 1.0 if gap is None else gap, proven, found["seconds"], first, bound
+    )
     print(checkout.name, file.stem, seed, *flags, *answer, file=sys.stderr, flush=True)
     return answer
 
@@ -90,6 +104,33 @@ def checkouts(other: Path, files: list[Path], seconds: float, seeds: int) -> Non
         print(f"{name}: a mean gap of {mean(each.gap for each in runs):.2%}, and {proofs:.1f} proofs for each seed.")
 
 
+def known(other: Path, values: Path, seconds: float) -> None:
+    """The files that `values` lists, by folder. A run without a plan counts as 100% short."""
+    sides = ROOT, other.resolve()
+    for side in sides:
+        command(side, "compile")
+    sets: dict[str, list[tuple[float, list[Answer]]]] = defaultdict(list)
+    for row in csv.DictReader(values.read_text().splitlines()):
+        file, best = (values.parent / row["file"]).resolve(), float(row["best"])
+        answers = [solve(side, file, seconds, 0, *row["flags"].split()) for side in sides]
+        if answers[0].bound < best - 1e-9 * abs(best):
+            sys.exit(f"{file}: the bound {answers[0].bound} contradicts the published plan")
+        sets[file.parent.name].append((best, answers))
+    print(f"| Set | Under the best known | Own gap | Proven | Slowest first plan | {other.name}: under | Its gap |")
+    print("|---" * 7 + "|")
+    means = []
+    for name, rows in sets.items():
+        short = [
+            [(best - each.value) / abs(best) if math.isfinite(each.value) else 1 for each in own] for best, own in rows
+        ]
+        means.append([mean(side) for side in zip(*short, strict=True)])
+        ours, theirs = zip(*(own for _, own in rows), strict=True)
+        gaps = [mean(each.gap for each in side) for side in (ours, theirs)]
+        own = f"{gaps[0]:.1%} | {sum(each.proven for each in ours)} | {max(each.first for each in ours):.1f} s"
+        print(f"| {name} ({len(rows)}) | {means[-1][0]:.2%} | {own} | {means[-1][1]:.2%} | {gaps[1]:.1%} |")
+    print("| Mean of the sets | {:.2%} | | | | {:.2%} | |".format(*map(mean, zip(*means, strict=True))))
+
+
 def ablation(workers: list[str], shared: Path, seeds: int) -> None:
     command(ROOT, "compile")
     print("| Worker | Problem | Limit | With it | Without it |\n|---|---|---|---|---|")
@@ -100,7 +141,10 @@ def ablation(workers: list[str], shared: Path, seeds: int) -> None:
             if " " in problem:
                 command(ROOT, "generate", *problem.split(), "--out", file)
             sides = [["--without", absent] * bool(absent), ["--without", f"{worker},{absent}".strip(",")]]
-            runs = [[solve(ROOT, file, seconds, seed, *flags) for flags in sides] for seed in range(seeds)]
+            runs = [
+                [solve(ROOT, file, seconds, seed, *flags, *FLAGS.get(worker, ())) for flags in sides]
+                for seed in range(seeds)
+            ]
         name = f"`{problem}`" if " " in problem else file.stem
         name += f", without `{absent}`" * bool(absent)
         cells = " | ".join(cell(list(side)) for side in zip(*runs, strict=True))
@@ -114,6 +158,10 @@ def main() -> None:
     against.add_argument("other", type=Path)
     against.add_argument("files", nargs="+", type=Path)
     against.add_argument("--seconds", type=float, default=30)
+    published = kinds.add_parser("known")
+    published.add_argument("other", type=Path)
+    published.add_argument("values", type=Path)
+    published.add_argument("--seconds", type=float, default=20)
     leaving.add_argument("workers", nargs="*")
     leaving.add_argument("--shared", type=Path, default=ROOT.parent / "shared")
     for each in (against, leaving):
@@ -121,6 +169,8 @@ def main() -> None:
     given = parser.parse_args()
     if given.kind == "checkouts":
         checkouts(given.other, given.files, given.seconds, given.seeds)
+    elif given.kind == "known":
+        known(given.other, given.values, given.seconds)
     else:
         ablation(given.workers, given.shared, given.seeds)
 

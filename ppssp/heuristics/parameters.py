@@ -110,7 +110,8 @@ class RollingParameters:
 @dataclass(frozen=True)
 class UnschedulingParameters:
     most_tasks: int = 1_000
-    steps: int = 100  # for each task, after which a pass is given up
+    failures: int = 25  # for each task, after which a pass is given up
+    most_work: int = 300_000_000  # failures times the square of the tasks, because a pass cannot be interrupted
     noise: float = 6.0  # in mean durations, the most that is added to the priorities
     passes: tuple[int, int] = (5, 15)  # the least, and the most if none finds a plan
 

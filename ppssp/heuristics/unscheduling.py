@@ -34,7 +34,15 @@ def passes(packed: PackedProblem, rng: Generator, observer: Observer) -> Iterato
     while (distances.diagonal() <= 0).all():
         state.totals["best"] = -HUGE
         spread = mean * UNSCHEDULING.noise * rng.random()
-        schedule(packed.data, state, jobs, distances, rng, spread, UNSCHEDULING.steps * len(jobs))
+        schedule(
+            packed.data,
+            state,
+            jobs,
+            distances,
+            rng,
+            spread,
+            min(UNSCHEDULING.failures * len(jobs), UNSCHEDULING.most_work // len(jobs) ** 2),
+        )
         if found := bool(state.totals[0]["best"] > -HUGE):
             observer.found(state.best, float(state.totals[0]["best"]))
         yield found
@@ -97,10 +105,8 @@ def _unschedule(data: Data, state: State, jobs: Array, distances: Array, windows
 
 
 @kernel
-def schedule(
-    data: Data, state: State, jobs: Array, distances: Array, rng: Generator, spread: float, steps: int
-) -> None:
-    """Keeps the schedule as the state's best, if it finds one within so many steps."""
+def schedule(data: Data, state: State, jobs: Array, distances: Array, rng: Generator, spread: float, most: int) -> None:
+    """Keeps the schedule as the state's best, if it finds one before `most` tasks have failed to fit."""
     reset(data, state)
     windows, noise = np.zeros((3, len(jobs)), np.int64), np.zeros(len(jobs))  # earliest, latest, release
     for one in range(len(jobs)):
@@ -108,7 +114,7 @@ def schedule(
         windows[2, one], noise[one] = data.jobs[jobs[one]].earliest, spread * rng.random()
     _unschedule(data, state, jobs, distances, windows, 0)
     failures = np.zeros(len(jobs), np.int64)
-    for _ in range(steps):
+    while most >= 0:
         one = _most_urgent(state, jobs, distances, windows, noise)
         if one < 0:
             value = evaluate(data, state)
@@ -123,7 +129,7 @@ def schedule(
             continue
         if start < 0:
             return
-        since, failures[one] = start, failures[one] + 1
+        since, failures[one], most = start, failures[one] + 1, most - 1
         stuck = failures[one] > _PATIENCE
         for other in range(len(jobs)):
             placed, cyclic = state.jobs[jobs[other]].start, distances[one, other] > _UNRELATED // 2

@@ -3,20 +3,20 @@
 The simpler problem has the same optimum, less `offset`, and each of its plans is one of the stated problem.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ppssp.instances.collector import collector_paused
-from ppssp.instances.fields import Part
-from ppssp.instances.parts import Link, Material, Project, Task
-from ppssp.instances.plan import Plan
+from ppssp.instances.fields import Part, at
+from ppssp.instances.parts import Link, Material, Project, Quota, Task
+from ppssp.instances.plan import Order, Plan
 from ppssp.instances.series import Floats, entries
 from ppssp.instances.usage import total_use
-from ppssp.presolve.jobs import Candidate, Job
+from ppssp.presolve.jobs import Candidate
 from ppssp.presolve.network import Network
-from ppssp.presolve.ordering import orders_at, tariffs
 from ppssp.presolve.reductions import IDLE_RULES
 
 AnyPart = TypeVar("AnyPart", bound=Part)
@@ -34,7 +34,7 @@ class Simplification:
         self._supplies: set[str] = set()
         if network.infeasible or not IDLE_RULES.applies(network.features):
             return
-        quotas = tuple(quota for quota, amounts in network.quotas if _can_bind(network, quota.min, quota.max, amounts))
+        quotas = tuple(quota for quota in stated.quotas if _can_bind(network, quota))
         self._supplies = set(_idle_supplies(network)) - {quota.of for quota in quotas}
         projects = {each.name: self._simpler(each) for each in stated.projects}
         tied = {name for group in (*stated.exclusive, *stated.together, *stated.requires) for name in group}
@@ -62,16 +62,19 @@ class Simplification:
         return plan.model_copy(update=update)
 
     def restored(self, plan: Plan) -> Plan:
-        network, starts = self._network, plan.projects | self._apart
-        modes = {name: dict(own) for name, own in plan.modes.items()}
-        for (project, task), mode in self._modes.items():
-            if project in starts:
-                modes.setdefault(project, {})[task] = mode
-        times = network.starts(plan.model_copy(update={"projects": starts, "modes": modes}))
-        free = [each for each in tariffs(network) if each.name in self._supplies]
-        needed = {each.name: {int(times[job.index]) for job, _ in each.demands} - {-1} for each in free}
-        placed = {name: sorted({min(time, network.horizon - 1) for time in own}) for name, own in needed.items()}
-        return network.plan(times, plan.orders + orders_at(free, times, placed))
+        stated, starts = self._network.problem, plan.projects | self._apart
+        free = self._supplies & {each.name for each in stated.materials}
+        projects, modes = {}, dict[str, dict[str, str]]()
+        needs: dict[tuple[str, int], float] = defaultdict(float)
+        for project in (each for each in stated.projects if each.name in starts):
+            own = projects[project.name] = {task.name: starts[project.name][task.name] for task in project.tasks}
+            for task in project.tasks:
+                if mode := self._modes.get((project.name, task.name), plan.modes.get(project.name, {}).get(task.name)):
+                    modes.setdefault(project.name, {})[task.name] = mode
+                for name in free & (uses := task.in_mode(mode).uses).keys() if free else ():
+                    needs[name, min(own[task.name], stated.horizon - 1)] += at(uses[name], 0)
+        orders = [Order(material=name, time=t, quantity=need) for (name, t), need in sorted(needs.items()) if need]
+        return plan.model_copy(update={"projects": projects, "modes": modes, "orders": (*plan.orders, *orders)})
 
     def _simpler(self, project: Project) -> Project:
         network = self._network
@@ -129,14 +132,16 @@ def _ties_of(project: Project) -> list[str]:
     return [*others, project.name] if others else []
 
 
-def _can_bind(network: Network, least: float | None, most: float | None, amounts: dict[Job, float]) -> bool:
-    jobs = {way.owner if way.mode else way.index for way in amounts}
-    ranges = [(network.jobs[index], [amounts.get(way, 0.0) for way in network.jobs[index].ways]) for index in jobs]
-    # A mode that was dropped as dominated may spend more, and the simpler problem can still have it.
-    if any(job.stand_ins and len(job.modes) > 1 for job in network.possible_jobs):
-        return True
-    sure = sum(min(own) for job, own in ranges if network.candidates[job.project].forced)
-    return (least or 0) > sure or (most is not None and most < sum(max(own) for _, own in ranges))
+def _can_bind(network: Network, quota: Quota) -> bool:
+    least = most = 0.0
+    for each in (network.candidates[network.number[name]] for name in quota.projects):
+        amounts = (
+            [[total_use(way, quota.of) for way in task.in_each_mode()] for task in each.project.tasks]
+            if quota.of
+            else [[1.0]]
+        )
+        least, most = least + each.forced * sum(map(min, amounts)), most + each.possible * sum(map(max, amounts))
+    return (quota.min or 0) > least or (quota.max is not None and quota.max < most)
 
 
 def _idle_supplies(network: Network) -> Iterator[str]:

@@ -18,7 +18,7 @@ class SchedulerParameters:
     chance: float = 0.05  # it does not fall before the search has had this part of the time limit
     least_standing: float = 0.05
     opening_per_task: float = 0.004  # seconds for which a search counts as leading before it has shown anything
-    longest_opening: float = 0.5  # of the time limit
+    longest_opening: tuple[float, float] = (3.0, 0.5)  # in seconds, and as a part of the time limit
     turn: float = 0.02  # of the time elapsed, within the next two limits
     shortest_turn: float = 0.01  # seconds
     longest_turn: float = 0.2

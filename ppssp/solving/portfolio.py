@@ -52,7 +52,7 @@ PORTFOLIO = (
     Entry(ThresholdBound, 3, 0.5, 40, in_search=True),
     Entry(CoreSearch, 8, 1, in_search=True),
     Entry(GeneticSearch, 40, 100, in_search=True, per_thread=True),
-    Entry(RollingHorizon, 5, 10, most_standing=12, in_search=True, per_thread=True),
+    Entry(RollingHorizon, 2.5, 6, most_standing=24, in_search=True, per_thread=True),
     Entry(Annealing, 5, 2, in_search=True, per_thread=True),
     Entry(EnergeticBound, 0.5, 2),
     Entry(AStarWorker, 3, 3),

@@ -69,9 +69,9 @@ class RemoteWorker(Worker):
             solved = abs(message.value - board.value) <= message.tolerance
             board.tighten(board.value if solved else message.value, self.name)
         elif isinstance(message, WarmStart) and "warm_start" not in facts:
-            facts.update(warm_start=board.sign * message.value, warm_start_accepted=message.accepted)
+            facts.update(warm_start=board.sign * message.value + board.offset, warm_start_accepted=message.accepted)
         elif isinstance(message, Effort):
-            root_bound = board.sign * message.root_bound if math.isfinite(message.root_bound) else None
+            root_bound = board.sign * message.root_bound + board.offset if math.isfinite(message.root_bound) else None
             facts.update(model_size=message.size, nodes=message.nodes, root_bound=root_bound)
         elif isinstance(message, Done):
             self._done = message

@@ -250,7 +250,7 @@ def offer_first_plans(board: Board, options: Options, start: Plan | None) -> Pla
 def offer_start(board: Board, start: Plan | None) -> Plan | None:
     if start is None:
         return None
-    update = {"robust": board.network.protection, "now": None, "began": {}}
+    update: dict[str, Any] = {"robust": board.network.protection, "now": None, "began": {}}
     if broken := board.offer(start := on_calendar_of(board.problem, start).model_copy(update=update), "start").broken:
         board.note(f"the start plan is not used, because it breaks a rule: {broken[0]}")
     return None if broken else start

@@ -108,7 +108,9 @@ class Scheduler:
         rivals = (seat.worker for seat in self._seats if seat.worker.board is worker.board)
         best = max((each.reached for each in rivals if each.name != worker.name), default=-math.inf)
         limit, tasks = self.board.time_limit, len(worker.network.jobs)
-        opening = min(SCHEDULER.opening_per_task * tasks, SCHEDULER.longest_opening * limit)
+        opening = min(
+            SCHEDULER.opening_per_task * tasks, SCHEDULER.longest_opening[0], SCHEDULER.longest_opening[1] * limit
+        )
         if worker.seconds <= opening or worker.reached > best == -math.inf:
             return worker.most_standing
         if not worker.makes_moves or best == -math.inf:

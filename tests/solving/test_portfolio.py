@@ -94,7 +94,7 @@ def test_without_leaves_workers_out(depot):
 
 def test_a_named_worker_that_cannot_take_part_is_a_note(depot):
     result = ppssp.solve(ppssp.Problem(**depot), only=["a-star", "greedy"])
-    assert result.notes[0].startswith("the worker a-star takes no part: it does not take")
+    assert result.notes[0].startswith("the worker a-star takes no part: it needs materials")
 
 
 @pytest.mark.parametrize(

@@ -81,6 +81,26 @@ def test_time_follows_gain(depot):
     assert turns[1_000:].count("busy") > 2 * turns[1_000:].count("idle") > 0
 
 
+def test_the_search_whose_own_plans_lead_gets_the_thread(depot):
+    def search(label, value):
+        class Search(Stepper):
+            name, handles, makes_moves = label, PACKED, True
+
+            def steps(self):
+                self.reached = value
+                while len(turns) < 600:
+                    turns.append(label)
+                    time.sleep(0.002)
+                    yield
+                self.board.finished.set()
+
+        return Entry(Search, most_standing=8)
+
+    turns = []
+    solve(depot, search("behind", 10), search("ahead", 12), threads=1)
+    assert turns.count("ahead") > 3 * turns.count("behind") > 0
+
+
 def test_its_error_reaches_the_caller(depot):
     class Broken(Oracle):
         def work(self, seconds):

@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 from numpy.random import Generator
 
 from ppssp.heuristics.rolling.decoding import (
@@ -18,7 +17,7 @@ from ppssp.heuristics.rolling.decoding import (
     value_at,
 )
 from ppssp.heuristics.rolling.moves import PULL_AND_REMODE, REMODE, remode, reorder
-from ppssp.heuristics.rolling.records import WAITING, Layout, Listing
+from ppssp.heuristics.rolling.records import WAITING, Layout, Listing, signed, unsigned
 from ppssp.kernels.arrays import Array
 from ppssp.kernels.jit.decorators import HUGE, inline, inner, kernel
 from ppssp.kernels.selection import below
@@ -66,7 +65,7 @@ def _rewind(layout: Layout, listing: Listing) -> None:
 def _score(layout: Layout, listing: Listing, item: int) -> float:
     """What the item adds to the score by which the best list is kept. Any lateness outweighs all else."""
     control, entry = listing.controls[0], listing.entries[item]
-    way = layout.ways[np.uint32(entry.way)]
+    way = layout.ways[unsigned(entry.way)]
     cost = -value_at(layout, way, entry.start + way.duration) if control.exact else entry.cost
     return float(cost + _INFEASIBLE * control.late_price * max(entry.start - way.latest, 0))
 
@@ -90,12 +89,12 @@ def _decode(layout: Layout, listing: Listing, last: int, limit: float) -> tuple[
     Returns where it stopped, and by how much the cost has grown; HUGE if that is hopeless or nothing has changed.
     """
     control, order, entries, ends = listing.controls[0], listing.order, listing.entries, listing.ends
-    first, cut, lagged = control.position, np.int64(control.cut), len(layout.lags) > 0
+    first, cut, lagged = control.position, signed(control.cut), len(layout.lags) > 0
     for position in range(first, control.stop if lagged else 0):
         ends[order[position]] = WAITING
-    change, delay, disturbed, low, high, stop = 0.0, 0.0, -1, layout.periods, 0, np.int64(control.stop)
+    change, delay, disturbed, low, high, stop = 0.0, 0.0, -1, layout.periods, 0, signed(control.stop)
     for position in range(first, control.stop):
-        time = entries[np.uint32(order[position])].start
+        time = entries[unsigned(order[position])].start
         if position > last:
             if disturbed <= time and not lagged:
                 stop = position
@@ -105,9 +104,9 @@ def _decode(layout: Layout, listing: Listing, last: int, limit: float) -> tuple[
                 stop, change = position, HUGE
                 break
             listing.trial[position] = order[position]
-        item = np.uint32(listing.trial[position])
+        item = unsigned(listing.trial[position])
         entry, chosen = entries[item], listing.chosen[item]
-        way = layout.ways[np.uint32(chosen)]
+        way = layout.ways[unsigned(chosen)]
         start = released(layout, listing, item, way)
         if way.lane_to > way.lane_from and start < cut:
             start = first_fit(layout, listing.free, way, max(start, min(time, cut) - layout.reach), cut)
@@ -132,7 +131,7 @@ def _try(layout: Layout, listing: Listing, rng: Generator, kind: int) -> None:
     last, excess, control.remoded = reorder(layout, listing, rng, kind, limit), 0.0, 0
     if last >= 0 and kind in (REMODE, PULL_AND_REMODE):
         last, excess = remode(layout, listing, rng, last)
-    stop, change = np.int64(control.position), HUGE
+    stop, change = signed(control.position), HUGE
     limit -= control.excess_price * excess
     if last >= 0:
         stop, change = _decode(layout, listing, last, limit)
@@ -162,8 +161,8 @@ def _try(layout: Layout, listing: Listing, rng: Generator, kind: int) -> None:
     for index in range(control.remoded):
         switch_way(layout, listing, listing.remoded[index], entries[listing.remoded[index]].way)
     for position in range(control.position, control.stop if last >= 0 and len(layout.lags) else stop):
-        item = np.uint32(listing.order[position])
-        listing.ends[item] = entries[item].start + layout.ways[np.uint32(entries[item].way)].duration
+        item = unsigned(listing.order[position])
+        listing.ends[item] = entries[item].start + layout.ways[unsigned(entries[item].way)].duration
 
 
 @kernel

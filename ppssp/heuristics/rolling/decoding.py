@@ -2,21 +2,19 @@
 
 from typing import Any
 
-import numpy as np
-
-from ppssp.heuristics.rolling.records import WAITING, Layout, Listing
+from ppssp.heuristics.rolling.records import WAITING, Layout, Listing, signed, unsigned
 from ppssp.kernels.arrays import Array
 from ppssp.kernels.jit.decorators import inline, inner
 
-_ONE, _BLOCK = np.uint64(1), np.uint64(8)
+_ONE, _BLOCK = unsigned(1), unsigned(8)
 
 
 @inline
 def released(layout: Layout, listing: Listing, item: int, way: Any) -> int:
     """The earliest start that its window and the placed items allow."""
-    record, start = layout.items[np.uint32(item)], np.int64(way.earliest)
-    for index in range(np.uint32(record.leader_from), np.uint32(record.plain_to)):
-        start = max(start, listing.ends[np.uint32(layout.neighbours[index])])
+    record, start = layout.items[unsigned(item)], signed(way.earliest)
+    for index in range(unsigned(record.leader_from), unsigned(record.plain_to)):
+        start = max(start, listing.ends[unsigned(layout.neighbours[index])])
     for index in range(record.lag_from, record.lag_to):
         lag = layout.lags[index]
         if lag.incoming and listing.ends[lag.other] >= 0:
@@ -42,12 +40,12 @@ def _block_fits(free: Array, first: Any, use: Any, guard: Any) -> bool:
 @inline
 def first_fit(layout: Layout, free: Array, way: Any, start: int, cut: int) -> int:
     """The earliest start from `start` on at which the way fits, or `cut` if that is sooner."""
-    duration, index, agreed = np.uint64(way.duration), way.lane_from, 0
+    duration, index, agreed = unsigned(way.duration), way.lane_from, 0
     while agreed < way.lane_to - way.lane_from and start < cut:
-        lane = layout.lanes[np.uint32(index)]
+        lane = layout.lanes[unsigned(index)]
         use, guard = lane.use, lane.guard
-        first = checked = lane.offset + np.uint64(start)
-        begin, period, last = first, first + duration, lane.offset + np.uint64(cut)
+        first = checked = lane.offset + unsigned(start)
+        begin, period, last = first, first + duration, lane.offset + unsigned(cut)
         while period > checked:
             while period > checked + _BLOCK and _block_fits(free, period - _BLOCK, use, guard):
                 period -= _BLOCK
@@ -58,16 +56,16 @@ def first_fit(layout: Layout, free: Array, way: Any, start: int, cut: int) -> in
                 if begin >= last:
                     return cut
         agreed = agreed + 1 if begin == first else 1
-        start, index = np.int64(begin - lane.offset), index + 1 if index + 1 < way.lane_to else way.lane_from
+        start, index = signed(begin - lane.offset), index + 1 if index + 1 < way.lane_to else way.lane_from
     return start
 
 
 @inline
 def take(layout: Layout, free: Array, way: Any, start: int) -> None:
-    for index in range(np.uint32(way.lane_from), np.uint32(way.lane_to)):
+    for index in range(unsigned(way.lane_from), unsigned(way.lane_to)):
         lane = layout.lanes[index]
-        first, use = lane.offset + np.uint64(start), lane.use
-        for period in range(first, first + np.uint64(way.duration)):
+        first, use = lane.offset + unsigned(start), lane.use
+        for period in range(first, first + unsigned(way.duration)):
             free[period] -= use
 
 
@@ -75,8 +73,8 @@ def take(layout: Layout, free: Array, way: Any, start: int) -> None:
 def give_back(layout: Layout, free: Array, way: Any, start: int) -> None:
     for index in range(way.lane_from, way.lane_to):
         lane = layout.lanes[index]
-        first, use = lane.offset + np.uint64(start), lane.use
-        for period in range(first, first + np.uint64(way.duration)):
+        first, use = lane.offset + unsigned(start), lane.use
+        for period in range(first, first + unsigned(way.duration)):
             free[period] += use
 
 
@@ -85,15 +83,15 @@ def restore(layout: Layout, listing: Listing, first: int, stop: int) -> None:
     """Make the trial profile the base profile again, in these periods."""
     free, base = listing.free, listing.base
     for offset in range(0, len(base) if first < stop else 0, layout.periods):
-        for period in range(np.uint64(offset + first), np.uint64(offset + stop)):
+        for period in range(unsigned(offset + first), unsigned(offset + stop)):
             free[period] = base[period]
 
 
 @inline
 def value_at(layout: Layout, way: Any, end: int) -> float:
-    time = np.uint64(min(end, layout.horizon))
+    time = unsigned(min(end, layout.horizon))
     value = way.benefit * layout.tables[time]
-    return float(value + layout.tables[np.uint64(way.table) + time] if way.table >= 0 else value)
+    return float(value + layout.tables[unsigned(way.table) + time] if way.table >= 0 else value)
 
 
 @inline
@@ -107,9 +105,9 @@ def _price_until(control: Any, time: int) -> float:
 @inline
 def cost_at(layout: Layout, listing: Listing, control: Any, chosen: int, end: int) -> float:
     """The value that is lost, the penalty for lateness, and the price of the resources."""
-    way = layout.ways[np.uint32(chosen)]
+    way = layout.ways[unsigned(chosen)]
     price = _price_until(control, end) - _price_until(control, end - way.duration)
-    cost = listing.rates[np.uint32(chosen)] * price + control.haste * end - value_at(layout, way, end)
+    cost = listing.rates[unsigned(chosen)] * price + control.haste * end - value_at(layout, way, end)
     return float(cost + control.late_price * max(end - way.duration - way.latest, 0))
 
 
@@ -139,15 +137,15 @@ def ordering_cost(layout: Layout, listing: Listing, order: Array, first: int, st
     for material in range(len(ordered)):
         ordered[material] = listing.ordered[0, material]
     for position in range(first, stop if len(ordered) else 0):
-        item = np.uint32(order[position])
-        way = layout.ways[np.uint32(listing.chosen[item])]
+        item = unsigned(order[position])
+        way = layout.ways[unsigned(listing.chosen[item])]
         start = listing.ends[item] - way.duration
-        time = np.uint64(min(start, cut - 1))
-        for index in range(np.uint32(way.demand_from), np.uint32(way.demand_to)):
-            material, amount = np.uint64(layout.demands[index].material), layout.demands[index].amount
+        time = unsigned(min(start, cut - 1))
+        for index in range(unsigned(way.demand_from), unsigned(way.demand_to)):
+            material, amount = unsigned(layout.demands[index].material), layout.demands[index].amount
             now, last = layout.tariffs[material, time], ordered[material]
             afresh = now.fixed + amount * now.price
-            joining = amount * layout.tariffs[material, np.uint64(max(min(last, start), 0))].price
+            joining = amount * layout.tariffs[material, unsigned(max(min(last, start), 0))].price
             if start >= cut:  # what is put off will share an order about as often as not
                 total += afresh - now.fixed / 2
             elif last >= 0 and abs(start - last) < layout.lives[material] and joining <= afresh:

@@ -4,7 +4,7 @@ An *item* of the list is a task, or a milestone that we add to carry a project's
 A *way* is a mode, or the only way to do an item that has none. A *row* is a limit on a sum over the chosen ways.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from ppssp.kernels.arrays import REAL, Array, record
 from ppssp.kernels.jit.decorators import HUGE
 
 SMALL, WORD = "i4", "u8"
+# An unsigned index spares the test for a negative one, which lets a loop become vector instructions.
+unsigned: Any = np.uint64
+signed: Any = np.int64
 
 ITEM = record(
     project=SMALL,

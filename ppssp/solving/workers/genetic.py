@@ -37,22 +37,25 @@ class GeneticSearch(Stepper):
         from ppssp.heuristics.genetic.algorithm import GeneticAlgorithm
 
         genetic, offered = GeneticAlgorithm(self.network, self.seed(2), self.best_starts), math.inf
+        accepted = False
         for seconds in self._runs():
             for _ in genetic.run(seconds, self.clock if self.options.iterations is None else None):
                 if genetic.makespan < offered:
                     offered = genetic.makespan
-                    self._offer(genetic.starts)
+                    accepted |= self._offer(genetic.starts)
                 yield
-            if self.reached == -math.inf and offered <= self.network.horizon:
+            if not accepted and offered <= self.network.horizon:
                 return  # the rules that it leaves out do bind
 
-    def _offer(self, starts: Array) -> None:
+    def _offer(self, starts: Array) -> bool:
         network = self.network
         if any(starts[way.index] > way.latest for way in network.possible_ways):
-            return
+            return False
         verdict = self.board.offer(self.pool.packed.plan(starts), self.name)
-        if verdict.ok and verdict.value is not None:
+        # Where many tasks have modes, the choice that it took over is most of the plan.
+        if verdict.ok and verdict.value is not None and len(network.modes) < len(network.jobs):
             self.reached = max(self.reached, verdict.value)
+        return verdict.ok
 
     def _runs(self) -> Iterator[float]:
         if self.options.iterations is not None:

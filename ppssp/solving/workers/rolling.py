@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ppssp.heuristics.parameters import ROLLING
 from ppssp.instances.features import BUDGETING, LOT_SIZING, PACKED, PROTECTIONS, VARYING_LOADS, Feature
+from ppssp.presolve.structure import has_networks
 from ppssp.solving.team import Stepper
 
 _MOST_ENTRIES = 5_000_000  # in a table by project and period, or by task and resource
@@ -32,6 +33,11 @@ class RollingHorizon(Stepper):
             f"there are more than {ROLLING.most_items:,} tasks, or too many projects or resources for the horizon"
             * large
         )
+
+    def drawback(self) -> str:
+        network = self.network
+        crowd = not has_networks(network) and sum(not each.forced for each in network.possible) > network.horizon
+        return "with more optional one-task projects than periods, their order matters less than their packing" * crowd
 
     def steps(self) -> Iterator[None]:
         from ppssp.heuristics.rolling.pace import SECONDS_PER_MOVE
