@@ -104,7 +104,6 @@ class RollingParameters:
     most_ranking_moves: int = 2_000  # for each project
     ending_share: float = 0.4  # of a run, for rolling the end again with other projects
     endings: tuple[int, ...] = (3, 2, 4, 1, 2)  # how many projects may change, in turn
-    most_items: int = 20_000
 
 
 @dataclass(frozen=True)

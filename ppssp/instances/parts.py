@@ -169,7 +169,7 @@ class Task(Part):
         """The task as it is when done in this mode; itself if it has no such mode."""
         for mode in self.modes:
             if mode.name == name:
-                given = {key: value for key, value in mode if value is not None and key != "name"}
+                given = {key: value for key, value in vars(mode).items() if value is not None and key != "name"}
                 return self.model_copy(update=given | {"modes": ()})
         return self
 

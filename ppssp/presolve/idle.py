@@ -3,7 +3,7 @@
 The simpler problem has the same optimum, less `offset`, and each of its plans is one of the stated problem.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
@@ -19,6 +19,7 @@ from ppssp.presolve.jobs import Candidate
 from ppssp.presolve.network import Network
 from ppssp.presolve.reductions import IDLE_RULES
 
+_MANY = 0.25
 AnyPart = TypeVar("AnyPart", bound=Part)
 
 
@@ -36,6 +37,9 @@ class Simplification:
             return
         quotas = tuple(quota for quota in stated.quotas if _can_bind(network, quota))
         self._supplies = set(_idle_supplies(network)) - {quota.of for quota in quotas}
+        # A second presolve takes time, and pays only if a whole kind of rule goes, or a supply that many tasks use.
+        self._supplies &= set(_worth_removing(network, self._supplies))
+        self._single_modes = all(len(job.modes) < 2 for job in network.possible_jobs)
         projects = {each.name: self._simpler(each) for each in stated.projects}
         tied = {name for group in (*stated.exclusive, *stated.together, *stated.requires) for name in group}
         tied.update(name for quota in quotas for name in quota.projects)
@@ -79,7 +83,8 @@ class Simplification:
     def _simpler(self, project: Project) -> Project:
         network = self._network
         each = network.candidates[network.number[project.name]]
-        single = {job.task.name: job.modes[0].mode for job in each.jobs if len(job.modes) == 1 and each.possible}
+        modal = each.jobs if self._single_modes and each.possible else ()
+        single = {job.task.name: job.modes[0].mode for job in modal if job.modes}
         self._modes |= {(project.name, task): mode for task, mode in single.items()}
         if not (single or self._supplies or project.max_span is not None or any(task.links for task in project.tasks)):
             return project
@@ -165,6 +170,14 @@ def _idle_supplies(network: Network) -> Iterator[str]:
                 del room[name]
     yield from room
     yield from (each.name for each in problem.materials if _is_free(each, network))
+
+
+def _worth_removing(network: Network, idle: set[str]) -> Iterator[str]:
+    problem = network.problem
+    users = Counter(name for way in network.possible_ways for name in way.task.uses) if idle else Counter[str]()
+    for kind in (problem.resources, problem.budgets, problem.materials):
+        names = {each.name for each in kind}
+        yield from (name for name in names if names <= idle or users[name] >= _MANY * len(network.possible_ways))
 
 
 def _is_free(material: Material, network: Network) -> bool:

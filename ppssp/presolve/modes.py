@@ -1,7 +1,7 @@
 """A task's modes: the least that they have in common, and those that no best plan needs."""
 
 from collections.abc import Collection
-from itertools import pairwise
+from operator import ge
 
 from ppssp.instances.parts import Project, Task
 from ppssp.instances.usage import total_use
@@ -32,7 +32,7 @@ def ending_sooner_never_costs(project: Project, job: Job, rate: float) -> bool:
     tables = project.benefit_by_end or (), job.task.benefit_by_end or ()
     flat = project.benefit - project.benefit_deviation, *(way.task.benefit for way in job.modes)
     discounting_helps = not rate or (rate > 0 and min(flat) >= 0)
-    return discounting_helps and all(sooner >= later for table in tables for sooner, later in pairwise(table))
+    return discounting_helps and all(all(map(ge, table, table[1:])) for table in tables)
 
 
 def _spent_at_once(task: Task, budget: str) -> float:

@@ -109,7 +109,10 @@ class Supplies:
         return self._shortfall([job for each in group for job in each.jobs], who)
 
     def _shortfall(self, jobs: list[Job], who: str) -> str:
+        used = {name for job in jobs for name in (*job.task.uses, *job.task.uses_deviation)}
         for name, (times, limits) in self._budgets.items():
+            if name not in used and self._least_left[name] >= 0:
+                continue
             extra = self._share and self._share * max(job.task.uses_deviation.get(name, 0.0) for job in jobs)
             if sum([total_use(job.task, name) for job in jobs]) + extra <= self._least_left[name]:
                 continue

@@ -3,7 +3,7 @@
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields
 from functools import cache
@@ -39,7 +39,7 @@ from ppssp.solving.machine.garbage import collect_if_grown
 from ppssp.solving.options import ALGORITHMS, Options
 from ppssp.solving.portfolio import Entry, assemble, entries_of
 from ppssp.solving.scheduler import Scheduler
-from ppssp.solving.team import Team, Worker
+from ppssp.solving.team import Team
 from ppssp.version import __version__
 
 _COMPILING = "compiling the search for this machine in the background, once; it joins the MILP when it is ready"
@@ -48,7 +48,7 @@ _NOT_COMPILED = (
     "and `ppssp compile` finishes that in about a minute"
 )
 _MOST_NAMES = 20
-_MOST_LOADING_CREDIT = 1.0  # seconds
+_MOST_LOADING_CREDIT, _FIRST_TURN = 1.0, 0.2  # seconds
 
 
 def prepare(
@@ -72,7 +72,7 @@ def prepare(
         board.note("the emami paper has no resource rows; they are added, because this problem has resources")
     if options.formulation == "emami" and protection.duration and protection.duration_model == "task":
         board.note("the emami paper protects durations by a shared buffer; for that, add --duration-model shared")
-    for kind, count in uncertain_items(problem).items():
+    for kind, count in uncertain_items(problem).items() if protection != Protection() else ():
         if getattr(protection, kind) and not count:
             board.note(f"the gamma for {kind} changes nothing: the problem has no {kind} deviations (see --deviation)")
     for line in (*_never_selected(board.network), *board.network.unmet_quotas):
@@ -137,10 +137,20 @@ def _work(board: Board, options: Options, start: Plan | None, entries: list[Entr
     with working(team):
         if board.remaining:
             recruit(team, entries)
+            _hurry_first_plan(team)
             get_kernels(team, board)
             team.begin()
             Scheduler(team).run()
     return team
+
+
+def _hurry_first_plan(team: Team) -> None:
+    """Where not even the empty plan is valid, the first plan does not wait for the other workers' code to load."""
+    for worker in (each for each in team.workers if each.makes_first_plan and team.board.plan is None):
+        if team.options.together and not compiler_fault() and request_kernels(worker.groups):
+            began = time.monotonic()
+            worker.work(_FIRST_TURN)
+            worker.seconds += time.monotonic() - began
 
 
 def bound_by_presolve(board: Board) -> None:
@@ -200,9 +210,8 @@ def missed_search(team: Team) -> list[str]:
     return [WITHOUT_SEARCH.format(fault=fault) if (fault := compiler_fault()) else _NOT_COMPILED]
 
 
-def _groups(options: Options, protection: Protection, workers: list[type[Worker]]) -> set[str]:
-    groups = {group for worker in workers for group in worker.kernels_under(protection)}
-    return groups | ({options.heuristic} & set(ALGORITHMS))
+def _groups(options: Options, by_worker: Iterable[tuple[str, ...]]) -> set[str]:
+    return {group for groups in by_worker for group in groups} | ({options.heuristic} & set(ALGORITHMS))
 
 
 def _load(groups: set[str], wait: bool, warn: Callable[[str], None], announce: Callable[[str], None]) -> float | None:
@@ -221,7 +230,7 @@ def _load(groups: set[str], wait: bool, warn: Callable[[str], None], announce: C
 def get_kernels(team: Team, board: Board) -> None:
     """`board` is the one whose clock and notes the user sees."""
     options = team.options
-    if not (groups := _groups(options, board.network.protection, [type(each) for each in team.workers])):
+    if not (groups := _groups(options, (each.groups for each in team.workers))):
         return
     if (seconds := _load(groups, options.waits_for_compiling, board.note, board.announce)) is None:
         require_packages(options)
@@ -260,7 +269,7 @@ def load_heuristic(
     options: Options, protection: Protection, notify: Callable[[str], None] | None = None, wait: bool = False
 ) -> float:
     """Get the compiled code, and return the seconds spent waiting for a compilation. `auto` waits only if told to."""
-    if not (groups := _groups(options, protection, [entry.worker for entry in entries_of(options)])):
+    if not (groups := _groups(options, (each.worker.kernels_under(protection) for each in entries_of(options)))):
         return 0.0
     tell = notify or (lambda message: None)
     return _load(groups, wait or options.waits_for_compiling, tell, tell) or 0.0

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ppssp.heuristics.parameters import UNSCHEDULING
+from ppssp.heuristics.rolling.coverage import size_obstacle
 from ppssp.instances.features import PACKED, Feature
-from ppssp.solving.team import Stepper
+from ppssp.solving.team import Stepper, Team
 
 
 class Greedy(Stepper):
@@ -16,6 +17,13 @@ class Greedy(Stepper):
     handles = PACKED | {Feature.PATH, Feature.SIDE_ROWS}
     kernels, path_kernels = ("decoder",), ("path annealing",)
     makes_first_plan = True
+
+    def __init__(self, team: Team, copy: int = 0) -> None:
+        super().__init__(team, copy)
+        network = self.network
+        required = any(job.modes for each in network.possible if each.forced for job in each.jobs)
+        self._fits_modes = required and not network.protection.by_path and not size_obstacle(network)
+        self.groups += ("rolling",) * self._fits_modes
 
     def steps(self) -> Iterator[None]:
         if self.network.protection.by_path:
@@ -30,6 +38,10 @@ class Greedy(Stepper):
             if start := self.team.start:  # its starts may allow cheaper orders than it has
                 self.board.offer(self.pool.packed.plan(self.network.starts(start)), "start")
             AnnealingSearch(self.pool.packed, self.seed(), self).first_plan()
+            if self.pool.best_starts() is None and self._fits_modes:
+                from ppssp.heuristics.rolling.search import RollingSearch
+
+                yield from RollingSearch(self.pool.packed, self.seed(), self, None).first_plan()
             if self.pool.best_starts() is None:
                 yield from self._unschedule()
 

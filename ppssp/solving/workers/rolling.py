@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 
-from ppssp.heuristics.parameters import ROLLING
+from ppssp.heuristics.rolling.coverage import size_obstacle
 from ppssp.instances.features import BUDGETING, LOT_SIZING, PACKED, PROTECTIONS, VARYING_LOADS, Feature
 from ppssp.presolve.structure import has_networks
 from ppssp.solving.team import Stepper
-
-_MOST_ENTRIES = 5_000_000  # in a table by project and period, or by task and resource
 
 
 class RollingHorizon(Stepper):
@@ -22,17 +20,7 @@ class RollingHorizon(Stepper):
     makes_moves = True
 
     def obstacle(self) -> str:
-        network, resources = self.network, len(self.network.problem.resources)
-        if not resources:
-            return "no resource is shared over time"
-        ways, tables = len(network.jobs) + len(network.modes), len(network.candidates) + 10 * resources
-        large = (
-            len(network.jobs) > ROLLING.most_items or max(tables * network.horizon, ways * resources) > _MOST_ENTRIES
-        )
-        return (
-            f"there are more than {ROLLING.most_items:,} tasks, or too many projects or resources for the horizon"
-            * large
-        )
+        return size_obstacle(self.network) if self.network.problem.resources else "no resource is shared over time"
 
     def drawback(self) -> str:
         network = self.network
