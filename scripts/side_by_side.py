@@ -29,7 +29,7 @@ ABLATIONS = {
     "greedy": ("programmes/programme-50x100-T3650-s1.json", 3, ""),
     "aggregated": ("multitask --projects 10000 --tasks 4 --seed 5", 7, ""),
     "closure": ("public/minelib-zuck-small.json", 20, ""),
-    "lagrangian": ("programmes/programme-20x20-T1095-lags-s1.json", 5, ""),
+    "lagrangian": ("programmes/programme-25x40-T1825-s1.json", 5, ""),
     "core": ("discounted --projects 1000 --seed 5", 10, ""),
     "genetic": ("public/makespans/mplib/MPLIB1_Set3_1502.rcmp", 5, ""),
     "threshold": ("public/field/knapsack/RKP_05000_05000_3_01.json", 5, ""),
@@ -43,7 +43,7 @@ ABLATIONS = {
     "benders": ("suite/multitask-10x2-T100-s1.json", 15, ""),
     "selection-search": ("suite/multitask-30x4-T150-s1.json", 15, ""),
     "milp": ("public/petersen-7.json", 5, ""),
-    "lns": ("suite/interdependent-200x4-T60-s1.json", 10, "annealing"),
+    "lns": ("suite/interdependent-200x4-T60-s1.json", 10, "annealing,rolling-horizon"),
 }
 FLAGS = {"threshold": ("--gamma-use", "10")}
 
@@ -110,12 +110,16 @@ def known(other: Path, values: Path, seconds: float) -> None:
     for side in sides:
         command(side, "compile")
     sets: dict[str, list[tuple[float, list[Answer]]]] = defaultdict(list)
+    behind = []
     for row in csv.DictReader(values.read_text().splitlines()):
         file, best = (values.parent / row["file"]).resolve(), float(row["best"])
         answers = [solve(side, file, seconds, 0, *row["flags"].split()) for side in sides]
         if answers[0].bound < best - 1e-9 * abs(best):
             sys.exit(f"{file}: the bound {answers[0].bound} contradicts the published plan")
         sets[file.parent.name].append((best, answers))
+        if not answers[0].proven:
+            exact = solve(ROOT, file, seconds, 0, *row["flags"].split(), "--method", "exact")
+            behind += [f"{file.stem} ({answers[0].value:g} against {exact.value:g})"] * (exact.value > answers[0].value)
     print(f"| Set | Under the best known | Own gap | Proven | Slowest first plan | {other.name}: under | Its gap |")
     print("|---" * 7 + "|")
     means = []
@@ -129,6 +133,7 @@ def known(other: Path, values: Path, seconds: float) -> None:
         own = f"{gaps[0]:.1%} | {sum(each.proven for each in ours)} | {max(each.first for each in ours):.1f} s"
         print(f"| {name} ({len(rows)}) | {means[-1][0]:.2%} | {own} | {means[-1][1]:.2%} | {gaps[1]:.1%} |")
     print("| Mean of the sets | {:.2%} | | | | {:.2%} | |".format(*map(mean, zip(*means, strict=True))))
+    print(f"\n`auto` is behind `--method exact` on: {', '.join(behind) or 'no file'}.")
 
 
 def ablation(workers: list[str], shared: Path, seeds: int) -> None:
@@ -146,7 +151,7 @@ def ablation(workers: list[str], shared: Path, seeds: int) -> None:
                 for seed in range(seeds)
             ]
         name = f"`{problem}`" if " " in problem else file.stem
-        name += f", without `{absent}`" * bool(absent)
+        name += f", without {' and '.join(f'`{each}`' for each in absent.split(','))}" * bool(absent)
         cells = " | ".join(cell(list(side)) for side in zip(*runs, strict=True))
         print(f"| `{worker}` | {name} | {seconds} s | {cells} |", flush=True)
 
