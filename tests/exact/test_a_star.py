@@ -71,3 +71,20 @@ def test_the_search_lets_a_task_wait_with_the_milestone_before_it(seeded):
     problem = ppssp.Problem(**document | {"horizon": 13})
     best = ppssp.solve(problem, method="exact", gap=0).objective
     assert alone("a-star", problem).bound == pytest.approx(best)
+
+
+def test_with_a_crew_the_search_proves_the_optimum_of_the_milp(seeded):
+    document = ppssp.generate("perishable", tasks=7, materials=2, horizon=20, seed=seeded).model_dump(exclude_none=True)
+    rng = random.Random(seeded)
+    for task in document["projects"][0]["tasks"]:
+        task["duration"] = rng.choice([0, 1, 2, 2, 3])
+        task["uses"] = {name: amount for name, amount in task["uses"].items() if rng.random() < 0.7}
+        task["uses"] |= {"crew": rng.randint(1, 3), "crane": rng.randint(0, 1)}
+    document["resources"] = [{"name": "crew", "capacity": rng.randint(3, 5)}, {"name": "crane", "capacity": 2}]
+    document["projects"][0]["deadline"] = rng.randint(8, 14)
+    problem = ppssp.Problem(**document)
+    exact, found = ppssp.solve(problem, method="exact", gap=0), alone("a-star", problem)
+    if exact.plan:
+        assert (found.status, found.objective) == ("optimal", pytest.approx(exact.objective))
+    else:
+        assert found.plan is None

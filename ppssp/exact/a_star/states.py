@@ -1,8 +1,8 @@
 """The state space of the A* search for the cheapest orders.
 
-A state says which tasks have started, how long the others must wait, and how old each material's last order is. No cost
-depends on the date, so of two equal states the one that is neither dearer nor later dominates. The lot-sizing bound
-along paths of tasks is the admissible heuristic.
+A state says which tasks have started, how long the others must wait, how old each material's last order is and, where
+resources count, for how long each task still runs. No cost depends on the date, so of two equal states the one that is
+neither dearer nor later dominates. The lot-sizing bound along paths of tasks is the admissible heuristic.
 """
 
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from ppssp.kernels.arrays import INT, REAL, Array, record
 from ppssp.kernels.jit.decorators import HUGE, inline, inner, kernel
 
 STARTED = 255  # in place of a wait
+_ROOM = 1 << 62  # a need that no order meets: the job may take room that another wants
 STATE = record(
     spent=REAL,  # on the way here; HUGE once a better way is known
     least=REAL,  # that any plan through it costs
@@ -38,16 +39,22 @@ class Layout(NamedTuple):
     spoilt: Array  # by material, the age that stands for no order
     waiting: Array  # by material and age
     ahead: Array  # by job, material and age
+    uses: Array  # by job and resource
+    capacities: Array
+    chains: Array  # by job, a number that it shares only with jobs that it never runs beside
 
 
 class Store(NamedTuple):
     states: Array
-    keys: Array  # by state: each job's wait, then each material's age
+    keys: Array  # by state: each job's wait, each material's age, and with resources each job's time left
     slots: Array  # by hash, the last state
     controls: Array
     waits: Array  # by number of jobs decided: each job's wait, or STARTED
     costs: Array  # by number of jobs decided, and material: the demand now, and the rest with a new order and without
     floors: Array  # by material, what the rest costs at least
+    loads: Array  # by number of jobs decided, and resource
+    needs: Array  # by job, what must be ordered for it to start now at no cost to anything
+    peaks: Array  # by chain
 
 
 @inline
@@ -119,12 +126,18 @@ def _step_on(layout: Layout, store: Store, state: int, depth: int, ordered: int)
     key, step, spent, least, changed = store.keys[store.controls[0].stored], STARTED, here.spent, 0.0, False
     for job in range(jobs):
         # A task that could start now at no cost does.
-        if waits[job] == 1 and not store.keys[state, job] and not layout.needs[job] & ~ordered:
+        if waits[job] == 1 and not store.keys[state, job] and not store.needs[job] & ~ordered:
             return
         step = min(step, waits[job])
     for job in range(jobs):
         key[job] = waits[job] - step * (waits[job] != STARTED)
         changed = changed or key[job] != store.keys[state, job]
+    running = jobs + len(layout.fixed)
+    for job in range(len(key) - running):
+        begins = waits[job] == STARTED and store.keys[state, job] != STARTED
+        left = layout.durations[job] if begins else store.keys[state, running + job]
+        key[running + job] = max(left - step, 0)
+        changed = changed or left > 0
     for material in range(len(layout.fixed)):
         afresh = ordered >> material & 1 > 0
         now, later = _option(layout, store, state, depth, material, afresh)
@@ -180,6 +193,10 @@ def _hold(layout: Layout, store: Store, state: int, depth: int, job: int) -> Non
 def _decide(layout: Layout, store: Store, state: int, depth: int, job: int, starts: bool) -> bool:
     """Fill the next level. False if no plan that is cheap enough follows."""
     waits, costs, here = store.waits[depth + 1], store.costs[depth + 1], store.states[state]
+    for resource in range(len(layout.capacities)):
+        store.loads[depth + 1, resource] = store.loads[depth, resource] + starts * layout.uses[job, resource]
+        if store.loads[depth + 1, resource] > layout.capacities[resource]:
+            return False
     for other in range(len(waits)):
         waits[other] = store.waits[depth, other]
     for material in range(len(layout.fixed)):
@@ -201,9 +218,27 @@ def _decide(layout: Layout, store: Store, state: int, depth: int, job: int, star
         least += max(min(waiting + later, fixed + then), store.floors[material])
         certain |= (waiting >= fixed and costs[material, 0] > 0) << material
     for other in range(job + 1):
-        if waits[other] == 1 and not store.keys[state, other] and not layout.needs[other] & ~certain:
+        if waits[other] == 1 and not store.keys[state, other] and not store.needs[other] & ~certain:
             return False
     return bool(least < store.controls[0].most)
+
+
+@inner
+def _may_crowd(layout: Layout, store: Store, key: Array, job: int) -> bool:
+    """Whether, if it starts now, it could overload a resource with any jobs that may run beside it."""
+    running = len(layout.durations) + len(layout.fixed)
+    for resource in range(len(layout.capacities)):
+        load = layout.uses[job, resource]
+        for chain in range(len(store.peaks)):
+            store.peaks[chain] = 0.0
+        for other in range(len(layout.durations) if load else 0):
+            chain = layout.chains[other]
+            if chain != layout.chains[job] and (key[running + other] or key[other] < layout.durations[job]):
+                load += max(layout.uses[other, resource] - store.peaks[chain], 0.0)
+                store.peaks[chain] = max(store.peaks[chain], layout.uses[other, resource])
+        if load > layout.capacities[resource]:
+            return True
+    return False
 
 
 @inner
@@ -213,8 +248,13 @@ def _expand(layout: Layout, store: Store, state: int, path: Array) -> bool:
     for material in range(len(layout.fixed)):
         store.costs[0, material, 0] = store.costs[0, material, 1] = store.costs[0, material, 2] = 0.0
         store.floors[material] = 0.0
+    for resource in range(len(layout.capacities)):
+        store.loads[0, resource] = 0.0
+        for job in range(jobs):
+            store.loads[0, resource] += (key[jobs + len(layout.fixed) + job] > 0) * layout.uses[job, resource]
     for job in range(jobs):
         store.waits[0, job] = key[job]
+        store.needs[job] = layout.needs[job] | (_ROOM if not key[job] and _may_crowd(layout, store, key, job) else 0)
         if 0 < key[job] < STARTED:
             _hold(layout, store, state, 0, job)
         for material in range(0 if key[job] else len(layout.fixed)):

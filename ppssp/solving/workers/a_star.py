@@ -1,22 +1,26 @@
 """The exact search for problems in which only the orders of materials cost anything."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from ppssp.bounds.lot_sizing.paths import OLDEST, ROUNDING
 from ppssp.bounds.simple import simple_bound
 from ppssp.instances.features import BENEFITS, BUDGETING, RCPSP, SELECTION, TIME_LAGS, VARYING_LOADS, Feature
 from ppssp.solving.team import Stepper
 
+if TYPE_CHECKING:
+    from ppssp.exact.a_star.search import AStar
+
 _MOST_JOBS, _MOST_MATERIALS = 64, 32
 
 
 class AStarWorker(Stepper):
-    """A* search for the cheapest orders of perishable materials, as if required tasks competed for nothing."""
+    """A* search for the cheapest orders of perishable materials, first without the resources and then with them."""
 
     name = "a-star"
-    handles = (RCPSP | SELECTION | BENEFITS) - {Feature.RESOURCES, Feature.EXCLUSIVE}
+    handles = (RCPSP | SELECTION | BENEFITS) - {Feature.EXCLUSIVE}
     handles |= {Feature.MATERIALS, Feature.TASK_DEADLINE}
-    relaxes = BUDGETING | TIME_LAGS | VARYING_LOADS | {Feature.RESOURCES, Feature.QUOTAS, Feature.SIDE_ROWS}
+    relaxes = BUDGETING | TIME_LAGS | VARYING_LOADS | {Feature.QUOTAS, Feature.SIDE_ROWS}
     relaxes |= {Feature.PROTECTED_BENEFIT, Feature.PROTECTED_USE}
     kernels = ("decoder", "a-star")
 
@@ -33,7 +37,12 @@ class AStarWorker(Stepper):
     def steps(self) -> Iterator[None]:
         from ppssp.exact.a_star.search import AStar
 
-        board, search, before_orders = self.board, AStar(self.network), simple_bound(self.network)
+        yield from self._follow(search := AStar(self.network))
+        if self.network.problem.resources and search.starts is not None:
+            yield from self._follow(AStar(self.network, with_resources=True, least=search.least))
+
+    def _follow(self, search: "AStar") -> Iterator[None]:
+        board, before_orders = self.board, simple_bound(self.network)
         while not search.finished:
             search.advance(most := before_orders - board.cutoff)
             if search.starts is not None:
