@@ -39,6 +39,7 @@ nav:
       - spreadsheets.md
       - msproject.md
       - calendars.md
+      - interdependence.md
       - solving.md
       - reports.md
       - replanning.md

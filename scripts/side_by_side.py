@@ -33,6 +33,7 @@ ABLATIONS = {
     "core": ("discounted --projects 1000 --seed 5", 10, ""),
     "genetic": ("public/makespans/mplib/MPLIB1_Set3_1502.rcmp", 5, ""),
     "threshold": ("public/field/knapsack/RKP_05000_05000_3_01.json", 5, ""),
+    "quadratic-knapsack": ("public/synergies/jeu_200_100_4.json", 5, ""),
     "rolling-horizon": ("programmes/programme-25x40-T1825-s1.json", 5, ""),
     "annealing": ("suite/mixed-30x2-T36-s1.json", 5, ""),
     "energetic": ("public/makespans/j120/j12046_1.sm", 5, ""),

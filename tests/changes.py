@@ -123,7 +123,7 @@ class Change:
         cost_of = cache(self._cost)
         for runs in brute._schedules(document, robust):
             if (score := self.score(Facts(document, runs))) is not None:
-                scored.append((self.sense * (score + self.weight * brute._benefit(runs)), runs))
+                scored.append((self.sense * (score + self.weight * brute._benefit(document, runs)), runs))
         for most, runs in sorted(scored, key=lambda pair: -pair[0]):
             if most <= best:  # costs and losses are never negative
                 break

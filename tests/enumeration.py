@@ -25,17 +25,18 @@ def optimum(problem, robust=NOMINAL):
     """The best plan as a `ppssp-plan/1` document with its objective, or None if there is no plan."""
     best = None
     cheapest_orders = cache(lambda index, demand: _cheapest_orders(problem, problem["materials"][index], demand))
-    for runs in sorted(_schedules(problem, robust), key=_benefit, reverse=True):
+    valued = [(_benefit(problem, runs), runs) for runs in _schedules(problem, robust)]
+    for benefit, runs in sorted(valued, key=lambda pair: pair[0], reverse=True):
         # Costs and losses are never negative, so no later schedule can win.
-        if best and _benefit(runs) <= best["objective"]:
+        if best and benefit <= best["objective"]:
             break
         tasks = [placed for run in runs for placed in run.tasks]
         if not (_links_hold(problem, runs) and _quotas_hold(problem, runs)):
             continue
-        if not (_buffers_hold(runs, tasks, robust) and _supplies_last(problem, tasks, robust["use"])):
+        if not (_buffers_hold(runs, tasks, robust) and _supplies_last(problem, runs, robust["use"])):
             continue
         losses = [run.project.get("benefit_deviation", 0) * _worth(problem, run.end) for run in runs]
-        value, orders = _benefit(runs) - worst(losses, robust["benefit"]), []
+        value, orders = benefit - worst(losses, robust["benefit"]), []
         for index, material in enumerate(problem.get("materials", [])):
             cost, placed = cheapest_orders(index, _demand(material, tasks))
             value, orders = value - cost, orders + placed
@@ -69,8 +70,16 @@ def _worth(problem, time):
     return 1 / (1 + problem.get("discount_rate", 0)) ** time
 
 
-def _benefit(runs):
-    return sum(run.benefit for run in runs)
+def _benefit(problem, runs):
+    joint = (each.get("benefit", 0) * _worth(problem, end) for each, _, end in _interactions(problem, runs))
+    return sum(run.benefit for run in runs) + sum(joint)
+
+
+def _interactions(problem, runs):
+    for each in problem.get("interactions", []):
+        members = [run for run in runs if run.project["name"] in each["projects"]]
+        if len(members) == len(each["projects"]):
+            yield each, max(run.start for run in members), max(run.end for run in members)
 
 
 def _schedules(problem, robust):
@@ -113,12 +122,23 @@ def _links_hold(problem, runs):
 
 def _quotas_hold(problem, runs):
     for quota in problem.get("quotas", []):
-        members = [run for run in runs if run.project["name"] in quota["projects"]]
-        spent = (_up_to(_use(task, quota.get("of")), 999) for run in members for task, _, _ in run.tasks)
-        total = sum(spent) if "of" in quota else len(members)
-        if not quota.get("min", 0) - SLACK <= total <= quota.get("max", math.inf) + SLACK:
-            return False
+        amounts = {run.project["name"]: _counted(problem, run, quota.get("of")) for run in runs}
+        total = sum(amount for name, amount in amounts.items() if name in quota.get("projects", amounts))
+        for key, scale in (("", 1), ("_share", sum(amounts.values()))):
+            if f"min{key}" in quota and total < quota[f"min{key}"] * scale - SLACK:
+                return False
+            if f"max{key}" in quota and total > quota[f"max{key}"] * scale + SLACK:
+                return False
     return True
+
+
+def _counted(problem, run, name):
+    if name is None:
+        return 1
+    by_period = name in [each["name"] for each in problem.get("resources", [])]
+    uses = [(_use(task, name), task["duration"] if by_period else 1) for task, _, _ in run.tasks]
+    spent = sum(sum(use) if isinstance(use, list) else use * periods for use, periods in uses)
+    return spent + run.project.get("scores", {}).get(name, 0)
 
 
 def _runs(problem, project, robust):
@@ -133,13 +153,13 @@ def _runs(problem, project, robust):
 def _runs_of(problem, project, tasks, robust):
     share = min(robust["duration"], 1) if robust["duration_model"] == "task" else 0
     lengths = [task["duration"] + math.ceil(share * task.get("duration_deviation", 0) - SLACK) for task in tasks]
+    helped = problem.get("interactions") or any("returns" in t for each in problem["projects"] for t in each["tasks"])
     latest = min(problem["horizon"], project.get("deadline", math.inf))
     for starts in product(*(range(project.get("release", 0), latest - length + 1) for length in lengths)):
         placed = [(task, start, start + length) for task, start, length in zip(tasks, starts, lengths, strict=True)]
         ends = {task["name"]: end for task, _, end in placed}
         waits = [start - ends[other] for task, start, _ in placed for other in task.get("after", [])]
-        # Uses are never negative: what does not fit alone fits in no company.
-        if min(waits, default=0) < 0 or not _supplies_last(problem, placed, robust["use"]):
+        if min(waits, default=0) < 0:
             continue
         first, last = min(starts), max(ends.values())
         late = any(s < task.get("release", 0) or end > task.get("deadline", math.inf) for task, s, end in placed)
@@ -150,7 +170,14 @@ def _runs_of(problem, project, tasks, robust):
         for earner, end in [(project, last), *((task, end) for task, _, end in placed)]:
             benefit += earner.get("benefit", 0) * _worth(problem, end)
             benefit += _entry(earner.get("benefit_by_end", 0), end - 1)
-        yield Run(project, placed, first, last, benefit, min(waits, default=math.inf))
+            if "due" in earner:
+                benefit -= earner.get("late_cost" if end > earner["due"] else "early_cost", 0) * abs(
+                    end - earner["due"]
+                )
+        run = Run(project, placed, first, last, benefit, min(waits, default=math.inf))
+        # Unless something comes back, what does not fit alone fits in no company.
+        if helped or _supplies_last(problem, [run], robust["use"]):
+            yield run
 
 
 def _buffers_hold(runs, tasks, robust):
@@ -160,20 +187,35 @@ def _buffers_hold(runs, tasks, robust):
     return all(run.least_wait >= overrun - SLACK for run in runs)
 
 
-def _supplies_last(problem, tasks, gamma):
-    def fits(name, amounts, limit):
-        deviations = [task.get("uses_deviation", {}).get(name, 0) for task, _ in amounts]
-        return sum(amount for _, amount in amounts) + worst(deviations, gamma) <= limit + SLACK
+def _supplies_last(problem, runs, gamma):
+    tasks = [
+        (task, start, end, start - run.project.get("release", 0)) for run in runs for task, start, end in run.tasks
+    ]
+
+    def fits(supply, amounts, limit):
+        grown = [(task, amount, (1 + supply.get("escalation", 0)) ** delay) for task, amount, delay in amounts]
+        deviations = [task.get("uses_deviation", {}).get(supply["name"], 0) * factor for task, _, factor in grown]
+        return sum(amount * factor for _, amount, factor in grown) + worst(deviations, gamma) <= limit + SLACK
+
+    def returns(name, t):
+        return [
+            (task["returns"][name], t - end)
+            for task, _, end, _ in tasks
+            if end <= t and name in task.get("returns", ())
+        ]
 
     for resource, t in product(problem.get("resources", []), range(problem["horizon"])):
         name = resource["name"]
-        running = [(task, _entry(_use(task, name), t - start)) for task, start, end in tasks if start <= t < end]
-        if not fits(name, running, _entry(resource["capacity"], t)):
+        running = [(task, _entry(_use(task, name), t - s), delay) for task, s, end, delay in tasks if s <= t < end]
+        built = sum(sum(each[age : age + 1]) if isinstance(each, list) else each for each, age in returns(name, t))
+        if not fits(resource, running, _entry(resource["capacity"], t) + built):
             return False
     for budget, t in product(problem.get("budgets", []), range(problem["horizon"] + 1)):
         name = budget["name"]
-        spent = [(task, _up_to(_use(task, name), t - start)) for task, start, _ in tasks if start <= t]
-        if t < budget.get("until", math.inf) and not fits(name, spent, _up_to(budget["limit"], t)):
+        spent = [(task, _up_to(_use(task, name), t - start), delay) for task, start, _, delay in tasks if start <= t]
+        back = sum(_up_to(each, age) for each, age in returns(name, t))
+        back += sum(each.get("saves", {}).get(name, 0) for each, start, _ in _interactions(problem, runs) if start <= t)
+        if t < budget.get("until", math.inf) and not fits(budget, spent, _up_to(budget["limit"], t) + back):
             return False
     return True
 

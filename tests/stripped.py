@@ -30,6 +30,11 @@ def stripped_for(worker, document, robust, seed):
         (Feature.BUDGETS, [document], ["budgets"]),
         (Feature.MATERIALS, [document], ["materials"]),
         (Feature.BUDGET_UNTIL, budgets, ["until"]),
+        (Feature.INTERACTIONS, [document], ["interactions"]),
+        (Feature.ESCALATION, [*resources, *budgets], ["escalation"]),
+        (Feature.DEFLATION, [each for each in (*resources, *budgets) if each.get("escalation", 0) < 0], ["escalation"]),
+        (Feature.RESOURCE_RETURNS, [task.get("returns", {}) for task in tasks], [each["name"] for each in resources]),
+        (Feature.BUDGET_RETURNS, [task.get("returns", {}) for task in tasks], [each["name"] for each in budgets]),
     ]:
         if feature in lacks:
             _drop(parts, *keys)
@@ -37,12 +42,12 @@ def stripped_for(worker, document, robust, seed):
     for way, key in ((way, key) for way in ways for key in ("uses", "uses_deviation") if key in way):
         way[key] = {name: amount for name, amount in way[key].items() if name in names}
     for quota in document.get("quotas", ()):
-        _drop([quota] * (quota.get("of") not in names), "of")
+        _drop([quota] * (quota.get("of") not in {*names, "carbon"}), "of")
     for feature, parts, join in [
         (Feature.VARYING_CAPACITY, resources, max),
         (Feature.BUDGET_ARRIVALS, budgets, sum),
         (Feature.VARYING_COSTS, materials, max),
-        (Feature.LISTED_USES, [way.get("uses", {}) for way in ways], max),
+        (Feature.LISTED_USES, [way.get(key, {}) for way in ways for key in ("uses", "returns")], max),
     ]:
         for part in parts if feature in lacks else ():
             part |= {key: join(value or [0]) for key, value in part.items() if isinstance(value, list)}
@@ -70,6 +75,9 @@ def _shape_values(name, document, ways, horizon, rng):
     projects = document["projects"]
     earners = [*projects, *ways]
     tables = [(part, key) for part in earners for key in ("benefit_by_start", "benefit_by_end") if part.get(key)]
+    if name != "closure" and rng.random() < 0.8:  # or else the values would seldom have the shape that it needs
+        _drop(earners, "early_cost")
+        _drop(earners[len(projects) :] + projects[:-1] * (name != "precedence-tree"), "due")
     if name == "core":
         document["discount_rate"] = 1e4
         projects[0]["required"] = len(projects) > 2 and rng.random() < 0.5

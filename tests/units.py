@@ -3,7 +3,7 @@
 import copy
 import random
 
-MONEY_KEYS = ("benefit", "benefit_deviation", "benefit_by_start", "benefit_by_end")
+MONEY_KEYS = ("benefit", "benefit_deviation", "benefit_by_start", "benefit_by_end", "late_cost", "early_cost")
 
 
 def in_other_units(problem, seed):
@@ -22,14 +22,17 @@ def in_other_units(problem, seed):
         _multiply(material, "order_cost", money)
         _multiply(material, "unit_cost", money / factor)
         _multiply(material, "holding_cost", money / factor)
+    if any(project.get("scores") for project in problem["projects"]):
+        factors["carbon"] = _factor(rng)
     for quota in problem.get("quotas", []):
         for key in ("min", "max") if "of" in quota else ():
             _multiply(quota, key, factors[quota["of"]])
     tasks = [task for project in problem["projects"] for task in project["tasks"]]
-    for part in (*problem["projects"], *tasks, *(mode for task in tasks for mode in task.get("modes", []))):
+    modes = [mode for task in tasks for mode in task.get("modes", [])]
+    for part in (*problem["projects"], *tasks, *modes, *problem.get("interactions", [])):
         for key in MONEY_KEYS:
             _multiply(part, key, money)
-        for amounts in (part.get("uses", {}), part.get("uses_deviation", {})):
+        for amounts in (part.get(key, {}) for key in ("uses", "uses_deviation", "returns", "saves", "scores")):
             for name in amounts:
                 _multiply(amounts, name, factors[name])
     return problem, money

@@ -29,4 +29,5 @@ def simple_bound(network: Network, end: int = 0) -> float:
         }
         for job, amount in (demand for demand in tariff.demands if not demand[0].mode):
             best[job.project] -= amount * cheapest[job.window]
-    return math.fsum(value if network.candidates[index].forced else max(value, 0.0) for index, value in best.items())
+    own = (value if network.candidates[index].forced else max(value, 0.0) for index, value in best.items())
+    return math.fsum([*own, *network.joint_ranges[:, 1].clip(0).tolist()])

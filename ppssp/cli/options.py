@@ -13,6 +13,7 @@ from ppssp.cli.values import (
     heading,
     horizon,
     non_negative,
+    rate,
     share,
     solver_option,
     whole_from,
@@ -39,6 +40,8 @@ _TABLE_KEYS = (
     "sheet",
     "decimal",
     "encoding",
+    "score",
+    "negative",
 )
 _DEVIATIONS = ("benefit", "use", "duration")
 _PROTECTION_KEYS = ("gamma_benefit", "gamma_use", "gamma_duration", "duration_model")
@@ -73,6 +76,15 @@ def add_problem(parser: ArgumentParser, several: bool = False) -> None:
         help="such as benefit=NPV; for several rows to a project, supply=Fund, period=Year and amount=Request",
     )
     add("--tag", action="append", metavar="HEADING", help="group the results by this column; may be repeated")
+    add("--score", action="append", metavar="HEADING", help="keep this column as a score; may be repeated")
+    add(
+        "--escalation",
+        type=rate,
+        action="append",
+        metavar="NAME=RATE",
+        help="the use of NAME grows so, such as capex=3%%",
+    )
+    add("--negative", choices=("zero", "return"), help="what a negative entry by year counts as (default: zero)")
     add("--calendar", metavar="START", help="the first period, such as 2027, FY27, 2027-03 or 2027-01-04")
     add("--period", metavar="UNIT", help="day, workday, week, month, quarter or year")
     add("--holidays", action="append", metavar="DATES", help="days off among workdays: DATE,DATE or FIRST..LAST")
@@ -118,6 +130,7 @@ def table_keywords(arguments: Namespace) -> dict[str, Any]:
     if len(column := dict(arguments.column or ())) < len(arguments.column or ()):
         raise InputError("a key is given twice", "--column")
     amounts = {key: _by_name(f"--{key}", getattr(arguments, key) or []) for key in ("capacity", "budget")}
+    amounts["escalation"] = dict(arguments.escalation or ())
     return {key: getattr(arguments, key) for key in _TABLE_KEYS} | amounts | {"column": column}
 
 

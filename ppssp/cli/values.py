@@ -31,6 +31,15 @@ def share(text: str) -> float:
     raise ArgumentTypeError(f"should be a share such as 20% or 0.2, not {text!r}")
 
 
+def rate(text: str) -> tuple[str, float]:
+    """`capex=3%` or `capex=0.03`, of either sign."""
+    name, _, value = (part.strip() for part in text.rpartition("="))
+    with suppress(ArgumentTypeError):
+        if name:
+            return name, share(value.removeprefix("-")) * (-1 if value.startswith("-") else 1)
+    raise ArgumentTypeError(f"should be NAME=RATE, such as capex=3%, not {text!r}")
+
+
 def numbers(text: str) -> list[float]:
     """`0,1,2.5`, where an entry may also be `first:last` or `first:last:step`."""
     found = []

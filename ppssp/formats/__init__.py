@@ -54,8 +54,9 @@ def read(path: FilePath | Mapping[str, Any] | IO[Any] | Any, **table_options: An
             library, a dictionary of columns, a dictionary of data frames by the names of a workbook's sheets, or a
             problem as the dictionary that its JSON would give.
         **table_options: What a table does not say, as the flags of the same names: `horizon`, `discount_rate`,
-            `capacity` and `budget` (both by name), `column` (key to heading), `tag`, `calendar`, `period`, `holidays`,
-            `workweek`, `dates`, `sheet`, `decimal` and `encoding`. Microsoft Project XML takes the first four, `dates`,
+            `capacity`, `budget` and `escalation` (all by name), `column` (key to heading), `tag`, `score`, `negative`,
+            `calendar`, `period`, `holidays`, `workweek`, `dates`, `sheet`, `decimal` and `encoding`.
+            Microsoft Project XML takes the first four, `dates`,
             and `benefits`, which is the path of a table of each project's benefit.
 
     Returns:

@@ -65,7 +65,9 @@ def generate(
         document = portfolios.BUILDERS[name](draws, sizes)
         add_rules(document, added, int(seed))
         shape = f"{sizes.projects}x{sizes.resources}" + (f"-{complexity}" if complexity else "")
-        shape += "".join(f"-{each}" for each in sorted(added)) if len(added) < len(FEATURES) else "-all"
+        shape += "".join(
+            f"-{each}" for each in sorted({"all", *added} - {*FEATURES} if added >= {*FEATURES} else added)
+        )
     else:
         if network is None:
             document = perishable.on_random_network(draws, sizes)

@@ -44,6 +44,8 @@ class Complexity:
 
 COMPLEXITIES = {"low": Complexity(3, 60, 16), "medium": Complexity(4, 45, 8), "high": Complexity(6, 30, 5)}
 FEATURES = ("milestones", "profiles", "modes", "deadlines", "after", "links", "windows", "spans", "quotas", "tags")
+# `all` leaves these out, so that a seed keeps giving the problem that it always has.
+FURTHER_FEATURES = ("interactions", "returns", "escalation", "due", "scores")
 FAMILIES = {
     "interdependent": Family(
         paper="kumar",
@@ -112,13 +114,13 @@ def whole(option: str, value: object, least: int = 1) -> int:
 
 
 def resolve_features(name: str, given: str | Iterable[str]) -> set[str]:
-    """From names, or one text with commas between them. `all` stands for every one."""
+    """From names, or one text with commas between them. `all` stands for every one of `FEATURES`."""
     features = [each.strip() for each in given.split(",")] if isinstance(given, str) else list(given)
     if features:
         _require_option(name, "features")
     for feature in features:
-        require_choice("feature", feature, (*FEATURES, "all"))
-    return set(FEATURES if "all" in features else features)
+        require_choice("feature", feature, (*FEATURES, *FURTHER_FEATURES, "all"))
+    return {*features, *FEATURES} - {"all"} if "all" in features else set(features)
 
 
 def _require_option(name: str, option: str) -> None:

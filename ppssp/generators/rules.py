@@ -3,8 +3,9 @@
 from collections.abc import Callable, Collection, Iterator
 from itertools import accumulate, pairwise
 
+from ppssp.generators import interdependence
 from ppssp.generators.draws import Draws
-from ppssp.generators.families import FEATURES
+from ppssp.generators.families import FEATURES, FURTHER_FEATURES
 from ppssp.generators.parts import Document
 
 _DISTRICTS = ("north", "south", "east")
@@ -15,7 +16,7 @@ _SEED_BITS = 64
 
 def add_rules(problem: Document, features: Collection[str], seed: int) -> None:
     """Each feature has draws of its own, apart from those that made the problem."""
-    for number, feature in enumerate(FEATURES, 1):
+    for number, feature in enumerate((*FEATURES, *FURTHER_FEATURES), 1):
         if feature in features:
             _ADDERS[feature](Draws(seed + (number << _SEED_BITS)), problem)
 
@@ -129,3 +130,4 @@ _ADDERS: dict[str, Callable[[Draws, Document], None]] = {
     adder.__name__.lstrip("_"): adder
     for adder in (_milestones, _profiles, _modes, _deadlines, _after, _links, _windows, _spans, _quotas, _tags)
 }
+_ADDERS |= {name: getattr(interdependence, name) for name in FURTHER_FEATURES}

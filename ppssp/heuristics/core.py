@@ -17,7 +17,7 @@ def core_deadline(network: Network) -> int | None:
         return None
     deadline = min(each.end_window.start for each in optional) + int((network.discounts > _FADED).sum())
     projects = (each.project for each in optional)
-    tabled = (p.benefit_by_start or p.benefit_by_end or any(task.benefit_by_end for task in p.tasks) for p in projects)
+    tabled = (p.benefit_by_start or p.has_end_values or any(task.has_end_values for task in p.tasks) for p in projects)
     return None if deadline > _LARGEST_CORE * network.horizon or any(tabled) else deadline  # a table is not discounted
 
 

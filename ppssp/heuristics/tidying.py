@@ -8,9 +8,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ppssp.instances.checker import check
+from ppssp.instances.features import INTERDEPENDENCE
 from ppssp.instances.plan import Order, Plan
 from ppssp.instances.problem import Problem
-from ppssp.instances.series import Floats, entries
+from ppssp.instances.series import Floats, end_values, entries
 from ppssp.instances.tolerance import allowed
 from ppssp.instances.usage import loads, placements
 from ppssp.instances.valuation import project_benefits
@@ -20,6 +21,7 @@ from ppssp.presolve.resolution import Resolution
 
 _CHECKING_WORK = 60_000  # in jobs and periods checked; counted, not timed, so that a seed gives one plan
 _MOST_JOBS = 10_000  # beyond this, one check of the plan takes a good part of a second
+_MOST_HELPERS = 50  # projects with joint benefits, beyond which it is not checked whether each adds anything
 _STARTS_TRIED = 3  # for one job, where only the checker can tell
 
 
@@ -53,7 +55,9 @@ class _Tidier:
         for arc in network.arcs:
             self._arcs[arc.after].append(arc)
         periods = network.horizon * (1 + len(network.problem.supply_names()))
-        self._checks = _CHECKING_WORK // (np.count_nonzero(self.starts >= 0) + periods // 8 + 50)
+        self._checks = _CHECKING_WORK // (
+            np.count_nonzero(self.starts >= 0) + (periods + len(network.joints)) // 8 + 50
+        )
         self._halfway, self._deadline = (time.monotonic() + share * seconds for share in (0.5, 1.0))
 
     def result(self, otherwise: Plan) -> Plan:
@@ -63,8 +67,10 @@ class _Tidier:
     def drop_worthless(self) -> None:
         network = self.network
         earned = project_benefits(network.problem, placements(network.problem, network.plan(self.starts)))
+        helping = {index for joint in network.joints if joint.benefit > 0 for index in joint.members}
+        many = len(helping) > _MOST_HELPERS
         for each in reversed(network.possible):
-            if not each.forced and earned.get(each.project.name, 1.0) <= 0:
+            if not (each.forced or (many and each.index in helping)) and earned.get(each.project.name, 1.0) <= 0:
                 starts = self.starts.copy()
                 starts[[way.index for job in each.jobs for way in (job, *job.modes)]] = -1
                 self._try(starts, self.orders)
@@ -89,8 +95,9 @@ class _Tidier:
             name: allowed(np.array(load.limit)) - load.used for name, load in loads(network.problem, placed).items()
         }
         buffer = protection.buffer(each.task for each in placed)
-        # What a move does to a worst case or to the orders is left to the checker.
+        # What a move does to a worst case, to the orders or to other projects is left to the checker.
         plain = not (protection.use or self.orders or (protection.benefit and network.problem.discount_rate))
+        plain = plain and not network.features.keys() & INTERDEPENDENCE
         times = self.starts[: len(network.jobs)]
         for index in np.argsort(times, kind="stable")[np.count_nonzero(times < 0) :].tolist():
             job, start = self._ways[index], int(self.starts[index])
@@ -137,11 +144,11 @@ class _Tidier:
         network, job = self.network, self._ways[index]
         each = network.candidates[job.project]
         firsts, lasts = starts, starts + job.duration
-        values = job.task.benefit * network.discounts[lasts] + entries(job.task.benefit_by_end, lasts - 1)
+        values = job.task.benefit * network.discounts[lasts] + end_values(job.task, lasts)
         if others := [self._ways[other.index] for other in each.jobs if other.index != index]:
             firsts = np.minimum(firsts, min(self.starts[other.index] for other in others))
             lasts = np.maximum(lasts, max(self.starts[other.index] + other.duration for other in others))
-        values += each.project.benefit * network.discounts[lasts] + entries(each.project.benefit_by_end, lasts - 1)
+        values += each.project.benefit * network.discounts[lasts] + end_values(each.project, lasts)
         return values + entries(each.project.benefit_by_start, firsts)
 
     def _draws(self, room: dict[str, Floats], job: Job) -> list[tuple[Floats, Floats]]:

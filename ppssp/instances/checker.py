@@ -16,10 +16,11 @@ from ppssp.instances.path.coverage import require_path_scope
 from ppssp.instances.path.order import TaskOrder
 from ppssp.instances.plan import HoldsPlan, Plan, plan_in
 from ppssp.instances.problem import Problem, require_problem
+from ppssp.instances.quotas import quota_uses
 from ppssp.instances.redating import on_calendar_of
 from ppssp.instances.tolerance import STATED
-from ppssp.instances.usage import Placement, broken_quotas, loads, placements, stocks
-from ppssp.instances.valuation import Breakdown, Spans, breakdown_of, project_spans
+from ppssp.instances.usage import Placement, Spans, loads, placements, project_spans, stocks
+from ppssp.instances.valuation import Breakdown, breakdown_of
 from ppssp.instances.variations import is_forbidden
 
 
@@ -167,9 +168,14 @@ def _links(problem: Problem, plan: Plan, placed: list[Placement]) -> Iterator[st
 
 
 def _quotas(problem: Problem, placed: list[Placement]) -> Iterator[str]:
-    for quota, total in broken_quotas(problem, placed):
-        wanted = f"at least {quota.min:.13g}" if total < (quota.min or 0) else f"at most {quota.max:.13g}"
-        yield f"the quota {quota.name} is at {total:.13g} {f'of {quota.of}' if quota.of else 'projects'}, not {wanted}"
+    for use in quota_uses(problem, placed):
+        quota = use.quota
+        for side in use.broken[:1]:
+            wanted = f"{'at least' if side.startswith('min') else 'at most'} {use.limit(side):.13g}"
+            if side.endswith("share"):
+                wanted += f", which is {100 * getattr(quota, side):.13g}% of {use.whole:.13g}"
+            unit = f"of {quota.of}" if quota.of else "projects"
+            yield f"the quota {quota.name} is at {use.total:.13g} {unit}, not {wanted}"
 
 
 def _windows(problem: Problem, spans: Spans, ends: str) -> Iterator[str]:

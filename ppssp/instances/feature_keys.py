@@ -10,7 +10,7 @@ import numpy as np
 
 from ppssp.instances.features import Feature, Features
 from ppssp.instances.fields import Part
-from ppssp.instances.parts import Budget, Link, Material, Mode, Portfolio, Project, Quota, Resource, Task
+from ppssp.instances.parts import Budget, Interaction, Link, Material, Mode, Portfolio, Project, Quota, Resource, Task
 from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.series import values_by_end, varies
@@ -28,16 +28,20 @@ def _keys(names: str, meaning: Meaning) -> dict[str, Meaning]:
 def _rises(project: Project, problem: Problem) -> bool:
     earners: list[Project | Task] = [project, *(way for task in project.tasks for way in task.in_each_mode())]
     rate = problem.discount_rate
-    if tabled := [each for each in earners if each.benefit_by_end]:
+    if tabled := [each for each in earners if each.has_end_values]:
         discounts = (1.0 + rate) ** -np.arange(problem.horizon + 1.0)
         if any((np.diff(values_by_end(each, discounts)) > 0).any() for each in tabled):
             return True
-    return any(each.benefit * rate < 0 for each in earners if not each.benefit_by_end)
+    return any(each.benefit * rate < 0 for each in earners if not each.has_end_values)
 
 
 def _has_profile(way: Task | Mode, problem: Problem) -> bool:
     uses = way.uses or {}
     return tuple in map(type, uses.values()) and any(varies(uses.get(each.name, 0.0)) for each in problem.resources)
+
+
+def _returns_to(kind: str) -> Test:
+    return lambda task, problem: task.returns and any(each.name in task.returns for each in getattr(problem, kind))
 
 
 # Some keys only describe, and some are part of every problem. Deviations count through the gamma that protects them.
@@ -51,6 +55,13 @@ _WAY: dict[str, Meaning] = {
         Feature.PROFILES: _has_profile,
     },
 }
+_DUE = _keys(
+    "due late_cost early_cost", {Feature.DUE_COSTS: lambda part, _: part.due is not None and part.has_due_costs}
+)
+_ESCALATION: Meaning = {
+    Feature.ESCALATION: lambda supply, _: supply.escalation > 0,
+    Feature.DEFLATION: lambda supply, _: supply.escalation < 0,
+}
 KEYS: dict[type[Part], dict[str, Meaning]] = {
     Portfolio: {
         **_keys("format name horizon projects resources budgets materials calendar currency", _NOTHING),
@@ -58,6 +69,7 @@ KEYS: dict[type[Part], dict[str, Meaning]] = {
         "together": {Feature.TOGETHER: lambda problem, _: any(len(group) > 1 for group in problem.together)},
         "requires": Feature.REQUIRES,
         "quotas": Feature.QUOTAS,
+        "interactions": Feature.INTERACTIONS,
         "discount_rate": Feature.DISCOUNTING,
     },
     Protection: {
@@ -72,11 +84,13 @@ KEYS: dict[type[Part], dict[str, Meaning]] = {
     Resource: {
         "name": Feature.RESOURCES,
         "capacity": {Feature.VARYING_CAPACITY: lambda resource, _: varies(resource.capacity)},
+        "escalation": _ESCALATION,
     },
     Budget: {
         "name": Feature.BUDGETS,
         "limit": {Feature.BUDGET_ARRIVALS: lambda budget, _: isinstance(budget.limit, tuple)},
         "until": {Feature.BUDGET_UNTIL: lambda budget, problem: budget.until in range(problem.horizon + 1)},
+        "escalation": _ESCALATION,
     },
     Material: {
         **_keys("name shelf_life", Feature.MATERIALS),
@@ -85,10 +99,12 @@ KEYS: dict[type[Part], dict[str, Meaning]] = {
         "holding_cost": {Feature.VARYING_COSTS: lambda material, _: varies(material.holding_cost)},
     },
     Stocked: _keys("opens lots", {Feature.STOCK: lambda *_: True}),
-    Quota: _keys("name projects of min max", _NOTHING),
+    Quota: _keys("name projects of min max min_share max_share", _NOTHING),
+    Interaction: _keys("projects name benefit saves", _NOTHING),
     Link: _keys("task project kind lag max_lag", _NOTHING),
     Project: {
-        **_keys("name tags benefit_deviation", _NOTHING),
+        **_keys("name tags scores benefit_deviation", _NOTHING),
+        **_DUE,
         "tasks": {Feature.SEVERAL_TASKS: lambda project, _: len(project.tasks) > 1},
         "required": {
             Feature.OPTIONAL: lambda project, _: not project.required,
@@ -107,7 +123,9 @@ KEYS: dict[type[Part], dict[str, Meaning]] = {
     },
     Task: {
         **_WAY,
-        **_keys("after due", _NOTHING),
+        **_DUE,
+        "after": _NOTHING,
+        "returns": {Feature.BUDGET_RETURNS: _returns_to("budgets"), Feature.RESOURCE_RETURNS: _returns_to("resources")},
         **_keys("deadline latest_start", {Feature.TASK_DEADLINE: lambda task, _: task.has_time_limit}),
         "benefit_by_end": {Feature.TASK_BENEFITS: lambda task, _: task.benefit_by_end and any(task.benefit_by_end)},
         "release": Feature.TASK_RELEASE,
@@ -123,7 +141,7 @@ def features(problem: Problem, protection: Protection) -> Features:
     found: dict[str, str] = {}
     for parts, owners in _parts(problem, protection):
         kinds = dict.fromkeys(map(type, parts))
-        for kind in kinds:
+        for kind in filter(_tests, kinds):
             own = [type(part) is kind for part in parts] if len(kinds) > 1 else [True] * len(parts)
             for feature, test in _tests(kind):
                 showing = compress(compress(owners, own), (test(part, problem) for part in compress(parts, own)))
@@ -154,6 +172,7 @@ def _parts(problem: Problem, protection: Protection) -> Iterator[tuple[list[Any]
     yield [problem, protection], ["", ""]
     for named in (problem.projects, problem.resources, problem.budgets, problem.materials, problem.quotas):
         yield list(named), [each.name for each in named]
+    yield list(problem.interactions), [""] * len(problem.interactions)
     tasks = [task for project in problem.projects for task in project.tasks]
     owners = [project.name for project in problem.projects for _ in project.tasks]
     yield tasks, owners

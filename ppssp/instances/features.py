@@ -36,13 +36,19 @@ class Feature(StrEnum):
     BENEFIT_BY_START = "benefit_by_start"
     BENEFIT_BY_END = "a project's benefit_by_end"
     TASK_BENEFITS = "task benefits"
-    RISING_VALUES = "a benefit that rises with the end (a rising benefit_by_end, or a discounted cost)"
+    RISING_VALUES = "a benefit that rises with the end (a rising benefit_by_end, an early_cost, or a discounted cost)"
     MODES = "task modes"
     LINKS = "links between tasks"
     TASK_RELEASE = "a task's own release"
     TASK_DEADLINE = "a task's own deadline or fixed start"
     MAX_SPAN = "max_span"
     QUOTAS = "quotas"
+    DUE_COSTS = "costs of ending after or before a due date"
+    ESCALATION = "escalation"
+    DEFLATION = "an escalation below 0"
+    BUDGET_RETURNS = "returns to a budget"
+    RESOURCE_RETURNS = "returns to a resource"
+    INTERACTIONS = "interactions"
     PROTECTED_BENEFIT = "a gamma for benefits"
     PROTECTED_USE = "a gamma for use (--gamma-use)"
     SHARED_BUFFER = "the shared duration model"
@@ -71,13 +77,18 @@ RCPSP = frozenset(
 SELECTION = frozenset({Feature.OPTIONAL, Feature.EXCLUSIVE, Feature.TOGETHER, Feature.REQUIRES})
 BENEFITS = frozenset(
     {Feature.BENEFIT, Feature.BENEFIT_BY_START, Feature.BENEFIT_BY_END, Feature.TASK_BENEFITS, Feature.RISING_VALUES}
+    | {Feature.DUE_COSTS}
 )
 TIME_LAGS = frozenset({Feature.LINKS, Feature.MAX_SPAN})
 BUDGETING = frozenset({Feature.BUDGETS, Feature.BUDGET_ARRIVALS, Feature.BUDGET_UNTIL})
 VARYING_LOADS = frozenset({Feature.VARYING_CAPACITY, Feature.LISTED_USES, Feature.PROFILES})
 LOT_SIZING = frozenset({Feature.MATERIALS, Feature.VARYING_COSTS})
 PROTECTIONS = frozenset({Feature.PROTECTED_BENEFIT, Feature.PROTECTED_USE, Feature.SHARED_BUFFER})
-# What the arrays of the compiled code state exactly.
+RETURNS = frozenset({Feature.BUDGET_RETURNS, Feature.RESOURCE_RETURNS})
+# With these, what a project earns or takes depends on the others, or on its start. All but escalation can add value or
+# room, so they cannot simply be left out.
+INTERDEPENDENCE = RETURNS | {Feature.INTERACTIONS, Feature.ESCALATION, Feature.DEFLATION}
+# What the arrays of the compiled code state exactly. Only code that asks for them finds INTERDEPENDENCE there too.
 PACKED = frozenset(
     {Feature.DISCOUNTING, Feature.TASK_DEADLINE, Feature.MODES, Feature.QUOTAS}
     | (RCPSP | SELECTION | BENEFITS | TIME_LAGS | BUDGETING | VARYING_LOADS | LOT_SIZING | PROTECTIONS)

@@ -52,6 +52,11 @@ Series = Annotated[
     Annotated[Amount, Tag(SERIES_TAGS[0])] | Annotated[tuple[Amount, ...], Tag(SERIES_TAGS[1])],
     Discriminator(_series_tag),
 ]
+SignedSeries = Annotated[
+    Annotated[Money, Tag(SERIES_TAGS[0])] | Annotated[tuple[Money, ...], Tag(SERIES_TAGS[1])],
+    Discriminator(_series_tag),
+]
+Share = Annotated[float, Field(allow_inf_nan=False, ge=0, le=1), _NUMBER_ONLY]
 
 
 def at(series: float | tuple[float, ...] | None, index: int) -> float:

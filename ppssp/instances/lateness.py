@@ -7,7 +7,7 @@ from ppssp.instances.errors import some_of
 from ppssp.instances.parts import Project
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
-from ppssp.instances.usage import placements
+from ppssp.instances.usage import placements, project_spans
 
 
 def requested_start(problem: Problem, project: Project) -> int | None:
@@ -26,9 +26,13 @@ def lateness_notes(problem: Problem, plan: Plan) -> Iterator[str]:
     calendar, missed, slipped = problem.calendar, [], []
     has_markers = any(task.due is not None for project in problem.projects for task in project.tasks)
     for project, task, _, end in placements(problem, plan) if has_markers else ():
-        if task.due is not None and end > task.due:
+        if task.due is not None and end > task.due and not task.late_cost:
             name = project.name if len(project.tasks) == 1 else f"{project.name}/{task.name}"
             missed.append(f"{name} (due {end_label(calendar, task.due)}, ends {end_label(calendar, end)})")
+    marked = {each.name: each.due for each in problem.projects if each.due is not None and not each.late_cost}
+    for name, (_, end) in project_spans(placements(problem, plan) if marked else ()).items():
+        if end > marked.get(name, end):
+            missed.append(f"{name} (due {end_label(calendar, marked[name])}, ends {end_label(calendar, end)})")
     for project in (each for each in problem.projects if each.required and each.name in plan.projects):
         start = min(plan.true_start(project.name, task.name) for task in project.tasks)
         if (asked := requested_start(problem, project)) is not None and start > asked:

@@ -8,6 +8,7 @@ MAX_PERIODS = 20_000
 MAX_PROJECTS = 50_000
 MAX_TASKS = 200_000
 MAX_MODES = 1_000  # of one task
+MAX_INTERACTIONS = 500_000
 MAX_SUPPLIES = 1_000  # resources, budgets and materials together
 MAX_LINKS = 5_000_000  # precedences; one between projects counts each last task with each first task
 MAX_USE_PERIODS = 100_000_000  # the sum over tasks of duration times the number of uses

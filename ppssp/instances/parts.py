@@ -7,13 +7,28 @@ from pydantic import Field, model_validator
 
 from ppssp.instances.arguments import plain
 from ppssp.instances.errors import InputError
-from ppssp.instances.fields import Amount, Count, Day, Flag, Money, Name, Number, Part, PositiveCount, Series, Whole
+from ppssp.instances.fields import (
+    Amount,
+    Count,
+    Day,
+    Flag,
+    Money,
+    Name,
+    Number,
+    Part,
+    PositiveCount,
+    Series,
+    Share,
+    SignedSeries,
+    Whole,
+    at,
+)
 from ppssp.instances.limits import MAX_AMOUNT
 
 Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 SHORT_FORM_TASK = "work"
-SHORT_FORM_KEYS = ("duration", "uses", "duration_deviation", "uses_deviation", "modes", "links")
+SHORT_FORM_KEYS = ("duration", "uses", "returns", "duration_deviation", "uses_deviation", "modes", "links")
 
 
 class Resource(Part):
@@ -22,10 +37,12 @@ class Resource(Part):
     Attributes:
         name: Unique among resources, budgets and materials.
         capacity: A number for all periods, or a list with one for each.
+        escalation: The rate at which a task's use grows with each period from its project's release to its start.
     """
 
     name: Name
     capacity: Series
+    escalation: Number = 0.0
 
 
 class Budget(Part):
@@ -35,11 +52,13 @@ class Budget(Part):
         name: Unique among resources, budgets and materials.
         limit: A number for one pot, or a list of what arrives in each period.
         until: Only spending before this time counts.
+        escalation: As for a resource.
     """
 
     name: Name
     limit: Series
     until: Count | None = None
+    escalation: Number = 0.0
 
 
 class Material(Part):
@@ -103,20 +122,68 @@ class Quota(Part):
 
     Attributes:
         name: Unique among quotas.
-        projects: The group.
-        of: A budget, whose total use by the group is bounded. Without it, the selected projects are counted.
-        min: The least.
+        projects: The group, which is all projects by default.
+        of: A score, or a budget or a resource whose stated use counts. Without it, the selected projects are counted.
+        min: The least for the group's total.
         max: The most.
+        min_share: The least, as a share of the total over all selected projects.
+        max_share: The most, as such a share.
     """
 
     name: Name
-    projects: tuple[Name, ...]
+    projects: tuple[Name, ...] | None = None
     of: Name | None = None
-    min: Amount | None = None
-    max: Amount | None = None
+    min: Money | None = None
+    max: Money | None = None
+    min_share: Share | None = None
+    max_share: Share | None = None
+
+    @property
+    def has_shares(self) -> bool:
+        return self.min_share is not None or self.max_share is not None
 
 
-class Task(Part):
+class Interaction(Part):
+    """What several projects gain or lose if all of them are selected.
+
+    Attributes:
+        projects: Two or more.
+        name: For reports.
+        benefit: Received when the last of them ends, and discounted. It may be negative.
+        saves: By budget, what comes back when the last of them starts. It may be negative.
+    """
+
+    projects: tuple[Name, ...]
+    name: str = ""
+    benefit: Money = 0.0
+    saves: dict[Name, Money] = Field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        return self.name or " + ".join(self.projects)
+
+
+class _Earner:
+    """What tasks and projects have in common: a value that follows from their end, and is not discounted."""
+
+    @property
+    def has_due_costs(self: Any) -> bool:
+        return self.due is not None and bool(self.late_cost or self.early_cost)
+
+    @property
+    def has_end_values(self: Any) -> bool:
+        return bool(self.benefit_by_end or self.has_due_costs)
+
+    def due_cost(self: Any, end: int) -> float:
+        if self.due is None:
+            return 0.0
+        return float(self.late_cost * (end - self.due) if end > self.due else self.early_cost * (self.due - end))
+
+    def end_value(self: Any, end: int) -> float:
+        return float(at(self.benefit_by_end, end - 1) - self.due_cost(end))
+
+
+class Task(Part, _Earner):
     """An uninterrupted piece of work.
 
     Attributes:
@@ -133,7 +200,11 @@ class Task(Part):
         modes: Ways to do it, of which a plan picks one.
         links: Time lags against other tasks.
         latest_start: It starts at or before this time.
-        due: A marker for its end. A later end is allowed, and the result tells of it.
+        due: When it should end. Without a `late_cost` it is only a marker, and the result tells if it is missed.
+        late_cost: For each period by which it ends after `due`. It is not discounted.
+        early_cost: The same, for each period before `due`.
+        returns: By supply, what it gives back once it has ended; negative for a running cost. A budget's arrives once,
+            and a resource's adds to every later period. A list gives the periods from its end on.
     """
 
     name: Name
@@ -150,6 +221,9 @@ class Task(Part):
     links: tuple[Link, ...] = ()
     latest_start: Count | None = None
     due: Count | None = None
+    late_cost: Money = 0.0
+    early_cost: Money = 0.0
+    returns: dict[Name, SignedSeries] = Field(default_factory=dict)
 
     @property
     def has_time_limit(self) -> bool:
@@ -177,11 +251,11 @@ class Task(Part):
         return [self.in_mode(mode.name) for mode in self.modes] or [self]
 
 
-class Project(Part):
+class Project(Part, _Earner):
     """A candidate, of which all tasks run or none.
 
-    In place of `tasks` it may give `duration`, `uses`, the two deviations, `modes` and `links`, which mean one task
-    named `work`.
+    In place of `tasks` it may give `duration`, `uses`, `returns`, the two deviations, `modes` and `links`, which mean
+    one task named `work`.
 
     Attributes:
         name: Unique among projects.
@@ -196,6 +270,10 @@ class Project(Part):
         benefit_by_end: Entry `k` is earned if it ends at `k + 1`.
         max_span: Its end is at most this long after its start.
         tags: Texts by name, such as a department, by which outputs are grouped.
+        scores: Numbers of either sign by name, such as carbon, for quotas and fronts.
+        due: As for a task.
+        late_cost: As for a task.
+        early_cost: As for a task.
     """
 
     name: Name
@@ -210,6 +288,10 @@ class Project(Part):
     benefit_by_end: tuple[Money, ...] | None = None
     max_span: Count | None = None
     tags: dict[Name, str] = Field(default_factory=dict)
+    scores: dict[Name, Money] = Field(default_factory=dict)
+    due: Count | None = None
+    late_cost: Money = 0.0
+    early_cost: Money = 0.0
 
     def other_end(self, link: Link, projects: Mapping[str, "Project"]) -> tuple[str, str]:
         """The project and the task that one of this project's links names."""
@@ -266,6 +348,7 @@ class Portfolio(Part):
     quotas: tuple[Quota, ...] = ()
     calendar: Calendar | None = None
     currency: str = ""
+    interactions: tuple[Interaction, ...] = ()
 
     def discount(self, time: int) -> float:
         """What one unit of money at this time is worth at time 0."""
@@ -274,6 +357,18 @@ class Portfolio(Part):
     def supply_names(self) -> list[str]:
         """The resources, then the budgets, then the materials."""
         return [each.name for group in (self.resources, self.budgets, self.materials) for each in group]
+
+    def score_names(self) -> list[str]:
+        return list(dict.fromkeys(name for project in self.projects for name in project.scores))
+
+    def escalations(self) -> dict[str, float]:
+        """The rates that are not 0, by supply."""
+        return {
+            each.name: each.escalation for group in (self.resources, self.budgets) for each in group if each.escalation
+        }
+
+    def members_of(self, quota: Quota) -> tuple[str, ...]:
+        return tuple(each.name for each in self.projects) if quota.projects is None else quota.projects
 
     def latest_end(self, project: Project) -> int:
         return self.horizon if project.deadline is None else min(project.deadline, self.horizon)

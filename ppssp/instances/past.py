@@ -17,8 +17,14 @@ def what_is_left(problem: Problem, plan: Plan) -> tuple[Problem, Plan]:
         return problem, plan
     cutter = _Cutter(problem, plan)
     starts = {name: each | dict.fromkeys(early[name], 0) for name, each in plan.projects.items()}
+    # What came back before the first period is part of the limits, as what was paid is no part of the uses.
+    interactions = tuple(
+        each.model_copy(update={"saves": {}}) if each.saves and all(map(early.get, each.projects)) else each
+        for each in problem.interactions
+    )
+    projects = tuple(map(cutter.project, problem.projects))
     return (
-        problem.model_copy(update={"projects": tuple(map(cutter.project, problem.projects))}),
+        problem.model_copy(update={"projects": projects, "interactions": interactions}),
         plan.model_copy(update={"projects": starts, "began": began}),
     )
 
@@ -75,9 +81,14 @@ def _rest(task: Task, ago: int, resources: Collection[str], materials: Collectio
         return task.model_copy(update={"uses": uses})
     duration = max(task.duration - ago, 0)
     lasting = {name: each for name, each in uses.items() if duration and (name in resources or isinstance(each, tuple))}
+    ended = max(ago - task.duration, 0)
+    to_come = {
+        name: each for name, each in task.returns.items() if not ended or name in resources or isinstance(each, tuple)
+    }
     return task.model_copy(
         update={
             "duration": duration,
+            "returns": {name: each[ended:] if isinstance(each, tuple) else each for name, each in to_come.items()},
             "duration_deviation": task.duration_deviation * bool(duration),
             "uses": {name: each[ago:] if isinstance(each, tuple) else each for name, each in lasting.items()},
             "uses_deviation": {name: each for name, each in task.uses_deviation.items() if name in resources},

@@ -38,6 +38,7 @@ class Problem(Portfolio):  # noqa: PLW1641 - its dictionaries cannot be hashed
         quotas: Bounds on groups of projects.
         calendar: The names of the periods.
         currency: A sign or a code that reports show beside costs.
+        interactions: What projects gain, lose or save together.
     """
 
     _table_facts: TableFacts = PrivateAttr(default=TableFacts())

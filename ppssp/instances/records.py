@@ -9,8 +9,8 @@ from ppssp.instances.past import what_is_left
 from ppssp.instances.path.order import valued_placements
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
-from ppssp.instances.usage import Placement, loads, placements
-from ppssp.instances.valuation import project_benefits, project_spans
+from ppssp.instances.usage import Placement, loads, placements, project_spans
+from ppssp.instances.valuation import project_benefits
 
 
 def task_records(plan: Plan, problem: Problem | None = None) -> list[dict[str, Any]]:

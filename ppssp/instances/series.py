@@ -19,6 +19,14 @@ def varies(series: float | tuple[float, ...]) -> bool:
     return isinstance(series, tuple) and len(set(series)) > 1
 
 
+def end_values(item: Project | Task, ends: NDArray[np.int64]) -> Floats:
+    """Its `benefit_by_end` less the costs of its due date, at each of these ends."""
+    values = entries(item.benefit_by_end, ends - 1)
+    if item.due is not None:
+        values -= np.where(ends > item.due, item.late_cost * (ends - item.due), item.early_cost * (item.due - ends))
+    return values
+
+
 def values_by_end(item: Project | Task, discounts: Floats) -> Floats:
     """What it earns for each end from 0 to the horizon."""
-    return item.benefit * discounts + entries(item.benefit_by_end, np.arange(len(discounts)) - 1)
+    return item.benefit * discounts + end_values(item, np.arange(len(discounts)))

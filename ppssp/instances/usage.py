@@ -1,17 +1,17 @@
 """What a plan draws on, period by period: resource loads, budget spending and material stock."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import accumulate, chain, repeat
 from typing import NamedTuple
 
 from ppssp.instances.collector import collector_paused
 from ppssp.instances.fields import at
-from ppssp.instances.parts import Budget, Material, Project, Quota, Task
+from ppssp.instances.parts import Budget, Interaction, Material, Project, Task
 from ppssp.instances.plan import Plan, worst_case
 from ppssp.instances.problem import Problem
-from ppssp.instances.tolerance import ROUNDING, STATED, exceeds
+from ppssp.instances.tolerance import NOISE, ROUNDING, STATED, exceeds
 
 
 class Placement(NamedTuple):
@@ -21,6 +21,9 @@ class Placement(NamedTuple):
     end: int
 
 
+Spans = dict[str, tuple[int, int]]
+
+
 @dataclass
 class Load:
     """One resource or budget by time. A budget's figures are running totals, up to its `until`."""
@@ -28,9 +31,22 @@ class Load:
     used: list[float]
     margin: list[float]  # what protection adds to `used`
     limit: list[float]
+    returned: list[float] = field(default_factory=list)  # the part of `limit` that the plan gives back, if any
+    noise: float = 0.0  # that rounding can leave where those returns cancel the stated limit
 
     def overruns(self) -> list[int]:
-        return [t for t, limit in enumerate(self.limit) if exceeds(self.used[t] + self.margin[t], limit)]
+        needs = (used + margin - self.noise for used, margin in zip(self.used, self.margin, strict=True))
+        return [t for t, (need, limit) in enumerate(zip(needs, self.limit, strict=True)) if exceeds(need, limit)]
+
+    def give_back(self, amounts: list[tuple[int, float]], lasting: bool) -> None:
+        """Each amount comes at its time, and stays if it is `lasting`."""
+        steps = [0.0] * len(self.limit)
+        for time, amount in (pair for pair in amounts if pair[0] < len(steps)):
+            steps[time] += amount
+            self.noise += NOISE * abs(amount)
+        added = list(accumulate(steps)) if lasting else steps
+        self.limit = [limit + more for limit, more in zip(self.limit, added, strict=True)]
+        self.returned = [before + more for before, more in zip(self.returned or repeat(0.0), added, strict=False)]
 
 
 @dataclass
@@ -52,6 +68,40 @@ def placements(problem: Problem, plan: Plan) -> list[Placement]:
     ]
 
 
+def project_spans(placed: Iterable[Placement]) -> Spans:
+    """The start and end of each selected project."""
+    spans: Spans = {}
+    for project, _, start, end in placed:
+        first, last = spans.get(project.name, (start, end))
+        spans[project.name] = min(start, first), max(end, last)
+    return spans
+
+
+def realised(interactions: Iterable[Interaction], spans: Spans) -> Iterator[tuple[Interaction, int, int]]:
+    """Those whose projects are all selected, each with the last start and the last end among them."""
+    selected = set(spans)
+    for each in interactions:
+        if selected.issuperset(each.projects):
+            start = end = 0
+            for name in each.projects:
+                first, last = spans[name]
+                start, end = max(start, first), max(end, last)
+            yield each, start, end
+
+
+def escalated(placement: Placement, rates: Mapping[str, float]) -> Placement:
+    """With the uses and the deviations that its task has at this start."""
+    project, task, start, _ = placement
+
+    def grown(name: str, amount: float | tuple[float, ...]) -> float | tuple[float, ...]:
+        factor = float((1 + rates.get(name, 0.0)) ** (start - project.release))
+        return tuple(each * factor for each in amount) if isinstance(amount, tuple) else amount * factor
+
+    keys = ("uses", "uses_deviation") if rates else ()
+    amounts = {key: {name: grown(name, amount) for name, amount in getattr(task, key).items()} for key in keys}
+    return placement._replace(task=task.model_copy(update=amounts)) if amounts else placement
+
+
 def budget_limits(budget: Budget, horizon: int) -> list[float]:
     """The money available up to each time that counts. A milestone can spend at the horizon itself."""
     times = horizon + 1 if budget.until is None else min(budget.until, horizon + 1)
@@ -62,7 +112,8 @@ def budget_limits(budget: Budget, horizon: int) -> list[float]:
 
 def loads(problem: Problem, placed: Iterable[Placement], gamma: float = 0.0) -> dict[str, Load]:
     """The load on every resource and budget. Placements must lie within the horizon."""
-    users = _users(placed)
+    placed, rates = list(placed), problem.escalations()
+    users = _users((escalated(each, rates) for each in placed) if rates else placed)
     found = {}
     for resource in problem.resources:
         limit = [at(resource.capacity, t) for t in range(problem.horizon)]
@@ -70,29 +121,30 @@ def loads(problem: Problem, placed: Iterable[Placement], gamma: float = 0.0) -> 
     for budget in problem.budgets:
         limit = budget_limits(budget, problem.horizon)
         found[budget.name] = _budget_load(budget.name, limit, users[budget.name], gamma)
+    for (name, lasting), amounts in _given_back(problem, placed).items():
+        found[name].give_back(amounts, lasting)
+    return found
+
+
+def _given_back(problem: Problem, placed: list[Placement]) -> dict[tuple[str, bool], list[tuple[int, float]]]:
+    """By supply and by whether they last, the returns and the savings with their times."""
+    budgets, found = (
+        {each.name for each in problem.budgets},
+        defaultdict[tuple[str, bool], list[tuple[int, float]]](list),
+    )
+    for _, task, _, end in placed:
+        for name, amount in task.returns.items():
+            listed = amount if isinstance(amount, tuple) else (amount,)
+            found[name, name in budgets or listed is not amount] += enumerate(listed, end)
+    if saving := [each for each in problem.interactions if each.saves]:
+        for each, start, _ in realised(saving, project_spans(placed)):
+            for name, saved in each.saves.items():
+                found[name, True].append((start, saved))
     return found
 
 
 def total_use(task: Task, budget: str) -> float:
     return sum(amount) if isinstance(amount := task.uses.get(budget, 0.0), tuple) else amount
-
-
-def broken_quotas(problem: Problem, placed: Iterable[Placement]) -> Iterator[tuple[Quota, float]]:
-    """Each with its count or its total."""
-    tasks = defaultdict(list)
-    for placement in placed if problem.quotas else ():
-        tasks[placement.project.name].append(placement.task)
-    for quota in problem.quotas:
-        members = [tasks[name] for name in quota.projects if name in tasks]
-        total = sum(total_use(task, quota.of) for each in members for task in each) if quota.of else len(members)
-        if exceeds(quota.min or 0, total) or (quota.max is not None and exceeds(total, quota.max)):
-            yield quota, total
-
-
-def overdraws(problem: Problem, plan: Plan) -> bool:
-    placed = placements(problem, plan)
-    overloaded = any(load.overruns() for load in loads(problem, placed, plan.robust.use).values())
-    return overloaded or any(broken_quotas(problem, placed))
 
 
 def stocks(problem: Problem, plan: Plan, placed: Iterable[Placement]) -> dict[str, Stock]:

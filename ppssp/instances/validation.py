@@ -10,7 +10,7 @@ from ppssp.instances.calendars import first_day
 from ppssp.instances.errors import InputError, Location, suggestion
 from ppssp.instances.parts import WEEKDAYS, Calendar, Portfolio, Project, Task
 
-_MAX_GROWTH = 1e6  # under a negative discount rate
+_MAX_GROWTH = 1e6  # under a negative discount rate, and by escalation
 
 
 def refuse_oversized(data: Mapping[str, Any]) -> None:
@@ -23,6 +23,7 @@ def refuse_oversized(data: Mapping[str, Any]) -> None:
         _within(horizon, limits.MAX_PERIODS, "periods", ("horizon",))
     supplies = sum(size(data.get(key)) for key in ("resources", "budgets", "materials"))
     _within(supplies, limits.MAX_SUPPLIES, "resources, budgets and materials", ())
+    _within(size(data.get("interactions")), limits.MAX_INTERACTIONS, "interactions", ("interactions",))
     if size(projects := data.get("projects", ())):
         _within(len(projects), limits.MAX_PROJECTS, "projects", ("projects",))
         tasks = (each.get("tasks") if isinstance(each, Mapping) else getattr(each, "tasks", ()) for each in projects)
@@ -47,7 +48,8 @@ def validate_problem(problem: Portfolio) -> None:
             _known(group, names, "project", (key, index))
             _unique(group, "project", (key, index))
     _validate_links(problem)
-    _validate_quotas(problem, names)
+    _validate_quotas(problem, names, kinds)
+    _validate_interactions(problem, names)
     _refuse_dense(problem)
 
 
@@ -84,13 +86,29 @@ def _validate_links(problem: Portfolio) -> None:
                     raise InputError(f"{home!r} has several tasks, so the link must name one in 'task'", location=here)
 
 
-def _validate_quotas(problem: Portfolio, projects: set[str]) -> None:
+def _validate_quotas(problem: Portfolio, projects: set[str], kinds: dict[str, str]) -> None:
     _unique([quota.name for quota in problem.quotas], "quota", ("quotas",))
+    scores = problem.score_names() if problem.quotas else []
+    measures = [*scores, *(name for name, kind in kinds.items() if kind != "material")]
     for index, quota in enumerate(problem.quotas):
-        _known(quota.projects, projects, "project", ("quotas", index, "projects"))
-        _unique(quota.projects, "project", ("quotas", index, "projects"))
+        _known(quota.projects or (), projects, "project", ("quotas", index, "projects"))
+        _unique(quota.projects or (), "project", ("quotas", index, "projects"))
         if quota.of is not None:
-            _known((quota.of,), [budget.name for budget in problem.budgets], "budget", ("quotas", index, "of"))
+            _known((quota.of,), measures, "budget, resource or score", ("quotas", index, "of"))
+
+
+def _validate_interactions(problem: Portfolio, projects: set[str]) -> None:
+    budgets = [budget.name for budget in problem.budgets]
+    for index, each in enumerate(problem.interactions):
+        if len(members := projects.intersection(each.projects)) < max(len(each.projects), 2):
+            here = "interactions", index, "projects"
+            _known(each.projects, projects, "project", here)
+            _unique(each.projects, "project", here)
+            raise InputError(f"an interaction needs two or more projects, not {len(members)}", location=here)
+        if each.saves:
+            _known(each.saves, budgets, "budget", ("interactions", index, "saves"))
+    members_in_all = sum(len(each.projects) for each in problem.interactions)
+    _within(members_in_all, limits.MAX_LINKS, "projects in all interactions", ("interactions",))
 
 
 def _validate_supplies(problem: Portfolio) -> dict[str, str]:
@@ -103,6 +121,12 @@ def _validate_supplies(problem: Portfolio) -> dict[str, str]:
                 cause = f"duplicate name {supply.name!r}: a {kinds[supply.name]} has it already"
                 raise InputError(cause, location=(*here, "name"))
             kinds[supply.name] = kind
+            rate = getattr(supply, "escalation", 0.0)
+            if rate <= -1 or problem.horizon * abs(math.log1p(rate)) > math.log(_MAX_GROWTH):
+                cause = (
+                    f"{rate:g} for each period would change a use more than {_MAX_GROWTH:,.0f}-fold over the horizon"
+                )
+                raise InputError(f"{cause}; is it a yearly rate, or a percentage?", location=(*here, "escalation"))
             for key, value in supply:
                 _length(value, problem.horizon, "the horizon", (*here, key))
     return kinds
@@ -111,6 +135,8 @@ def _validate_supplies(problem: Portfolio) -> dict[str, str]:
 def _validate_project(project: Project, horizon: int, kinds: dict[str, str], here: Location) -> None:
     _length(project.benefit_by_start, horizon, "the horizon", (*here, "benefit_by_start"))
     _length(project.benefit_by_end, horizon, "the horizon", (*here, "benefit_by_end"))
+    for name in (name for name in project.scores if name in kinds):
+        raise InputError(f"duplicate name {name!r}: a {kinds[name]} has it already", location=(*here, "scores", name))
     names = _unique([task.name for task in project.tasks], "task", (*here, "tasks"))
     for index, task in enumerate(project.tasks):
         _known(task.after, names, "task", (*here, "tasks", index, "after"))
@@ -126,6 +152,10 @@ def _validate_project(project: Project, horizon: int, kinds: dict[str, str], her
 def _validate_uses(task: Task, kinds: dict[str, str], here: Location) -> None:
     _known(task.uses, kinds, "resource, budget or material", (*here, "uses"))
     _known(task.uses_deviation, kinds, "resource or budget", (*here, "uses_deviation"))
+    _known(task.returns, kinds, "resource or budget", (*here, "returns"))
+    for name in (name for name in task.returns if kinds[name] == "material"):
+        cause = f"{name!r} is a material; only a resource or a budget can be given back"
+        raise InputError(cause, location=(*here, "returns", name))
     for name, amount in task.uses.items():
         if kinds[name] == "material" and isinstance(amount, tuple):
             cause = "a material is used once, at the task's start: give one number, not a list"
@@ -145,6 +175,8 @@ def _refuse_dense(problem: Portfolio) -> None:
     use_periods = sum(
         min(problem.horizon, task.duration + math.ceil(task.duration_deviation)) * len(task.uses) for task in tasks
     )
+    dated = sum(each.has_due_costs for each in problem.projects) + sum(each.has_due_costs for each in tasks)
+    _within(dated * problem.horizon, limits.MAX_USE_PERIODS, "due dates with costs times periods", ("projects",))
     _within(use_periods, limits.MAX_USE_PERIODS, "periods of use (durations times uses)", ("projects",))
     lasts = {p.name: len(p.tasks) - len({name for task in p.tasks for name in task.after}) for p in problem.projects}
     links = sum(len(task.after) + len(task.links) for project in problem.projects for task in project.tasks)

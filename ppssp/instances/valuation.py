@@ -5,13 +5,14 @@ import math
 from ppssp.instances.fields import Part, at
 from ppssp.instances.plan import Plan, worst_case
 from ppssp.instances.problem import Problem
-from ppssp.instances.usage import Placement, Stock
-
-Spans = dict[str, tuple[int, int]]
+from ppssp.instances.usage import Placement, Spans, Stock, project_spans, realised
 
 
 class Breakdown(Part):
-    """The objective's parts as present values: benefits less the other four."""
+    """The objective's parts as present values: benefits less the other four.
+
+    The benefits include those of interactions, and are net of the costs of due dates.
+    """
 
     benefits: float = 0.0
     protection: float = 0.0
@@ -24,15 +25,6 @@ class Breakdown(Part):
         return self.benefits - self.protection - self.ordering - self.purchase - self.holding
 
 
-def project_spans(placed: list[Placement]) -> Spans:
-    """The start and end of each selected project."""
-    spans: Spans = {}
-    for project, _, start, end in placed:
-        first, last = spans.get(project.name, (start, end))
-        spans[project.name] = min(start, first), max(end, last)
-    return spans
-
-
 def project_benefits(problem: Problem, placed: list[Placement], spans: Spans | None = None) -> dict[str, float]:
     """The present value that each selected project and its tasks earn."""
     spans = spans or project_spans(placed)
@@ -40,11 +32,19 @@ def project_benefits(problem: Problem, placed: list[Placement], spans: Spans | N
     for project, task, _, end in placed:
         if project.name not in earned:
             first, last = spans[project.name]
-            timed = at(project.benefit_by_start, first) + at(project.benefit_by_end, last - 1)
+            timed = at(project.benefit_by_start, first) + project.end_value(last)
             earned[project.name] = project.benefit * problem.discount(last) + timed
-        if task.benefit or task.benefit_by_end:
-            earned[project.name] += task.benefit * problem.discount(end) + at(task.benefit_by_end, end - 1)
+        if task.benefit or task.benefit_by_end or task.due is not None:
+            earned[project.name] += task.benefit * problem.discount(end) + task.end_value(end)
     return earned
+
+
+def joint_benefit(problem: Problem, spans: Spans) -> float:
+    """The present value of the interactions among these projects."""
+    found = realised(problem.interactions, spans)
+    if not problem.discount_rate:
+        return math.fsum(each.benefit for each, _, _ in found)
+    return math.fsum(each.benefit * problem.discount(end) for each, _, end in found)
 
 
 def breakdown_of(
@@ -61,7 +61,7 @@ def breakdown_of(
             if level[t]:
                 holding += at(material.holding_cost, t) * level[t] * problem.discount(t)
     return Breakdown(
-        benefits=math.fsum(project_benefits(problem, placed, spans).values()),
+        benefits=math.fsum([*project_benefits(problem, placed, spans).values(), joint_benefit(problem, spans)]),
         protection=worst_case(losses, plan.robust.benefit),
         ordering=ordering,
         purchase=purchase,

@@ -40,7 +40,10 @@ def with_only(problem: Problem, projects: Iterable[Project]) -> Problem:
         "exclusive": tuple(group for group in map(among, problem.exclusive) if len(group) > 1),
         "together": tuple(group for group in problem.together if among(group) == group),
         "requires": tuple(pair for pair in problem.requires if pair[0] in kept),
-        "quotas": tuple(quota.model_copy(update={"projects": among(quota.projects)}) for quota in problem.quotas),
+        "quotas": tuple(
+            quota.model_copy(update={"projects": quota.projects and among(quota.projects)}) for quota in problem.quotas
+        ),
+        "interactions": tuple(each for each in problem.interactions if among(each.projects) == each.projects),
     }
     return problem.model_copy(update=changes)
 

@@ -15,6 +15,7 @@ Array = np.ndarray[Any, Any]
 
 
 INT, REAL = "i8", "f8"
+GRID = 2.0**-48  # every load is a whole multiple of this, so that it can be added and taken back exactly
 
 
 def record(**fields: str | tuple[str, int]) -> np.dtype[Any]:
@@ -36,7 +37,7 @@ JOB = record(
     latest=INT,  # its last possible start
     head=INT,  # the least time from the project's start to the job's
     tail=INT,  # the least time from the job's start to the project's end
-    by_end=INT,  # where its benefits by end begin in `numbers`, or -1
+    by_end=INT,  # where its value for an end at 1 stands in `numbers`, among those for all ends; or -1
     use_from=INT,  # its range in `uses`
     use_to=INT,
     spend_from=INT,  # its range in `spends`
@@ -66,6 +67,16 @@ PROJECT = record(
     dependent_to=INT,
     group_from=INT,  # of its exclusive groups
     group_to=INT,
+    joint_from=INT,  # of its interactions
+    joint_to=INT,
+    joints_timed=INT,  # whether any of those depends on its start or end
+)
+JOINT = record(
+    benefit=REAL,  # of an interaction, received at its last end, before discounting
+    member_from=INT,  # the range in `ties` of its projects
+    member_to=INT,
+    spend_from=INT,  # the range in `spends` of its savings with their sign changed, drawn at its last start
+    spend_to=INT,
 )
 USE = record(
     level=REAL,  # the amount in each period if that is constant, and -1 if not
@@ -73,13 +84,15 @@ USE = record(
     cell=INT,  # it covers the cells from `cell + start` on
     length=INT,  # how many cells it covers
     profile=INT,  # where its amounts by period begin in `numbers`
+    growth=INT,  # where its factors by start begin in `numbers`, or 0 if it does not escalate
 )
 SPEND = record(
     deviation=REAL,  # how far it may rise, paid at the start
-    cell_from=INT,  # the budget's range in `cells`
+    cell_from=INT,  # the supply's range in `cells`
     cell_to=INT,
     length=INT,  # how many running totals it has; the last holds from then on
-    amounts=INT,  # where those begin in `numbers`
+    amounts=INT,  # where those begin in `numbers`; what comes back is negative
+    growth=INT,  # as for a use
 )
 DEMAND = record(
     amount=REAL,  # used up at the job's start
@@ -118,11 +131,12 @@ class Data(NamedTuple):
     spends: Array
     demands: Array
     links: Array
-    ties: Array  # project numbers (needs, dependents), and the numbers of exclusive groups and of modes
+    ties: Array  # project numbers (needs, dependents), and the numbers of exclusive groups, modes and interactions
     numbers: Array  # starts with the discount factor of each time
     cells: Array  # the last holds the benefit deviations, and the one before it the duration deviations
     tariffs: Array  # by material and time
     lives: Array
+    joints: Array
 
 
 JOB_STATE = record(
@@ -139,6 +153,8 @@ JOB_STATE = record(
 PROJECT_STATE = record(
     value=REAL,  # its own benefits, as counted in the totals
     loss=REAL,  # its discounted benefit deviation, as ranked
+    first=INT,  # its start as its interactions have counted it, or -1
+    last=INT,  # the same for its end
     selected=INT,
     toggled=INT,  # entry k: the k-th project whose selection changed since the last commit
     flipped=INT,  # 1 + `selected` at the last commit, or 0 if it has not changed

@@ -2,7 +2,7 @@
 
 from ppssp.kernels.arrays import Array, Data, State
 from ppssp.kernels.jit.decorators import HUGE, inline, inner, kernel
-from ppssp.kernels.loads import earliest_fit
+from ppssp.kernels.loads import earliest_fit, is_overloaded
 from ppssp.kernels.pushing import lift, push
 from ppssp.kernels.schedule import (
     commit,
@@ -108,7 +108,7 @@ def construct(data: Data, state: State, forced_jobs: Array, ranking: Array) -> b
     for project in ranking:
         if not state.projects[project].selected and add_early(data, state, project):
             proposed = evaluate(data, state)
-            if proposed > value:
+            if proposed > value and not (len(data.joints) and is_overloaded(state)):  # a saving may be negative
                 value = proposed
                 commit(state)
         undo(data, state)

@@ -1,7 +1,15 @@
 """What a job draws from the cells: laying it down, finding where it fits, and pricing an overload."""
 
-from ppssp.kernels.arrays import Array, Data, State
+import numpy as np
+
+from ppssp.kernels.arrays import GRID, Array, Data, State
 from ppssp.kernels.jit.decorators import HUGE, inline, inner
+
+
+@inline
+def grown(data: Data, growth: int, start: int, amount: float) -> float:
+    """An amount as it is at this start, on the grid."""
+    return float(np.floor(amount * data.numbers[growth + start] * (1 / GRID)) * GRID) if growth else amount
 
 
 @inline
@@ -60,32 +68,55 @@ def _take(state: State, cell: int, amount: float) -> float:
 
 
 @inline
+def draw_spends(data: Data, state: State, first: int, stop: int, start: int, sign: float) -> float:
+    """`draw` for this range of the spends."""
+    change = 0.0
+    for index in range(first, stop):
+        spend = data.spends[index]
+        deviation = grown(data, spend.growth, start, spend.deviation)
+        for cell in range(spend.cell_from, spend.cell_to):
+            elapsed = data.cells[cell].time - start
+            if elapsed >= 0:
+                total = data.numbers[spend.amounts + min(elapsed, spend.length - 1)]
+                amount = sign * grown(data, spend.growth, start, total)
+                if deviation > 0:
+                    amount += rank_deviation(data, state, cell, deviation, sign)
+                change += _take(state, cell, amount)
+    return change
+
+
+@inline
 def draw(data: Data, state: State, job: int, start: int, sign: float) -> float:
     """Add (sign 1) or remove (sign -1) the job's load. Returns the change in the price of overloads."""
     record, change = data.jobs[job], 0.0
     for index in range(record.use_from, record.use_to):
         use = data.uses[index]
-        first = use.cell + start
+        first, deviation = use.cell + start, grown(data, use.growth, start, use.deviation)
         slack, weights, profile = state.slack[first:], state.weights[first:], data.numbers[use.profile :]
         stiffness, comfort = state.stiffness[first:], state.comfort[first:]
-        if state.totals[0].priced:
+        if use.growth:
             for k in range(use.length):
-                change += _price(slack[k], sign * profile[k], weights[k], stiffness[k], comfort[k])
-        for k in range(use.length):
-            slack[k] -= sign * profile[k]
-        if use.deviation > 0:
+                amount = sign * grown(data, use.growth, start, profile[k])
+                change += _price(slack[k], amount, weights[k], stiffness[k], comfort[k])
+                slack[k] -= amount
+        else:
+            if state.totals[0].priced:
+                for k in range(use.length):
+                    change += _price(slack[k], sign * profile[k], weights[k], stiffness[k], comfort[k])
+            for k in range(use.length):
+                slack[k] -= sign * profile[k]
+        if deviation > 0:
             for cell in range(first, first + use.length):
-                change += _take(state, cell, rank_deviation(data, state, cell, use.deviation, sign))
-    for index in range(record.spend_from, record.spend_to):
-        spend = data.spends[index]
-        for cell in range(spend.cell_from, spend.cell_to):
-            elapsed = data.cells[cell].time - start
-            if elapsed >= 0:
-                amount = sign * data.numbers[spend.amounts + min(elapsed, spend.length - 1)]
-                if spend.deviation > 0:
-                    amount += rank_deviation(data, state, cell, spend.deviation, sign)
-                change += _take(state, cell, amount)
-    return change
+                change += _take(state, cell, rank_deviation(data, state, cell, deviation, sign))
+    return change + draw_spends(data, state, record.spend_from, record.spend_to, start, sign)
+
+
+@inline
+def is_overloaded(state: State) -> bool:
+    for cell in range(len(state.slack)):  # noqa: SIM110
+        if state.slack[cell] < 0:
+            return True
+    return False
 
 
 @inline
@@ -96,9 +127,9 @@ def _spending_price(data: Data, state: State, job: int, start: int, weighted: bo
         for cell in range(spend.cell_from, spend.cell_to):
             elapsed = data.cells[cell].time - start
             if elapsed >= 0:
-                amount = data.numbers[spend.amounts + min(elapsed, spend.length - 1)]
+                amount = grown(data, spend.growth, start, data.numbers[spend.amounts + min(elapsed, spend.length - 1)])
                 if spend.deviation > 0:
-                    amount += added_margin(data, state, cell, spend.deviation)
+                    amount += added_margin(data, state, cell, grown(data, spend.growth, start, spend.deviation))
                 if weighted:
                     price += _price_in(state, cell, amount)
                 elif amount > 0:  # what eases a side row, such as a quota's min, always fits
@@ -113,11 +144,11 @@ def _next_hope(data: Data, state: State, job: int, start: int) -> int:
         use = data.uses[index]
         first = use.cell + start
         for k in range(use.length - 1, -1, -1):
-            need = data.numbers[use.profile + k]
+            need = grown(data, use.growth, start, data.numbers[use.profile + k])
             if use.deviation > 0:
-                need += added_margin(data, state, first + k, use.deviation)
+                need += added_margin(data, state, first + k, grown(data, use.growth, start, use.deviation))
             if need > state.slack[first + k]:
-                return start + 1 + (k if use.level >= 0 else 0)
+                return start + 1 + (k if use.level >= 0 and not use.growth else 0)
     return start + (_spending_price(data, state, job, start, False) > 0)
 
 
@@ -148,6 +179,14 @@ def _add_prices(state: State, prices: Array, cell: int, count: int, amount: floa
         prices[t] += _price(slack[t], amount, weights[t], stiffness[t], comfort[t])
 
 
+@inline
+def _add_grown_prices(state: State, prices: Array, cell: int, count: int, amount: float, factors: Array) -> None:
+    slack, weights = state.slack[cell:], state.weights[cell:]
+    stiffness, comfort = state.stiffness[cell:], state.comfort[cell:]
+    for t in range(count):
+        prices[t] += _price(slack[t], amount * factors[t], weights[t], stiffness[t], comfort[t])
+
+
 @inner
 def price_starts(data: Data, state: State, job: int, first: int, count: int) -> None:
     """Write into scratch[0] what the job would add to the price of overloads at `count` starts from `first`."""
@@ -162,7 +201,12 @@ def price_starts(data: Data, state: State, job: int, first: int, count: int) -> 
             for t in range(count + use.length - 1):
                 margin = added_margin(data, state, cell + t, use.deviation)
                 for k in range(max(0, t - count + 1), min(use.length, t + 1)):
-                    prices[t - k] += _price_in(state, cell + t, data.numbers[use.profile + k] + margin)
+                    need = grown(data, use.growth, first + t - k, data.numbers[use.profile + k] + margin)
+                    prices[t - k] += _price_in(state, cell + t, need)
+        elif use.growth:
+            factors = data.numbers[use.growth + first :]
+            for k in range(use.length):
+                _add_grown_prices(state, prices, cell + k, count, data.numbers[use.profile + k], factors)
         elif use.level >= 0 and use.length == record.duration:
             _add_prices(state, by_period, cell, periods - 1, use.level)
         else:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ppssp.instances.collector import collector_paused
 from ppssp.instances.plan import Plan
-from ppssp.kernels.arrays import Array, Data, State, new_state
+from ppssp.kernels.arrays import Array, Data, State, new_state, spread
 from ppssp.kernels.links import leads_one_way
 from ppssp.kernels.packing import pack
 from ppssp.kernels.scales import supply_scales
@@ -35,6 +35,11 @@ class PackedProblem:
         for each in network.possible:
             worst, best = network.value_range(each)
             self.worth[each.index], stakes[each.index] = best, best - worst if each.forced else max(best, -worst)
+        if network.joints:  # each project counts an equal share of an interaction
+            joints, ties = spread(self.data.joints, "member")
+            shares = network.joint_ranges[joints] / np.bincount(joints)[joints, None]
+            np.add.at(self.worth, self.data.ties[ties], shares[:, 1].clip(0))
+            np.add.at(stakes, self.data.ties[ties], np.abs(shares).max(axis=1))
         for tariff in self.tariffs:
             np.add.at(stakes, np.array([job.project for job, _ in tariff.demands], np.int64), tariff.fixed.mean() / 2)
         sizes = self.data.projects["job_to"] - self.data.projects["job_from"]
@@ -71,6 +76,12 @@ class PackedProblem:
         if len(network.jobs) > len(network.candidates) or network.modes:
             return False
         return sum(len(each.needs) for each in network.possible) > 2 * len(network.possible) and leads_one_way(network)
+
+    @cached_property
+    def eases(self) -> bool:
+        """Whether some jobs leave others more room, so that what fits job by job need not fit as a whole."""
+        network = self.network
+        return bool(network.given_back) or any(min(row.amounts.values(), default=0.0) < 0 for row in network.quotas)
 
     @cached_property
     def buffers(self) -> range:

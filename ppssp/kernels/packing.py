@@ -7,7 +7,7 @@ rounded down and limits up to a binary grid. That loses no plan, and loads can t
 import math
 from array import array
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from operator import itemgetter
 from typing import Any
@@ -16,16 +16,17 @@ import numpy as np
 
 from ppssp.instances.errors import InputError
 from ppssp.instances.limits import MAX_PROTECTED_PERIODS
-from ppssp.instances.series import Floats, entries
+from ppssp.instances.parts import Project, Task
+from ppssp.instances.series import Floats, end_values, entries
 from ppssp.instances.tolerance import Amounts, allowed
-from ppssp.kernels.arrays import CELL, DEMAND, JOB, PROJECT, SPEND, TARIFF, USE, Array, Data
+from ppssp.kernels.arrays import CELL, DEMAND, GRID, JOB, JOINT, PROJECT, SPEND, TARIFF, USE, Array, Data
 from ppssp.kernels.links import link_table
-from ppssp.presolve.jobs import Candidate, Job, resource_profile
+from ppssp.presolve.jobs import Candidate, Job, resource_profile, returned_by_age
 from ppssp.presolve.network import Network
 from ppssp.presolve.ordering import Tariff
-from ppssp.presolve.side_rows import SideRow, quota_rows
+from ppssp.presolve.side_rows import SideRow, quota_side_rows
 
-_GRID = 2.0**-48
+_WIDEST_LOAD = 8  # units
 
 
 def pack(network: Network, tariffs: list[Tariff], side_rows: Sequence[SideRow] = ()) -> Data:
@@ -59,6 +60,10 @@ class _Packer:
         self.numbers = array("d")
         self._store(network.discounts)
         self.levels: dict[tuple[float, int], int] = {}
+        self.due_tables: dict[tuple[float, ...], int] = {}
+        delays = np.arange(network.horizon + 1.0)
+        self.growths = {name: self._store((1 + rate) ** delays) for name, rate in network.escalations.items()}
+        self.joints_of: dict[int, list[int]] = defaultdict(list)
         self.materials = {tariff.name: index for index, tariff in enumerate(tariffs)}
         self.units = _units(network)
         self.shares: dict[Job, list[tuple[str, Floats]]] = defaultdict(list)  # by start, what it adds to a side row
@@ -75,6 +80,9 @@ class _Packer:
         for number, group in enumerate(network.exclusive):
             for index in group:
                 groups[index].append(number)
+        for number, joint in enumerate(network.joints):
+            for index in joint.members:
+                self.joints_of[index].append(number)
         spans = [(each.start_window.start, each.end_window.stop - 1) for each in network.candidates]
         for each in network.candidates:
             self._add_project(each, dependents[each.index], groups[each.index])
@@ -83,7 +91,7 @@ class _Packer:
         for way in network.modes:
             kept = network.candidates[way.project].possible and way in network.jobs[way.owner].modes
             self._add_job(self.modes, way, spans[way.project], kept)
-        jobs = self.jobs.array()
+        jobs, joints = self.jobs.array(), self._joint_table()
         room = np.cumsum(self.reach[:-1])
         if room.sum() > MAX_PROTECTED_PERIODS:
             raise InputError(
@@ -103,6 +111,7 @@ class _Packer:
             cells=self.cells,
             tariffs=_tariff_table(self.tariffs, network.horizon),
             lives=np.array([tariff.life for tariff in self.tariffs], np.int64),
+            joints=joints,
         )
 
     def _lay_out_cells(self) -> tuple[Array, dict[str, range]]:
@@ -111,7 +120,7 @@ class _Packer:
         for name, limits in network.checkpoints.items():
             parts[name] = np.array(list(limits), np.int64), np.array(list(limits.values()))
         ways = {network.way_key(way): way for way in network.possible_ways} if network.quotas or self.side_rows else {}
-        for number, row in enumerate([*quota_rows(network), *self.side_rows]):
+        for number, row in enumerate([*quota_side_rows(network), *self.side_rows]):
             parts[name := f"\0{number}"] = np.array([network.horizon]), np.array([row.limit])
             shares = [(ways[key], amounts) for key, amounts in row.amounts.items() if key in ways]
             sizes = [float(np.abs(amounts).max()) for _, amounts in shares]
@@ -125,7 +134,7 @@ class _Packer:
         for name, (when, limit) in parts.items():
             cells_of[name] = range(first, first := first + len(when))
             cells["time"][cells_of[name]] = when
-            cells["capacity"][cells_of[name]] = np.ceil(allowed(limit) / self.units[name] / _GRID) * _GRID
+            cells["capacity"][cells_of[name]] = np.ceil(allowed(limit) / self.units[name] / GRID) * GRID
         cells["gamma"] = network.protection.use
         cells["gamma"][-2:] = network.protection.shared_gamma, network.protection.benefit
         cells["time"][-2:] = network.horizon
@@ -137,6 +146,27 @@ class _Packer:
         self.numbers.fromlist(values.tolist() if isinstance(values, np.ndarray) else list(values))
         return len(self.numbers) - len(values)
 
+    def _store_by_end(self, earner: Project | Task) -> int:
+        if not earner.has_end_values:
+            return -1
+        key = earner.due or 0, earner.late_cost, earner.early_cost
+        if earner.benefit_by_end or key not in self.due_tables:
+            offset = 1 + self._store(end_values(earner, np.arange(self.network.horizon + 1)))
+            if earner.benefit_by_end:
+                return offset
+            self.due_tables[key] = offset
+        return self.due_tables[key]
+
+    def _joint_table(self) -> Array:
+        rows = []
+        for joint in self.network.joints:
+            first, spend_from = len(self.ties), len(self.spends)
+            self.ties += joint.members
+            for name, amount in joint.saves.items():
+                self._add_spend(self.cells_of[name], [self._counted(-allowed(amount), name)], 0.0)
+            rows.append((joint.benefit, first, len(self.ties), spend_from, len(self.spends)))
+        return np.array(rows, JOINT)
+
     def _tie(self, name: str, numbers: list[int]) -> dict[str, int]:
         self.ties += numbers
         return {f"{name}_from": len(self.ties) - len(numbers), f"{name}_to": len(self.ties)}
@@ -145,19 +175,23 @@ class _Packer:
         project = each.project
         deviation = project.benefit_deviation if self.network.protection.benefit else 0.0
         discounted = self.network.problem.discount_rate and (project.benefit or deviation)
+        joints, rate = self.joints_of.get(each.index, []), self.network.problem.discount_rate
+        joints_timed = bool(joints) and bool(rate or any(self.network.joints[k].saves for k in joints))
         self.projects.add(
             job_from=each.jobs[0].index,
             job_to=each.jobs[-1].index + 1,
             forced=each.forced,
             possible=each.possible,
-            timed=bool(discounted or project.benefit_by_start or project.benefit_by_end),
+            timed=bool(discounted or project.benefit_by_start or project.has_end_values or joints_timed),
+            joints_timed=joints_timed,
             by_start=self._store(project.benefit_by_start),
-            by_end=self._store(project.benefit_by_end),
+            by_end=self._store_by_end(project),
             benefit=project.benefit,
             deviation=deviation,
             **self._tie("need", each.needs),
             **self._tie("dependent", dependents),
             **self._tie("group", groups),
+            **self._tie("joint", joints),
         )
 
     def _add_job(self, table: Table, job: Job, span: tuple[int, int], in_play: bool) -> None:
@@ -175,7 +209,7 @@ class _Packer:
             head=job.earliest - span[0],
             tail=span[1] - job.latest,
             benefit=job.task.benefit,
-            by_end=self._store(job.task.benefit_by_end),
+            by_end=self._store_by_end(job.task),
             use_from=use_from,
             use_to=len(uses),
             spend_from=spend_from,
@@ -193,6 +227,11 @@ class _Packer:
     def _add_uses(self, job: Job) -> None:
         task, protection = job.task, self.network.protection
         deviations = task.uses_deviation if protection.use else {}
+        # A return goes into the running totals of its budget, so that a job is judged by the two together.
+        returns = {
+            name: self._counted(-allowed(returned_by_age(job, name, name in self.network.checkpoints)), name)
+            for name in task.returns
+        }
         for name in task.uses | deviations if deviations else task.uses:
             if name in self.materials:
                 if amount := task.uses[name]:
@@ -202,9 +241,14 @@ class _Packer:
                 totals = [
                     self._counted(each, name) for each in (accumulate(spent) if isinstance(spent, tuple) else [spent])
                 ]
-                self._add_spend(self.cells_of[name], totals, self._counted(deviations.get(name, 0.0), name))
+                if name in returns and name not in self.growths:
+                    totals = (entries(tuple(totals), np.arange(len(returns[name]))) + returns.pop(name)).tolist()
+                deviation = self._counted(deviations.get(name, 0.0), name)
+                self._add_spend(self.cells_of[name], totals, deviation, self._growth(job, name))
             elif job.duration:
                 self._add_resource_use(job, name, self._counted(deviations[name], name) if name in deviations else 0.0)
+        for name, amounts in returns.items():
+            self._add_spend(self.cells_of[name], amounts.tolist(), 0.0)
         for name, amounts in self.shares.get(job, ()):
             # The cell's time is the horizon, so the time elapsed tells the start. No start reaches the last entry
             # of a table; it only gives `supply_scales` the size.
@@ -214,14 +258,22 @@ class _Packer:
             self._add_spend(range(len(self.cells) - 2, len(self.cells) - 1), [0.0], task.duration_deviation)
 
     def _counted(self, amounts: Amounts, supply: str) -> Amounts:
-        return amounts / self.units[supply] // _GRID * _GRID
+        return amounts / self.units[supply] // GRID * GRID
 
-    def _add_spend(self, cells: range, totals: list[float], deviation: float) -> None:
+    def _growth(self, job: Job, name: str) -> int:
+        return self.growths[name] - self.network.candidates[job.project].project.release if name in self.growths else 0
+
+    def _add_spend(self, cells: range, totals: list[float], deviation: float, growth: int = 0) -> None:
         amounts = self._store(totals)
         if not cells:
             return
         self.spends.add(
-            cell_from=cells.start, cell_to=cells.stop, length=len(totals), amounts=amounts, deviation=deviation
+            cell_from=cells.start,
+            cell_to=cells.stop,
+            length=len(totals),
+            amounts=amounts,
+            deviation=deviation,
+            growth=growth,
         )
         if deviation:
             self.reach[cells.start] += 1
@@ -245,7 +297,9 @@ class _Packer:
             offset = self._store(profile)
         elif (offset := self.levels.get((level, length), -1)) < 0:
             offset = self.levels[level, length] = self._store([level] * length)
-        self.uses.add(cell=cell, length=length, profile=offset, level=level, deviation=deviation)
+        self.uses.add(
+            cell=cell, length=length, profile=offset, level=level, deviation=deviation, growth=self._growth(job, name)
+        )
 
 
 def _units(network: Network) -> dict[str, float]:
@@ -257,7 +311,18 @@ def _units(network: Network) -> dict[str, float]:
         for name, amount in (*job.task.uses.items(), *job.task.uses_deviation.items()):
             demand[name] += sum(amount) if isinstance(amount, tuple) else amount
     sizes = {name: min(limit, demand[name]) or max(limit, demand[name]) for name, limit in limits.items()}
+    for name in network.escalations.keys() | network.given_back.keys():
+        sizes[name] = max(sizes[name], _reach(network, name) / _WIDEST_LOAD)
     return {name: _power_above(size) for name, size in sizes.items()}
+
+
+def _reach(network: Network, name: str) -> float:
+    """How far from its limit a supply's load can lie through one escalated use, or through all that comes back."""
+    tasks = [way.task for way in network.possible_ways]
+    largest = max((float(np.sum(each.uses.get(name, 0.0))) for each in tasks), default=0.0)
+    givers: list[Mapping[str, Any]] = [*(each.returns for each in tasks), *(each.saves for each in network.joints)]
+    returned = sum(float(np.abs(each[name]).sum()) for each in givers if name in each)
+    return float(largest * max(1 + network.escalations.get(name, 0.0), 1) ** network.horizon + returned)
 
 
 def _power_above(size: float) -> float:

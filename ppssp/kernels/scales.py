@@ -14,12 +14,16 @@ class SupplyScales(NamedTuple):
 
 
 def supply_scales(data: Data, stake: float) -> SupplyScales:
-    uses, spends, jobs, cells = data.uses, data.spends, np.concatenate([data.jobs, data.modes]), len(data.cells)
+    uses, jobs, cells = data.uses, np.concatenate([data.jobs, data.modes]), len(data.cells)
+    spends = data.spends[: jobs["spend_to"].max(initial=0)]
     horizon = data.tariffs.shape[1] - 1
     work = (uses["level"].clip(0) + uses["deviation"]) * uses["length"]
     for index in np.flatnonzero(uses["level"] < 0):
         work[index] += data.numbers[uses["profile"][index] :][: uses["length"][index]].sum()
     totals = np.abs(data.numbers[spends["amounts"] + spends["length"] - 1])
+    # What a job takes before any of it comes back. Only in a side row does the first entry stand for the last start.
+    several = data.cells["time"][spends["cell_from"]] < horizon
+    totals = np.maximum(totals, np.abs(data.numbers[spends["amounts"]]) * several)
     amounts = np.concatenate([work, totals + spends["deviation"]])
     lengths = np.concatenate([uses["length"], np.ones(len(spends))])
     counts = jobs["use_to"] - jobs["use_from"], jobs["spend_to"] - jobs["spend_from"]

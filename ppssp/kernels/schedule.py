@@ -7,7 +7,7 @@ import numpy as np
 from ppssp.instances.tolerance import NOISE, ROUNDING
 from ppssp.kernels.arrays import Array, Data, State
 from ppssp.kernels.jit.decorators import inline, inner, kernel
-from ppssp.kernels.loads import draw, rank_deviation
+from ppssp.kernels.loads import draw, draw_spends, is_overloaded, rank_deviation
 from ppssp.kernels.lot_sizing import UNSERVABLE, cheapest_orders
 from ppssp.kernels.selection import keep_selection, set_selected, undo_selection
 
@@ -17,8 +17,9 @@ _ANY_BUFFER = 1e30
 
 @inline
 def entry_at(data: Data, offset: int, index: int) -> float:
+    """A table by end has an entry at -1, for an end at 0."""
     horizon = data.tariffs.shape[1] - 1
-    return data.numbers[offset + min(max(index, 0), horizon - 1)] if offset >= 0 else 0.0
+    return data.numbers[offset + min(max(index, -1), horizon - 1)] if offset >= 0 else 0.0
 
 
 @inline
@@ -35,7 +36,7 @@ def way_value(data: Data, record: Any, start: int) -> float:
 @inline
 def project_value(data: Data, project: int, first: int, last: int) -> float:
     record = data.projects[project]
-    timed = entry_at(data, record.by_start, first) + entry_at(data, record.by_end, last - 1)
+    timed = entry_at(data, record.by_start, max(first, 0)) + entry_at(data, record.by_end, last - 1)
     return float(record.benefit * data.numbers[last] + timed)
 
 
@@ -131,6 +132,28 @@ def remode(data: Data, state: State, job: int, mode: int) -> None:
 
 
 @inner
+def _revalue_joints(data: Data, state: State, project: int, first: int, last: int) -> None:
+    """Bring the project's interactions in line with its new start and end. A start of -1 is none."""
+    record, entry, totals = data.projects[project], state.projects[project], state.totals[0]
+    for tie in range(record.joint_from, record.joint_to):
+        joint, start, end = data.joints[data.ties[tie]], 0, 0
+        for index in range(joint.member_from, joint.member_to):
+            if data.ties[index] != project and start >= 0:
+                other = state.projects[data.ties[index]]
+                start, end = -1 if other.first < 0 else max(start, other.first), max(end, other.last)
+        for sign in range(-1, 2 if start >= 0 else -1, 2):
+            own_start, own_end = (first, last) if sign > 0 else (entry.first, entry.last)
+            if own_start >= 0:
+                totals.value += sign * joint.benefit * data.numbers[max(end, own_end)]
+                if joint.spend_to > joint.spend_from:
+                    last_start = max(start, own_start)
+                    totals.penalty += draw_spends(
+                        data, state, joint.spend_from, joint.spend_to, last_start, float(sign)
+                    )
+    entry.first, entry.last = first, last
+
+
+@inner
 def _revalue_projects(data: Data, state: State) -> None:
     totals = state.totals[0]
     for index in range(totals.dirty):
@@ -144,6 +167,10 @@ def _revalue_projects(data: Data, state: State) -> None:
                 last = max(last, state.jobs[job].laid + data.jobs[job].duration)
             value, loss = project_value(data, project, first, last), record.deviation * data.numbers[last]
         totals.value += value - entry.value
+        if record.joint_to > record.joint_from:
+            moved = record.joints_timed and (first != entry.first or last != entry.last)
+            if moved or (first < 0) != (entry.first < 0):
+                _revalue_joints(data, state, project, first, last)
         if loss != entry.loss:
             if entry.loss > 0:
                 totals.value -= rank_deviation(data, state, len(data.cells) - 1, entry.loss, -1.0)
@@ -201,11 +228,9 @@ def undo(data: Data, state: State) -> None:
 def keep_if_best(state: State, value: float) -> None:
     if value <= state.totals[0].best + NOISE * abs(value) or value < -UNSERVABLE / 2:
         return
-    for cell in range(len(state.slack)):
-        if state.slack[cell] < 0:
-            return
-    state.totals[0].best = value
-    write_starts(state, state.best)
+    if not is_overloaded(state):
+        state.totals[0].best = value
+        write_starts(state, state.best)
 
 
 @inline
@@ -237,7 +262,7 @@ def reset(data: Data, state: State) -> None:
             _take_on(data, state, job, data.ties[data.jobs[job].mode_from])
     for project in range(len(data.projects)):
         entry = state.projects[project]
-        entry.value, entry.loss, entry.touched, entry.flipped = 0.0, 0.0, 0, 0
+        entry.value, entry.loss, entry.touched, entry.flipped, entry.first = 0.0, 0.0, 0, 0, -1
         set_selected(data, state, project, 0)
     for material in range(len(state.materials)):
         state.materials[material].cost = state.materials[material].saved = 0.0

@@ -1,15 +1,18 @@
 """Rows that cut off a plan which passes a limit by less than a solver can tell, and no valid plan with it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 
 from ppssp.instances.plan import Plan, worst_case
+from ppssp.instances.problem import Problem
+from ppssp.instances.quotas import quota_uses
 from ppssp.instances.series import Floats, entries
 from ppssp.instances.tolerance import exceeds
-from ppssp.instances.usage import broken_quotas, loads, placements
+from ppssp.instances.usage import loads, placements
 from ppssp.models.formulation import Expression, Formulation
 from ppssp.models.path import PathModel
 from ppssp.presolve.jobs import Job, resource_profile, running_spend
@@ -30,18 +33,17 @@ def cover_cuts(formulation: Formulation, plan: Plan) -> Iterator[tuple[Expressio
     network = formulation.network
     starts, gamma = network.starts(plan), network.protection.use
     placed = placements(network.problem, plan)
-    for quota, total in broken_quotas(network.problem, placed):
-        ways = next(amounts for each, amounts in network.quotas if each is quota)
-        too_much = quota.max is not None and total > quota.max
-        # Too much: one of the ways in the plan must go. Too little: another must come.
-        chosen = [
-            formulation.starts_within(way, 0, network.horizon) for way in ways if (starts[way.index] >= 0) == too_much
-        ]
-        yield (pyo.quicksum(chosen), len(chosen) - 1) if too_much else (-pyo.quicksum(chosen), -1)
+    broken = {(use.quota.name, side) for use in quota_uses(network.problem, placed) for side in use.broken}
+    for row in (row for row in network.quotas if (row.quota.name, row.side) in broken):
+        adding = {way: range(network.horizon + 1) for way, each in row.amounts.items() if each > 0 <= starts[way.index]}
+        yield _no_good(formulation, adding, [way for way, each in row.amounts.items() if each < 0 > starts[way.index]])
     if isinstance(formulation, PathModel):
         yield from formulation.handovers.cuts(plan)
     for name, load in loads(network.problem, placed, gamma).items():
         if not (overruns := load.overruns()) or (network.protection.by_path and name not in network.checkpoints):
+            continue
+        if name in network.given_back or name in network.escalations:
+            yield _other_starts(formulation, name, starts)
             continue
         users = [job for job in network.possible_ways if name in job.task.uses or name in job.task.uses_deviation]
         time = overruns[0]
@@ -59,6 +61,31 @@ def cover_cuts(formulation: Formulation, plan: Plan) -> Iterator[tuple[Expressio
             if exceeds(total, limit):
                 running = (formulation.starts_within(d.job, t - d.ages[-1], t - d.ages[0]) for d in extended)
                 yield pyo.quicksum(running), len(cover) - 1
+
+
+def overdraws(problem: Problem, plan: Plan) -> bool:
+    placed = placements(problem, plan)
+    overloaded = any(load.overruns() for load in loads(problem, placed, plan.robust.use).values())
+    return overloaded or any(use.broken for use in quota_uses(problem, placed))
+
+
+def _no_good(formulation: Formulation, present: Mapping[Job, range], absent: list[Job]) -> tuple[Expression, int]:
+    """One of the present ways must leave these starts, or one of the absent ones must come."""
+    staying = (formulation.starts_within(way, starts[0], starts[-1]) for way, starts in present.items())
+    coming = (formulation.starts_within(way, 0, formulation.network.horizon) for way in absent)
+    return pyo.quicksum(staying) - pyo.quicksum(coming), len(present) - 1
+
+
+def _other_starts(formulation: Formulation, name: str, starts: NDArray[np.int64]) -> tuple[Expression, int]:
+    """Where amounts escalate or come back, only a plan that touches the supply in the same way is cut off."""
+    network = formulation.network
+    saving = {index for each in network.joints if name in each.saves for index in each.members}
+    giving = {way for way in network.possible_ways if name in way.task.returns or way.project in saving}
+    touching = [
+        way for way in network.possible_ways if way in giving or name in way.task.uses | way.task.uses_deviation
+    ]
+    present = {way: range(start, start + 1) for way in touching if (start := int(starts[way.index])) >= 0}
+    return _no_good(formulation, present, [way for way in touching if way in giving and way not in present])
 
 
 def _limits(network: Network, name: str) -> dict[int, float]:

@@ -66,6 +66,10 @@ class Formulation(ABC):
         """By period, a use that follows `profile` from the start on. Only where it is `time_indexed`."""
         raise NotImplementedError
 
+    def use_of(self, way: Job, supply: str, profile: Floats) -> blocks.Terms:
+        """The same, with the supply's escalation."""
+        return self.occupancy(way, profile)
+
     def indicators(self) -> Iterator[Indicators]:
         """The variables that follow from the start of one task alone. A project is told by its first task."""
         network, always = self.network, (np.zeros(1, np.int64), np.full(1, self.network.horizon))

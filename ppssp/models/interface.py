@@ -96,6 +96,8 @@ class _Rules:
             spent = np.array(way.task.uses[supply], np.float64, ndmin=1)
             return spent if supply in network.checkpoints else resource_profile(way, supply)
 
-        terms = joined(formulation.occupancy(way, profile(way)) for way in formulation.ways if supply in way.task.uses)
+        terms = joined(
+            formulation.use_of(way, supply, profile(way)) for way in formulation.ways if supply in way.task.uses
+        )
         shape = network.horizon + 1, len(formulation.blocks.variables)
         return sparse.csr_array((terms.weights, (terms.rows, terms.numbers)), shape=shape)

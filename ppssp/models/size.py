@@ -15,6 +15,8 @@ def pulsed_projects(network: Network) -> set[int]:
         return set()
     linked = {index for each in network.possible if each.after for index in (each.index, *each.after)}
     lagged = {network.jobs[index].project for arc in network.arcs for index in arc[:2]}
+    timed = (each for each in network.joints if each.saves or network.problem.discount_rate)
+    linked |= {index for each in timed for index in each.members}
     resources = {resource.name for resource in network.problem.resources}
     costs = {}
     for each in network.possible:
@@ -24,7 +26,8 @@ def pulsed_projects(network: Network) -> set[int]:
             and (width := len(each.jobs[0].window)) > 1
         ):
             uses = len(resources & each.jobs[0].task.uses.keys())
-            costs[each.index] = width * (each.jobs[0].duration * uses + width * (each.index in linked))
+            returned = network.horizon * len(each.jobs[0].task.returns)
+            costs[each.index] = width * (each.jobs[0].duration * uses + width * (each.index in linked) + returned)
     ranked = sorted(costs, key=costs.__getitem__)
     return set(ranked[: np.searchsorted(np.cumsum([costs[index] for index in ranked]), _MAX_PULSE_NONZEROS)])
 
@@ -39,7 +42,7 @@ def _path_nonzeros(outline: Outline) -> int:
     network = outline.network
     users = [sum(any(way in each.uses for way in job.ways) for job in outline.jobs) for each in outline.demands]
     pairs = min(sum(count**2 for count in users), len(outline.jobs) ** 2)
-    earning = len(network.possible) + sum(bool(w.task.benefit or w.task.benefit_by_end) for w in network.possible_ways)
+    earning = len(network.possible) + sum(bool(w.task.benefit or w.task.has_end_values) for w in network.possible_ways)
     ordering = (pairs + 4 * len(outline.jobs)) * (3 * outline.levels + 3)
     return ordering + 4 * sum(count**2 for count in users) + 3 * earning * network.horizon
 
@@ -59,18 +62,25 @@ def _published_nonzeros(network: Network, formulation: str) -> int:
 def _tight_nonzeros(network: Network) -> int:
     problem = network.problem
     materials = {material.name for material in problem.materials}
-    jobs = network.jobs
+    jobs, pulsed = network.jobs, pulsed_projects(network)
     total = sum(
         len(jobs[arc.after].window) * (len(jobs[arc.before].ways) + len(jobs[arc.after].ways)) for arc in network.arcs
     )
+    for joint in network.joints:  # a solver takes far longer over these rows than their entries suggest
+        times = len(joint.ends) * bool(problem.discount_rate) + len(joint.starts) * bool(joint.saves)
+        total += len(joint.members) * (20 + 4 * times)
     for each in network.possible:
         for task, job in ((owner, way) for owner in each.jobs for way in owner.ways):
-            per_start = 3 + 2 * len(task.predecessors) + (0 if task.predecessors else 2 * len(each.after))
+            per_start: float = 3 + 2 * len(task.predecessors) + (0 if task.predecessors else 2 * len(each.after))
             for name in job.task.uses:
-                if name in network.checkpoints:
+                if name in network.checkpoints and name not in network.escalations and each.index not in pulsed:
+                    total += len(network.checkpoints[name]) * np.size(job.task.uses[name])
+                elif name in network.checkpoints:
                     per_start += len(network.checkpoints[name]) * np.size(job.task.uses[name]) ** 0.5
                 else:
                     per_start += 24 if name in materials else _changes(job, name)
+            per_start += sum(job.duration for name in job.task.uses if name in network.escalations)
+            total += sum(network.horizon * np.size(each) for each in job.task.returns.values())
             if network.protection.use:
                 per_start += 5 * len(job.task.uses_deviation)
             total += int(per_start * len(job.window))

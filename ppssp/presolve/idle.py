@@ -13,6 +13,7 @@ from ppssp.instances.collector import collector_paused
 from ppssp.instances.fields import Part, at
 from ppssp.instances.parts import Link, Material, Project, Quota, Task
 from ppssp.instances.plan import Order, Plan
+from ppssp.instances.quotas import Measure
 from ppssp.instances.series import Floats, entries
 from ppssp.instances.usage import total_use
 from ppssp.presolve.jobs import Candidate
@@ -37,12 +38,15 @@ class Simplification:
             return
         quotas = tuple(quota for quota in stated.quotas if _can_bind(network, quota))
         self._supplies = set(_idle_supplies(network)) - {quota.of for quota in quotas}
+        self._supplies -= network.given_back.keys() | network.escalations.keys()
         # A second presolve takes time, and pays only if a whole kind of rule goes, or a supply that many tasks use.
         self._supplies &= set(_worth_removing(network, self._supplies))
         self._single_modes = all(len(job.modes) < 2 for job in network.possible_jobs)
         projects = {each.name: self._simpler(each) for each in stated.projects}
         tied = {name for group in (*stated.exclusive, *stated.together, *stated.requires) for name in group}
-        tied.update(name for quota in quotas for name in quota.projects)
+        for quota in quotas:
+            tied.update(projects if quota.has_shares else stated.members_of(quota))
+        tied.update(name for each in stated.interactions for name in each.projects)
         tied.update(name for each in projects.values() for name in _ties_of(each))
         for each in network.possible:
             name = each.project.name
@@ -111,7 +115,7 @@ class Simplification:
         network, protection = self._network, self._network.protection
         if any(task.uses and any(np.any(use) for use in task.uses.values()) for task in project.tasks):
             return False
-        ruled = any(task.modes or task.links or task.uses_deviation for task in project.tasks)
+        ruled = any(task.modes or task.links or task.uses_deviation or task.returns for task in project.tasks)
         protected = protection.shared_gamma or (protection.benefit and project.benefit_deviation)
         if ruled or protected or project.max_span is not None:
             return False
@@ -138,15 +142,12 @@ def _ties_of(project: Project) -> list[str]:
 
 
 def _can_bind(network: Network, quota: Quota) -> bool:
-    least = most = 0.0
-    for each in (network.candidates[network.number[name]] for name in quota.projects):
-        amounts = (
-            [[total_use(way, quota.of) for way in task.in_each_mode()] for task in each.project.tasks]
-            if quota.of
-            else [[1.0]]
-        )
-        least, most = least + each.forced * sum(map(min, amounts)), most + each.possible * sum(map(max, amounts))
-    return (quota.min or 0) > least or (quota.max is not None and quota.max < most)
+    least, most, measure = 0.0, 0.0, Measure(network.problem, quota.of)
+    for each in (network.candidates[network.number[name]] for name in network.problem.members_of(quota)):
+        low, high = (measure.extreme(each.project, pick) * each.possible for pick in (min, max))
+        least, most = least + (low if each.forced else min(low, 0.0)), most + (high if each.forced else max(high, 0.0))
+    too_little, too_much = quota.min is not None and quota.min > least, quota.max is not None and quota.max < most
+    return too_little or too_much or quota.has_shares
 
 
 def _idle_supplies(network: Network) -> Iterator[str]:

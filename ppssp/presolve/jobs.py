@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppssp.instances.parts import Project, Task
+from ppssp.instances.parts import Project, Quota, Task
 from ppssp.instances.series import Floats, entries
 
 
@@ -97,6 +97,27 @@ class Candidate:
         return range(first, max(job.last_end for job in self.jobs) + 1)
 
 
+class Joint(NamedTuple):
+    """An interaction whose projects can all be selected, with the times of their last start and their last end."""
+
+    members: tuple[int, ...]
+    benefit: float
+    saves: dict[str, float]
+    starts: range
+    ends: range
+    number: int  # its position in the problem
+
+
+class QuotaRow(NamedTuple):
+    """One side of a quota: what the ways in a plan add is at most `limit`."""
+
+    quota: Quota
+    side: str
+    amounts: dict[Job, float]
+    limit: float
+    noise: float  # by which the checker may let it be passed, beyond a share of the limit
+
+
 def resource_profile(job: Job, name: str) -> Floats:
     """The job's use of a resource in each period that it runs."""
     return entries(job.task.uses.get(name), np.arange(job.duration))
@@ -111,3 +132,16 @@ def running_spend(job: Job, name: str) -> Floats:
     """The job's total use of a budget after each period; the last entry holds from then on."""
     amounts = job.task.uses.get(name) or 0.0
     return np.array(amounts, np.float64).cumsum() if isinstance(amounts, tuple) else np.array([amounts], np.float64)
+
+
+def returned_from_end(amounts: float | tuple[float, ...], is_budget: bool) -> Floats:
+    """What a return has added to a limit in each period from its task's end on; the last entry holds from then on."""
+    later = np.array(amounts, np.float64, ndmin=1)
+    if not isinstance(amounts, tuple):
+        return later
+    return later.cumsum() if is_budget and amounts else np.append(later, 0.0)
+
+
+def returned_by_age(job: Job, name: str, is_budget: bool) -> Floats:
+    """The same from the job's start on."""
+    return np.append(np.zeros(job.duration), returned_from_end(job.task.returns[name], is_budget))

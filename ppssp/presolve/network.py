@@ -13,15 +13,17 @@ from ppssp.instances.collector import collector_paused
 from ppssp.instances.feature_keys import features
 from ppssp.instances.features import Feature
 from ppssp.instances.fields import at
-from ppssp.instances.parts import Project, Quota, Task
+from ppssp.instances.parts import Project, Resource, Task
 from ppssp.instances.plan import Order, Plan, Protection
 from ppssp.instances.problem import Problem
-from ppssp.instances.series import Floats, entries
-from ppssp.instances.usage import budget_limits, total_use
-from ppssp.presolve.jobs import Candidate, Job
+from ppssp.instances.quotas import Measure
+from ppssp.instances.series import Floats, end_values, entries
+from ppssp.instances.usage import budget_limits
+from ppssp.presolve.jobs import Candidate, Job, Joint, QuotaRow
 from ppssp.presolve.lags import Windows, arcs_of
 from ppssp.presolve.modes import drop_dominated, ending_sooner_never_costs, take_least
-from ppssp.presolve.obstacles import Supplies, lack_of_time, quota_obstacle
+from ppssp.presolve.obstacles import Supplies, lack_of_time
+from ppssp.presolve.quota_rows import quota_obstacle, quota_rows
 from ppssp.presolve.reductions import BUDGET_CHECKPOINTS, MODE_DOMINANCE, SELECTION_LOGIC, SUPPLY_LIMITS
 from ppssp.presolve.selecting import exclusion_sets, force_required, link_needs, timed_needs
 
@@ -53,8 +55,9 @@ class Network:
         self._sure_needs = self.needs if logic else timed_needs(self.needs)
         self.modes = self._add_modes()
         self.arcs = list(arcs_of(self.candidates, self.horizon))
-        limits = (problem.resources, self.checkpoints) if SUPPLY_LIMITS.applies(self.features) else ((), {})
-        supplies = Supplies(self.horizon, *limits, self.protection.use)
+        firm = {name: each for name, each in self.checkpoints.items() if name not in self.loosened}
+        resources, budgets = (self.firm_resources, firm) if SUPPLY_LIMITS.applies(self.features) else ([], {})
+        supplies = Supplies(self.horizon, resources, budgets, self.protection.use)
         self._set_windows()
         if self.arcs or self.modes:
             self._narrow(supplies)
@@ -87,20 +90,60 @@ class Network:
         return any(each.forced and not each.possible for each in self.candidates) or bool(self.unmet_quotas)
 
     @cached_property
-    def quotas(self) -> list[tuple[Quota, dict[Job, float]]]:
-        """Each with what the ways add to it. A project is counted by its first task."""
-        found = []
-        for quota in self.problem.quotas:
-            members = [each for name in quota.projects if (each := self.candidates[self.number[name]]).possible]
-            ways = (way for each in members for job in each.jobs[: None if quota.of else 1] for way in job.ways)
-            amounts = {way: total_use(way.task, quota.of) if quota.of else 1.0 for way in ways}
-            found.append((quota, {way: amount for way, amount in amounts.items() if amount}))
-        return found
+    def quotas(self) -> list[QuotaRow]:
+        return list(quota_rows(self.problem, self.candidates, self.number))
 
     @cached_property
     def unmet_quotas(self) -> list[str]:
-        causes = (quota_obstacle(quota, amounts, self.candidates) for quota, amounts in self.quotas)
-        return [cause for cause in causes if cause]
+        causes = ((row.quota.name, quota_obstacle(row, self.candidates)) for row in reversed(self.quotas))
+        return list({name: cause for name, cause in causes if cause}.values())[::-1]
+
+    @cached_property
+    def escalations(self) -> dict[str, float]:
+        return self.problem.escalations()
+
+    def growth(self, way: Job, name: str) -> Floats:
+        """For each start in its window, the factor on its use of this supply."""
+        delays = np.arange(way.earliest, way.latest + 1.0) - self.candidates[way.project].project.release
+        return np.asarray((1.0 + self.escalations.get(name, 0.0)) ** delays)
+
+    @cached_property
+    def given_back(self) -> dict[str, float]:
+        """The supplies that get returns or savings of either sign, each with the highest such amount."""
+        found: dict[str, float] = {}
+        givers = [job.task.returns for job in self.jobs], [each.saves for each in self.problem.interactions]
+        for name, amount in (pair for group in givers for amounts in group if amounts for pair in amounts.items()):
+            found[name] = max(found.get(name, 0.0), max(amount, default=0.0) if isinstance(amount, tuple) else amount)
+        return found
+
+    @cached_property
+    def loosened(self) -> set[str]:
+        """The supplies in which a plan can fit although its stated uses pass the stated limits."""
+        falling = {name for name, rate in self.escalations.items() if rate < 0}
+        return falling | {name for name, most in self.given_back.items() if most > 0}
+
+    @property
+    def firm_resources(self) -> list[Resource]:
+        return [each for each in self.problem.resources if each.name not in self.loosened]
+
+    @cached_property
+    @collector_paused()
+    def joints(self) -> list[Joint]:
+        possible = {each.project.name: each for each in self.possible} if self.problem.interactions else {}
+        windows = {name: (each.index, each.start_window, each.end_window) for name, each in possible.items()}
+        found = []
+        for number, each in enumerate(self.problem.interactions):
+            if (each.benefit or each.saves) and all(map(windows.__contains__, each.projects)):
+                members, starts, ends = zip(*map(windows.__getitem__, each.projects), strict=True)
+                found.append(Joint(members, each.benefit, each.saves, _last_of(starts), _last_of(ends), number))
+        return found
+
+    @cached_property
+    def joint_ranges(self) -> Floats:
+        """By joint, the least and the most that it earns if its projects are selected."""
+        benefits = np.array([each.benefit for each in self.joints])
+        ends = np.array([(each.ends.start, each.ends.stop - 1) for each in self.joints], np.int64).reshape(-1, 2)
+        return np.sort(benefits[:, None] * self.discounts[ends], axis=1)
 
     def leaders(self, job: Job) -> list[int]:
         """The jobs that it directly comes after, in its own project or else in those that its project comes after."""
@@ -120,7 +163,7 @@ class Network:
     def job_values(self, job: Job) -> Floats:
         """The task's own benefits for each start in its window."""
         ends = np.arange(job.earliest, job.latest + 1) + job.duration
-        return job.task.benefit * self.discounts[ends] + entries(job.task.benefit_by_end, ends - 1)
+        return job.task.benefit * self.discounts[ends] + end_values(job.task, ends)
 
     def start_values(self, candidate: Candidate) -> Floats:
         window = candidate.start_window
@@ -129,31 +172,31 @@ class Network:
     def end_values(self, candidate: Candidate) -> Floats:
         window, project = candidate.end_window, candidate.project
         ends = np.arange(window.start, window.stop)
-        return project.benefit * self.discounts[ends] + entries(project.benefit_by_end, ends - 1)
+        return project.benefit * self.discounts[ends] + end_values(project, ends)
 
     def value_range(self, candidate: Candidate) -> tuple[float, float]:
         """Bounds on what the project and its tasks earn: the least and the most."""
         if candidate.index not in self._value_ranges:
             project, tables = candidate.project, []
             for job in candidate.jobs:
-                if job.modes or job.task.benefit or job.task.benefit_by_end:
+                if job.modes or job.task.benefit or job.task.has_end_values:
                     ends = ((way.task, range(way.first_end, way.last_end + 1)) for way in job.ways)
                     tables.append([value for task, window in ends for value in self._extremes(task, window)])
             if by_start := project.benefit_by_start:
                 tables.append(_among(by_start, candidate.start_window))
-            if project.benefit or project.benefit_by_end:
+            if project.benefit or project.has_end_values:
                 tables.append(self._extremes(project, candidate.end_window))
             self._value_ranges[candidate.index] = float(sum(map(min, tables))), float(sum(map(max, tables)))
         return self._value_ranges[candidate.index]
 
     def _extremes(self, earner: Project | Task, ends: range) -> list[float]:
         """Some of what it earns by ending at these times, with the least and the most among them."""
-        if not earner.benefit_by_end:
+        if not earner.has_end_values:
             return [earner.benefit * self.discounts.item(end) for end in (*ends[:1], *ends[-1:])]
-        if not earner.benefit:
+        if earner.benefit_by_end and not (earner.benefit or earner.has_due_costs):
             return _among(earner.benefit_by_end, range(ends.start - 1, ends.stop - 1))
         times = np.arange(ends.start, ends.stop)
-        return list((earner.benefit * self.discounts[times] + entries(earner.benefit_by_end, times - 1)).tolist())
+        return list((earner.benefit * self.discounts[times] + end_values(earner, times)).tolist())
 
     def plan(self, starts: NDArray[np.int64], orders: tuple[Order, ...] = ()) -> Plan:
         """The plan with these starts by job, where -1 means not selected. A chosen mode repeats its task's start."""
@@ -212,13 +255,19 @@ class Network:
         """Follow the links, and drop the modes that cannot or need not be used, until neither changes anything."""
         modal = [job for job in self.jobs if job.modes]
         held_late = {arc.after for arc in self.arcs if arc.to_end}
-        minimums = {quota.of for quota in self.problem.quotas if quota.of and quota.min}
+        measures = [(Measure(self.problem, each.of), bool(each.min or each.has_shares)) for each in self.problem.quotas]
+        measures = [pair for pair in measures if pair[0].is_supply]
+        rate = self.problem.discount_rate
+        waiting = {
+            name for each in self.problem.interactions if modal and each.benefit * rate < 0 for name in each.projects
+        }
         dominance = MODE_DOMINANCE.applies(self.features)
         for job in modal:
             project = self.candidates[job.project].project
-            free = job.index not in held_late and ending_sooner_never_costs(project, job, self.problem.discount_rate)
+            free = job.index not in held_late and project.name not in waiting and not job.task.returns
+            free = free and ending_sooner_never_costs(project, job, rate)
             if dominance:
-                drop_dominated(job, free, minimums)
+                drop_dominated(job, free, measures)
             for way in job.modes:
                 way.earliest, way.latest = job.earliest, job.latest
         for each in self.candidates:
@@ -303,14 +352,22 @@ class Network:
 
     @cached_property
     def checkpoints(self) -> dict[str, dict[int, float]]:
-        """Each budget's limit at the only times it can bind: before money arrives, and at its end."""
+        """Each budget's limit at the only times it can bind: before money can arrive, and at its end."""
         found, always = {}, not BUDGET_CHECKPOINTS.applies(self.features)
         for budget in self.problem.budgets:
             limits = budget_limits(budget, self.horizon)
+            every = always or self.given_back.get(budget.name, 0.0) > 0
             found[budget.name] = {
-                t: limit for t, limit in enumerate(limits) if always or limits[t + 1 : t + 2] != [limit]
+                t: limit for t, limit in enumerate(limits) if every or limits[t + 1 : t + 2] != [limit]
             }
         return found
+
+
+def _last_of(windows: Sequence[range]) -> range:
+    """The window of the last of several events."""
+    if windows.count(windows[0]) == len(windows):
+        return windows[0]
+    return range(max(each.start for each in windows), max(each.stop for each in windows))
 
 
 def _among(series: tuple[float, ...], indices: range) -> list[float]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ppssp.instances.parts import Quota, Resource
+from ppssp.instances.parts import Resource
 from ppssp.instances.problem import Problem
 from ppssp.instances.series import Floats, entries
 from ppssp.instances.tolerance import allowed, exceeds
@@ -38,20 +38,6 @@ def lack_of_time(problem: Problem, each: Candidate) -> str:
     if start > project.release:
         return f"it must wait for the projects before it until {start} and would end at {end}, after {last}"
     return f"from {f'its release at {start}' if start else 'time 0'} it would end at {end} at the soonest, after {last}"
-
-
-def quota_obstacle(quota: Quota, amounts: Mapping[Job, float], candidates: list[Candidate]) -> str:
-    members = [candidates[index] for index in {way.project for way in amounts}]
-    options = [(each.forced, [amounts.get(way, 0.0) for way in job.ways]) for each in members for job in each.jobs]
-    least, most = sum(min(ways) for forced, ways in options if forced), sum(max(ways) for _, ways in options)
-    opening = f"the quota {quota.name!r} cannot be met:"
-    if quota.min is not None and exceeds(quota.min, most):
-        return f"{opening} it asks for {quota.min:,.15g}, and its projects can reach {most:,.15g} at most"
-    if quota.max is not None and exceeds(least, quota.max):
-        return f"{opening} it allows {quota.max:,.15g}, and its required projects come to {least:,.15g}"
-    if quota.min is not None and quota.max is not None and exceeds(quota.min, allowed(quota.max)):
-        return f"{opening} its min is above its max"
-    return ""
 
 
 class Supplies:

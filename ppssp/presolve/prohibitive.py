@@ -69,8 +69,14 @@ def capped(problem: Problem, protection: Protection, below: float = 0.0) -> Capp
 def _earnings_and_costs(problem: Problem, protection: Protection, discounts: Floats) -> tuple[float, list[_Cost]]:
     """The most that all projects could earn together, and all that a plan may have to pay."""
     lowest, highest = float(discounts.min()), float(discounts.max())
-    earnings, costs = [], []
+    earnings, costs = list[float](), list[_Cost]()
+    earnings.append(highest * math.fsum(each.benefit for each in problem.interactions if each.benefit > 0))
+    costs += [_Cost(each, "benefit", -1, lowest, highest) for each in problem.interactions if each.benefit < 0]
     for part in _earners(problem):
+        for key in ("late_cost", "early_cost") if vars(part).get("due") is not None else ():
+            periods = max(problem.horizon, vars(part)["due"])
+            earnings.append(max(-vars(part)[key], 0.0) * periods)
+            costs += [_Cost(part, key, 1, 1.0, periods)] * (vars(part)[key] > 0)
         for key in _BENEFITS:
             if amounts := vars(part).get(key):
                 tabled = isinstance(amounts, tuple)
@@ -95,7 +101,9 @@ def _ordinary_totals(problem: Problem, earnings: float, costs: list[_Cost]) -> I
     if not costs:
         return
     # Where the empty plan is allowed, no good plan pays more than it earns.
-    must_pay = any(each.required for each in problem.projects) or any(quota.min for quota in problem.quotas)
+    must_pay = any(each.required for each in problem.projects) or any(
+        (quota.min or 0) > 0 or (quota.max or 0) < 0 for quota in problem.quotas
+    )
     if not must_pay:
         if 0 < _FAR_ABOVE * earnings < max(float((cost.entries * cost.least).max()) for cost in costs):
             yield earnings
@@ -124,7 +132,7 @@ def _needs(problem: Problem, material: Material) -> list[float]:
 def _changed(part: AnyPart, changes: Callable[[Part], dict[str, Any]]) -> AnyPart:
     inner = {
         key: tuple(_changed(each, changes) for each in parts)
-        for key in ("projects", "materials", "tasks", "modes")
+        for key in ("projects", "materials", "tasks", "modes", "interactions")
         if (parts := getattr(part, key, ()))
     }
     return part.model_copy(update=inner | changes(part))

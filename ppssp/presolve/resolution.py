@@ -59,11 +59,12 @@ def _resolution(network: Network) -> Resolution:
     stakes = np.where(forced, ranges[:, 1] - ranges[:, 0], np.abs(ranges).max(axis=1))
     costs = _purchases(network, dearest=True)
     # A good plan adds up each project's best value and the cheapest orders. The worst may be far larger.
-    amounts = np.concatenate([stakes, costs])
-    paid = np.concatenate([np.abs(ranges[:, 1]), _purchases(network, dearest=False)])
+    joint = np.abs(network.joint_ranges).max(axis=1)
+    amounts = np.concatenate([stakes, costs, joint])
+    paid = np.concatenate([np.abs(ranges[:, 1]), _purchases(network, dearest=False), joint])
     size = min(typical(amounts), typical(paid) or math.inf)
     losses = sum(each.project.benefit_deviation for each in network.possible)
-    worst = float(np.abs(ranges).sum()) + (sum(costs) + losses) * float(network.discounts.max())
+    worst = float(np.abs(ranges).sum() + joint.sum()) + (sum(costs) + losses) * float(network.discounts.max())
     constant = math.fsum(ranges[forced & (stakes == 0), 0])
     floor = (-2 * worst or -1.0) if VALUE_RANGE.applies(network.features) else -math.inf
     return Resolution(_value_step(network), size, constant, floor)
@@ -93,11 +94,13 @@ def quantum(amounts: Floats, most: int) -> float:
 def _value_step(network: Network) -> float:
     if not BOUND_ROUNDING.applies(network.features):
         return 0.0
-    amounts: set[float] = set()
+    amounts = {each.benefit for each in network.joints}
     for project in (each.project for each in network.possible):
         amounts.update((project.benefit,), project.benefit_by_start or (), project.benefit_by_end or ())
         for task in (way for each in project.tasks for way in each.in_each_mode()):
             amounts.update((task.benefit,), task.benefit_by_end or ())
+            amounts.update((task.late_cost, task.early_cost) * task.has_due_costs)
+        amounts.update((project.late_cost, project.early_cost) * project.has_due_costs)
     if all(amount == int(amount) for amount in amounts):
         return float(math.gcd(*map(int, amounts)))
     return quantum(np.array(list(amounts)), _MOST_STEPS)

@@ -16,10 +16,7 @@ class SideRow(NamedTuple):
     limit: float
 
 
-def quota_rows(network: Network) -> Iterator[SideRow]:
-    """A min is a limit on the total with its sign changed."""
-    for quota, amounts in network.quotas:
-        for sign, side in ((1, quota.max), (-1, quota.min or None)):
-            if side is not None:
-                signed = {network.way_key(way): np.array([sign * amount]) for way, amount in amounts.items()}
-                yield SideRow(signed, sign * side)
+def quota_side_rows(network: Network) -> Iterator[SideRow]:
+    for row in network.quotas:
+        amounts = {network.way_key(way): np.array([amount]) for way, amount in row.amounts.items()}
+        yield SideRow(amounts, row.limit + row.noise)

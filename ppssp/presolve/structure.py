@@ -17,7 +17,11 @@ def closing_project(network: Network) -> Candidate | None:
 
 def is_makespan(network: Network) -> bool:
     """Whether only the order of required tasks is to be chosen, and only their last end has a price, if anything."""
-    if any(way.task.benefit for way in network.modes) or not all(each.forced for each in network.possible):
+    if (
+        network.joints
+        or any(way.task.benefit for way in network.modes)
+        or not all(each.forced for each in network.possible)
+    ):
         return False
     return network.protection.by_path or closing_project(network) is not None or not resolution_of(network).size
 
@@ -30,6 +34,7 @@ def is_selection(network: Network) -> bool:
 def depends_on_time(network: Network) -> bool:
     """Whether two plans with the same projects can differ in value."""
     uneven = any(low < high for low, high in map(network.value_range, network.possible))
+    uneven = uneven or bool(network.problem.discount_rate and network.joints)
     return uneven or bool(network.problem.materials or network.protection.benefit)
 
 

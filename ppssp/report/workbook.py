@@ -17,6 +17,7 @@ from ppssp.report.analysis import tables
 from ppssp.report.analysis.capital_plan import fund_table, projects_by_years
 from ppssp.report.analysis.findings import Findings
 from ppssp.report.analysis.groups import title_tag
+from ppssp.report.analysis.interdependence import interdependence_tables
 from ppssp.report.analysis.table import Cell, Share, Sheets, Table
 
 _WIDEST, _LINE_HEIGHT, _LONGEST_TAG = 48, 15, 30_000
@@ -71,6 +72,7 @@ def _with_findings(sheets: dict[str, list[Table]], found: Findings, more: Sheets
         "groups": [tables.group_table(found, tag) for tag in found.tags],
         "projects": sheets["projects"],
         "overruns": [tables.overrun_table(found)],
+        "interdependence": interdependence_tables(found),
         "left out": [left_out],
         **{name: [table] for name, table in more.items()},
         "limits": [tables.quota_table(found), tables.supply_table(found)],

@@ -65,7 +65,7 @@ def _protect_capacities(model: pyo.ConcreteModel, timing: Timing, gamma: float) 
         users = [(job, amount) for job, amount in _deviating(timing, resource.name) if job.duration]
         for t in range(timing.network.horizon):
             extras: dict[Key, Expression] = {
-                timing.key(job): amount * timing.start(job).between(t - job.duration + 1, t)
+                timing.key(job): _extra(timing, job, resource.name, amount, range(t - job.duration + 1, t + 1))
                 for job, amount in users
                 if job.earliest <= t < job.latest + job.duration
             }
@@ -77,9 +77,19 @@ def _protect_budgets(model: pyo.ConcreteModel, timing: Timing, gamma: float) -> 
         users = _deviating(timing, name)
         for t, limit in limits.items():
             extras: dict[Key, Expression] = {
-                timing.key(job): amount * timing.start(job).by(t) for job, amount in users if job.earliest <= t
+                timing.key(job): _extra(timing, job, name, amount, range(t + 1))
+                for job, amount in users
+                if job.earliest <= t
             }
             _add_margin(model, model.budget, (name, t), extras, gamma, limit)
+
+
+def _extra(timing: Timing, job: Job, name: str, deviation: float, starts: range) -> Expression:
+    """Its deviation, as escalated, if it starts at one of these times."""
+    event = timing.start(job)
+    if name in timing.network.escalations:
+        return event.worth(deviation * timing.network.growth(job, name) * [start in starts for start in job.window])
+    return deviation * event.between(starts.start, starts[-1])
 
 
 def _deviating(timing: Timing, name: str) -> list[tuple[Job, float]]:

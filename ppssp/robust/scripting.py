@@ -1,14 +1,14 @@
 """Turns a plan into the arrays that the simulation plays."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import count, groupby
 
 import networkx as nx
 import numpy as np
 
 from ppssp.instances.errors import InputError
-from ppssp.instances.parts import Link
+from ppssp.instances.parts import Link, Project, Task
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
 from ppssp.instances.series import entries
@@ -17,7 +17,7 @@ from ppssp.kernels.jit.decorators import HUGE
 from ppssp.kernels.packing import Table
 from ppssp.presolve.jobs import Job
 from ppssp.presolve.network import Network
-from ppssp.robust.simulation import LINK, PROJECT, TASK, USE, Script
+from ppssp.robust.simulation import JOINT, LINK, PROJECT, TASK, USE, Script
 
 _MOST_CELLS = 100_000_000  # supplies times the periods that the slowest scenario could take
 _NO_LIMIT = 2**62
@@ -66,6 +66,7 @@ class Scripter:
         times = np.arange(span)
         discounts = np.exp(np.minimum(-times * math.log1p(problem.discount_rate), 600))
         tasks, uses, links = self._tasks(list(self._playing_order()))
+        joints, rates = self._joints(uses), problem.escalations()
         series = [(each.order_cost, each.unit_cost, each.holding_cost) for each in problem.materials]
         costs = [[entries(cost, times) * discounts for cost in three] for three in series]
         orders = np.zeros((len(series), span))
@@ -76,6 +77,8 @@ class Scripter:
             projects=self._projects().array(),
             uses=uses.array(),
             links=links.array(),
+            joints=joints.array(),
+            growths=np.array([1 + rates.get(name, 0.0) for name in self.supplies], np.float64),
             numbers=np.array(self._numbers, np.float64),
             limits=self._limits(span),
             orders=orders,
@@ -143,7 +146,10 @@ class Scripter:
                     length=len(amounts),
                     draw=self.columns.get((*key, name), -1),
                     deviation=task.uses_deviation.get(name, 0.0),
+                    lasting=False,
                 )
+            use_to = len(uses)
+            self._add_returns(uses, task.returns)
             tasks.add(
                 project=number[key[0]],
                 start=start,
@@ -155,10 +161,30 @@ class Scripter:
                 benefit=task.benefit,
                 deviation=task.duration_deviation,
                 before_to=len(links),
-                use_to=len(uses),
+                use_to=use_to,
+                return_to=len(uses),
+                release=project.release,
+                **_due(task),
                 **firsts,
             )
         return tasks, uses, links
+
+    def _add_returns(self, uses: Table, returns: Mapping[str, float | tuple[float, ...]]) -> None:
+        for name, amount in returns.items():
+            supply, amounts = self.supplies.index(name), amount if isinstance(amount, tuple) else (amount,)
+            lasting = supply >= len(self.problem.resources) or amounts is not amount
+            uses.add(
+                supply=supply, amounts=self._store(amounts), length=len(amounts), draw=-1, deviation=0, lasting=lasting
+            )
+
+    def _joints(self, uses: Table) -> Table:
+        joints, number = Table(JOINT), {project.name: k for k, project in enumerate(self.selected)}
+        for each in (each for each in self.problem.interactions if all(name in number for name in each.projects)):
+            first, save_from = self._store(number[name] for name in each.projects), len(uses)
+            self._add_returns(uses, each.saves)
+            members = {"member_from": first, "member_to": first + len(each.projects)}
+            joints.add(benefit=each.benefit, save_from=save_from, save_to=len(uses), **members)
+        return joints
 
     def _projects(self) -> Table:
         projects = Table(PROJECT)
@@ -170,6 +196,7 @@ class Scripter:
                 by_end=self._store(project.benefit_by_end),
                 benefit=project.benefit,
                 deviation=project.benefit_deviation,
+                **_due(project),
             )
         return projects
 
@@ -182,3 +209,8 @@ class Scripter:
             limits = entries(tuple(budget_limits(budget, problem.horizon)), times)
             rows.append(np.where(times < (span if budget.until is None else budget.until), limits, HUGE))
         return np.array(rows).reshape(len(rows), span)
+
+
+def _due(earner: Project | Task) -> dict[str, float]:
+    counts = earner.due is not None
+    return {"due": earner.due or 0, "late_cost": earner.late_cost * counts, "early_cost": earner.early_cost * counts}

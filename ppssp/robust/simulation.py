@@ -1,7 +1,7 @@
 """Plays a plan through scenarios. docs/robustness.md states the rules."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,10 @@ from ppssp.kernels.jit.decorators import inline, inner, kernel
 TASK = record(
     benefit=REAL,  # received at its end, before discounting
     deviation=REAL,  # of its duration
+    late_cost=REAL,
+    early_cost=REAL,
+    due=INT,
+    release=INT,  # of its project
     project=INT,
     start=INT,  # as planned
     duration=INT,  # nominal
@@ -23,10 +27,14 @@ TASK = record(
     before_to=INT,
     use_from=INT,  # its range in `uses`
     use_to=INT,
+    return_to=INT,  # the end of its returns, which follow its uses there
 )
 PROJECT = record(
     benefit=REAL,  # received at its end, before discounting
     deviation=REAL,  # of that benefit
+    late_cost=REAL,
+    early_cost=REAL,
+    due=INT,
     max_span=INT,
     draw=INT,  # its column among the random draws, or -1 if it is certain
     by_start=INT,  # where its benefits by start begin in `numbers`, or -1
@@ -45,6 +53,14 @@ USE = record(
     amounts=INT,  # where they begin in `numbers`
     length=INT,  # how many there are
     draw=INT,  # its column among the random draws, or -1 if it is certain
+    lasting=INT,  # for a return, whether each amount stays from its time on
+)
+JOINT = record(
+    benefit=REAL,  # of an interaction in the plan
+    member_from=INT,  # its projects' range in `numbers`
+    member_to=INT,
+    save_from=INT,  # its range in `uses`
+    save_to=INT,
 )
 
 
@@ -55,7 +71,9 @@ class Script(NamedTuple):
     projects: Array
     uses: Array
     links: Array
+    joints: Array
     numbers: Array
+    growths: Array  # by supply, one more than its escalation
     limits: Array  # by resource or budget and time; a budget's is cumulative, and huge after its `until`
     orders: Array  # by material and time
     costs: Array  # by material, then order, unit and holding cost, then time; discounted
@@ -80,8 +98,36 @@ def _entry(script: Script, offset: int, length: int, index: int) -> float:
     return script.numbers[offset + min(max(index, 0), length - 1)] if offset >= 0 else 0.0
 
 
+@inline
+def _due_cost(earner: Any, end: int) -> float:
+    return float(earner.late_cost * (end - earner.due) if end > earner.due else earner.early_cost * (earner.due - end))
+
+
+@inline
+def _growth(script: Script, job: int, supply: int, start: int) -> float:
+    base = script.growths[supply]
+    return 1.0 if base == 1 else float(base ** float(start - script.tasks[job].release))
+
+
 @inner
-def _first_fit(script: Script, planned: Array, job: int, ready: int, duration: int) -> int:
+def _give_back(script: Script, returned: Array, first: int, stop: int, time: int, sign: float) -> None:
+    """Add to the limits, or take from them, this range of the `uses` from this time on."""
+    for index in range(first, stop):
+        use = script.uses[index]
+        for k in range(use.length):
+            amounts = returned[use.supply, time + k :]
+            for t in range(len(amounts) if use.lasting else min(len(amounts), 1)):
+                amounts[t] += sign * script.numbers[use.amounts + k]
+
+
+@inline
+def _passes(script: Script, returned: Array, supply: int, time: int, amount: float) -> bool:
+    limit = script.limits[supply, time]
+    return bool(amount > limit + returned[supply, time] + ROUNDING * (limit + abs(returned[supply, time])))
+
+
+@inner
+def _first_fit(script: Script, planned: Array, returned: Array, job: int, ready: int, duration: int) -> int:
     """The first start at which the task's planned use fits beside those started before it.
 
     Once past the horizon and everything else, waiting cannot help, so it starts there regardless.
@@ -91,10 +137,10 @@ def _first_fit(script: Script, planned: Array, job: int, ready: int, duration: i
         blocked = False
         for index in range(task.use_from, task.use_to):
             use = script.uses[index]
+            growth = _growth(script, job, use.supply, start)
             for k in range(duration if use.supply < script.resources else 0):
                 need, taken = script.numbers[use.amounts + min(k, use.length - 1)], planned[use.supply, start + k]
-                limit = script.limits[use.supply, start + k]
-                if need > 0 and need + taken > limit * (1 + ROUNDING):
+                if need > 0 and _passes(script, returned, use.supply, start + k, need * growth + taken):
                     blocked = blocked or taken > 0 or start + k < script.horizon
         start += blocked
     return start
@@ -105,16 +151,17 @@ def _run_task(script: Script, planned: Array, actual: Array, draws: Array, job: 
     task = script.tasks[job]
     for index in range(task.use_from, task.use_to):
         use = script.uses[index]
-        extra = use.deviation * draws[use.draw] if use.draw >= 0 else 0.0
+        growth = _growth(script, job, use.supply, start)
+        extra = growth * use.deviation * draws[use.draw] if use.draw >= 0 else 0.0
         if use.supply < script.resources:
             for k in range(end - start):
-                amount = script.numbers[use.amounts + min(k, use.length - 1)]
+                amount = growth * script.numbers[use.amounts + min(k, use.length - 1)]
                 planned[use.supply, start + k] += amount
                 actual[use.supply, start + k] += amount + extra
         else:
             actual[use.supply, start] += extra
             for k in range(use.length):
-                actual[use.supply, start + k] += script.numbers[use.amounts + k]
+                actual[use.supply, start + k] += growth * script.numbers[use.amounts + k]
 
 
 @inner
@@ -137,13 +184,14 @@ def _material_cost(script: Script, material: int, demand: Array, left: Array, la
 
 
 @inner
-def _count_overruns(script: Script, tally: Tally, actual: Array, last: int) -> bool:
+def _count_overruns(script: Script, tally: Tally, actual: Array, returned: Array, last: int) -> bool:
     any_overrun = False
     for supply in range(len(script.limits)):
         used, overrun = 0.0, False
         for t in range(last):
             used = actual[supply, t] + (used if supply >= script.resources else 0.0)
-            if used > script.limits[supply, t] * (1 + ROUNDING):
+            counts = supply >= script.resources or t < script.horizon or used > 0
+            if counts and _passes(script, returned, supply, t, used):
                 tally.overruns[supply, t] += 1
                 overrun = True
         tally.failures[supply] += overrun
@@ -183,6 +231,19 @@ def _count_misses(script: Script, tally: Tally, times: Array, spans: Array, miss
     return any_miss
 
 
+@inner
+def _joint_value(script: Script, spans: Array, returned: Array) -> float:
+    """Of the interactions, whose savings it also gives back."""
+    value = 0.0
+    for joint in script.joints:
+        start = end = 0
+        for project in script.numbers[joint.member_from : joint.member_to]:
+            start, end = max(start, spans[int(project), 0]), max(end, spans[int(project), 1])
+        value += joint.benefit * script.discounts[end]
+        _give_back(script, returned, joint.save_from, joint.save_to, start, 1.0)
+    return value
+
+
 @kernel
 def simulate(script: Script, tally: Tally, draws: Array, first: int) -> None:
     """Play one scenario for each row of `draws`, whose entries lie in -1..1, as scenarios `first` onwards."""
@@ -190,8 +251,17 @@ def simulate(script: Script, tally: Tally, draws: Array, first: int) -> None:
     planned, actual = np.zeros((script.resources, span)), np.zeros((len(tally.failures), span))
     times, left = np.zeros((len(script.tasks), 2), np.int64), np.zeros(span)  # each task's start and end
     spans, missed = np.zeros((len(script.projects), 2), np.int64), np.zeros((len(script.projects), 2), np.int64)
+    # A return is counted on at its planned time, until its task has been played.
+    expected, gives_back = np.zeros(script.limits.shape), len(script.joints) > 0
+    for task in script.tasks:
+        _give_back(script, expected, task.use_to, task.return_to, task.start + task.duration, 1.0)
+        gives_back = gives_back or task.return_to > task.use_to
+    returned = expected.copy()
     for scenario in range(len(draws)):
         row, value, last = draws[scenario], 0.0, horizon + 1
+        for supply in range(len(returned) if gives_back else 0):
+            for t in range(span):
+                returned[supply, t] = expected[supply, t]
         for project in range(len(spans)):
             spans[project, 0], spans[project, 1] = span, 0
         for job in range(len(times)):
@@ -199,22 +269,26 @@ def simulate(script: Script, tally: Tally, draws: Array, first: int) -> None:
             start, duration = task.start, task.duration
             if task.draw >= 0:
                 duration = max(duration + math.ceil(task.deviation * row[task.draw] - 1e-9), 0)
+            _give_back(script, returned, task.use_to, task.return_to, task.start + task.duration, -1.0)
             if start >= script.now:
-                start = _first_fit(script, planned, job, _ready(script, times, job, duration), duration)
+                start = _first_fit(script, planned, returned, job, _ready(script, times, job, duration), duration)
             end = start + duration
             times[job, 0], times[job, 1] = start, end
             _run_task(script, planned, actual, row, job, start, end)
+            _give_back(script, returned, task.use_to, task.return_to, end, 1.0)
+            value -= _due_cost(task, end)
             value += task.benefit * script.discounts[end] + _entry(script, task.by_end, horizon, end - 1)
             spans[task.project, 0] = min(spans[task.project, 0], start)
             spans[task.project, 1] = max(spans[task.project, 1], end)
             last = max(last, start + max(duration, task.duration) + 1)
-        troubled = _count_overruns(script, tally, actual, last)
+        value += _joint_value(script, spans, returned)
+        troubled = _count_overruns(script, tally, actual, returned, last)
         troubled = _count_misses(script, tally, times, spans, missed) or troubled
         for project in range(len(spans)):
             record, end = script.projects[project], spans[project, 1]
             benefit = record.benefit + (record.deviation * row[record.draw] if record.draw >= 0 else 0.0)
             value += benefit * script.discounts[end] + _entry(script, record.by_end, horizon, end - 1)
-            value += _entry(script, record.by_start, horizon, spans[project, 0])
+            value += _entry(script, record.by_start, horizon, spans[project, 0]) - _due_cost(record, end)
         for material in range(len(script.lives)):
             cost, spoiled = _material_cost(script, material, actual[len(script.limits) + material], left, last)
             tally.failures[len(script.limits) + material] += spoiled

@@ -1,7 +1,7 @@
 """Refuses a problem that the chosen formulation or algorithm would have to simplify."""
 
 from ppssp.instances.errors import InputError
-from ppssp.instances.features import PACKED, Feature, refuse_beyond
+from ppssp.instances.features import INTERDEPENDENCE, PACKED, Feature, refuse_beyond
 from ppssp.instances.papers import require_scope
 from ppssp.instances.path.coverage import require_path_scope
 from ppssp.presolve.network import Network
@@ -10,7 +10,7 @@ from ppssp.solving.installed import require_packages
 from ppssp.solving.options import ALGORITHMS, Options
 
 # What the tight formulation states. A new feature is named here once the model has its rows.
-MILP_HANDLES = PACKED | {Feature.STOCK, Feature.PATH, Feature.USER_CHANGES}
+MILP_HANDLES = PACKED | INTERDEPENDENCE | {Feature.STOCK, Feature.PATH, Feature.USER_CHANGES}
 
 
 def require_scopes(network: Network, options: Options) -> None:

@@ -27,6 +27,7 @@ from ppssp.solving.workers.milp import Milp
 from ppssp.solving.workers.outsider import DecodingOutsider, Outsider
 from ppssp.solving.workers.precedence_tree import PrecedenceTreeWorker
 from ppssp.solving.workers.published import Published
+from ppssp.solving.workers.quadratic import QuadraticKnapsack
 from ppssp.solving.workers.rolling import RollingHorizon
 from ppssp.solving.workers.selection_search import SelectionSearch
 from ppssp.solving.workers.threshold import ThresholdBound
@@ -48,6 +49,7 @@ PORTFOLIO = (
     Entry(Greedy, 40, 40, in_search=True),
     Entry(AggregatedBound, 40, 1, in_search=True),
     Entry(ClosureBound, 40, 1, in_search=True),
+    Entry(QuadraticKnapsack, 1_000, 1, in_search=True),
     Entry(LagrangianBound, 3, 0.5, in_search=True, yields_to=ClosureBound),
     Entry(ThresholdBound, 3, 0.5, 40, in_search=True),
     Entry(CoreSearch, 8, 1, in_search=True),

@@ -14,7 +14,7 @@ from ppssp.instances.checker import Verdict, check
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
-from ppssp.instances.series import entries
+from ppssp.instances.series import values_by_end
 from ppssp.instances.tolerance import ROUNDING
 from ppssp.solving.running import prepare, run
 
@@ -131,14 +131,15 @@ class Neighbours:
         ends = np.arange(self.problem.horizon + 1)
         discounts = (1.0 + self.problem.discount_rate) ** -ends.astype(float)
 
-        def falls(benefit: float, by_end: tuple[float, ...] | None) -> bool:
-            return bool((np.diff(benefit * discounts + entries(by_end, ends - 1)) <= 0).all())
+        def falls(earner: parts.Project | parts.Task, loss: float = 0.0) -> bool:
+            return bool((np.diff(values_by_end(earner, discounts) - loss * discounts) <= 0).all())
 
-        projects = self.problem.projects
-        plain = all(falls(project.benefit, project.benefit_by_end) for project in projects)
-        earning = (task for task in self._ways if task.benefit or task.benefit_by_end)
-        plain = plain and all(falls(task.benefit, task.benefit_by_end) for task in earning)
-        return plain, plain and all(falls(p.benefit - p.benefit_deviation, p.benefit_by_end) for p in projects)
+        problem, earning = self.problem, (task for task in self._ways if task.benefit or task.has_end_values)
+        plain = all(map(falls, problem.projects)) and all(map(falls, earning))
+        # A return that comes sooner can also be a cost that does, or be over too soon.
+        plain = plain and not any(task.returns for task in self._ways)
+        plain = plain and all(each.benefit * problem.discount_rate >= 0 for each in problem.interactions)
+        return plain, plain and all(falls(each, each.benefit_deviation) for each in problem.projects)
 
     def _best_plan(self, level: Protection, seconds: float) -> tuple[Plan | None, Verdict | None]:
         """A more protected neighbour's plan always fits, so the best of those is tried first, given any time."""

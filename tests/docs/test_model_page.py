@@ -29,7 +29,9 @@ def pages():
 
 
 def richest():
-    return ppssp.build_model(ppssp.generate("mixed", projects=8, features=["all"], seed=1), **EVERYTHING)
+    return ppssp.build_model(
+        ppssp.generate("mixed", projects=8, features=["all", "interactions", "returns", "scores"], seed=1), **EVERYTHING
+    )
 
 
 def test_the_tight_model_has_just_the_documented_components():

@@ -53,7 +53,7 @@ def test_tree_declines_problems_where_waiting_can_pay(change):
         budgets=[{"name": "cash", "limit": [1, 1, 1]}],
         materials=[{"name": "resin", "order_cost": 1}] * ("resin" in change.get("uses", ())),
         projects=[
-            {"name": "A", "duration": 2, "benefit": 1} | change,
+            {"name": "A", "duration": 2, "benefit": 1, "uses": {"crew": 1}} | change,
             {"name": "B", "duration": 1, "uses": {"crew": 2, "cash": 1}},
         ],
     )

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ppssp.bounds.lagrangian.interactions import ties_of
 from ppssp.bounds.lagrangian.parameters import LAGRANGIAN, StepRule
 from ppssp.bounds.lagrangian.subproblems import Subproblems
 from ppssp.bounds.lagrangian.volume import CONTROL, ROW, TERM, Volume, optimise_dual
@@ -24,8 +25,9 @@ class LagrangianRelaxation:
     def __init__(self, packed: PackedProblem) -> None:
         self.packed = packed
         self.subproblems = _new_subproblems(packed)
-        self.volume = _new_volume(packed)
-        self.volume.controls[["constant", "work"]] = packed.resolution.constant, _total_use(packed.data)
+        self.volume, self._even_shares = _new_volume(packed)
+        sizes = _total_use(packed), np.abs(packed.network.joint_ranges).sum()
+        self.volume.controls[["constant", "work", "joint_size"]] = packed.resolution.constant, *sizes
         self.restart(packed.data, 0, np.zeros(len(self.volume.rows)), LAGRANGIAN.root)
 
     def restart(self, data: Data, buffer: int, multipliers: Array, rule: StepRule) -> None:
@@ -78,9 +80,9 @@ class LagrangianRelaxation:
         (low, high), best = LAGRANGIAN.first_multiples, (math.inf, shape)
         for _ in range(LAGRANGIAN.bisections):
             multiple = math.sqrt(low * high)
-            self.restart(packed.data, 0, multiple * shape, LAGRANGIAN.root)
+            self.restart(packed.data, 0, multiple * shape + self._even_shares, LAGRANGIAN.root)
             self.improve(-HUGE, 1)
-            best = min(best, (self.bound, multiple * shape), key=lambda pair: pair[0])
+            best = min(best, (self.bound, multiple * shape + self._even_shares), key=lambda pair: pair[0])
             overloaded = (rows["slope"][:cells] / rows["unit"][:cells]) @ shape[:cells] > 0
             low, high = (multiple, high) if overloaded else (low, multiple)
             yield
@@ -137,25 +139,30 @@ class LagrangianRelaxation:
         return np.asarray(np.clip(self.packed.network.protection.benefit - rank, 0, 1), np.float64)
 
 
-def _new_volume(packed: PackedProblem) -> Volume:
-    network, data = packed.network, packed.data
+def _new_volume(packed: PackedProblem) -> tuple[Volume, Array]:
+    """With multipliers that share each interaction's gain evenly among its projects."""
+    network, data, cells = packed.network, packed.data, len(packed.data.cells)
     rules = [[(each.index, 1), (other, -1)] for each in network.possible for other in each.needs]
     limits = [0] * len(rules) + [1] * len(network.exclusive)
     rules += [[(project, 1) for project in group] for group in network.exclusive]
-    cells = len(data.cells)
-    listed = np.array([(row, *term) for row, rule in enumerate(rules, cells) for term in rule], np.int64).reshape(-1, 3)
-    terms, rows = np.zeros(len(listed), TERM), np.zeros(cells + len(rules), ROW)
-    terms["row"], terms["project"], terms["sign"] = listed.T
-    rows["limit"] = np.concatenate([data.cells["capacity"], limits])
+    ties = ties_of(network, data, packed.prices, first_tie := cells + len(rules))
+    listed = [*((row, *term, False) for row, rule in enumerate(rules, cells) for term in rule), *ties.terms]
+    terms, rows = np.zeros(len(listed), TERM), np.zeros(first_tie + len(ties.limits), ROW)
+    terms["row"], terms["project"], terms["sign"], terms["timed"] = np.array(listed, np.int64).reshape(-1, 4).T
+    rows["limit"] = np.concatenate([data.cells["capacity"], limits, ties.limits])
     # With these units one step size suits all rows: each multiplier moves in proportion to its likely size.
     rows["unit"] = np.sqrt(np.bincount(terms["row"], np.abs(packed.worth[terms["project"]]), len(rows)))
     sizes = np.maximum(np.abs(data.cells["capacity"]), packed.grain)
-    rows["unit"][:cells] = np.sqrt(packed.prices / sizes)
-    return Volume(rows, terms, np.ones(len(data.projects)), np.zeros(len(data.jobs)), np.zeros(1, CONTROL))
+    rows["unit"][:cells], rows["unit"][first_tie:] = np.sqrt(packed.prices / sizes), np.sqrt(ties.sizes)
+    even = np.append(np.zeros(first_tie), np.where(np.array(ties.limits) == 0, ties.sizes, 0.0))
+    averages = np.ones(len(data.projects)), np.zeros(len(data.jobs))
+    return Volume(rows, terms, ties.variables, *averages, np.zeros(1, CONTROL)), even
 
 
-def _total_use(data: Data) -> float:
-    return float(data.uses["level"].clip(0) @ data.uses["length"])
+def _total_use(packed: PackedProblem) -> float:
+    """Where amounts of both signs cancel, no limit shows their size. A unit is at least an eighth of their sum."""
+    uses = packed.data.uses
+    return float(uses["level"].clip(0) @ uses["length"]) + 8.0 * packed.eases * len(packed.data.jobs)
 
 
 def _table_layout(data: Data) -> tuple[Array, int]:
@@ -173,6 +180,7 @@ def _new_subproblems(packed: PackedProblem) -> Subproblems:
     return Subproblems(
         prices=np.zeros(len(data.cells)),
         bonuses=np.zeros(len(data.projects)),
+        rewards=np.zeros(len(data.projects)),
         extras=np.zeros((0, 0)),
         unit_costs=np.array([each.least_unit_costs() for each in packed.tariffs]).reshape(data.tariffs.shape),
         parents=np.array(parents, np.int64),

@@ -16,6 +16,7 @@ FORBIDDEN = -1e100
 class Subproblems(NamedTuple):
     prices: Array  # by cell
     bonuses: Array  # by project, added to its profit
+    rewards: Array  # by project, added to the benefit that is discounted at its end
     extras: Array  # by job and start, added to its profit; it may have no rows
     unit_costs: Array  # by material and start, the least that a unit can cost
     parents: Array  # by job, the successor it keeps, or -1
@@ -33,6 +34,28 @@ class Subproblems(NamedTuple):
     usage: Array  # out: by cell, from the projects that are forced or profitable
 
 
+@inline
+def _factor(data: Data, growth: int, start: int) -> float:
+    return data.numbers[growth + start] if growth else 1.0
+
+
+@inline
+def _charge_spend(data: Data, subproblems: Subproblems, spend: Any, first: int, table: Array) -> None:
+    """At each start from `first` on. The cells that see its last total are charged together, from the last one down."""
+    last, later, stop = data.numbers[spend.amounts + spend.length - 1], 0.0, len(table)
+    for cell in range(spend.cell_to - 1, spend.cell_from - 1, -1):
+        elapsed, price = data.cells[cell].time - first, subproblems.prices[cell]
+        if price > 0:
+            settled = min(max(elapsed - spend.length + 2, 0), len(table))
+            for t in range(settled, min(len(table), elapsed + 1)):
+                table[t] -= price * data.numbers[spend.amounts + elapsed - t] * _factor(data, spend.growth, first + t)
+            for t in range(settled, stop if later else 0):
+                table[t] -= later * last * _factor(data, spend.growth, first + t)
+            later, stop = later + price, settled
+    for t in range(stop if later else 0):
+        table[t] -= later * last * _factor(data, spend.growth, first + t)
+
+
 @inner
 def _add_profits(data: Data, subproblems: Subproblems, record: Any, table: Array) -> None:
     """Of a job or a mode, at each start in its window."""
@@ -42,7 +65,7 @@ def _add_profits(data: Data, subproblems: Subproblems, record: Any, table: Array
     for index in range(record.use_from, record.use_to):
         use = data.uses[index]
         first, level = use.cell + record.earliest, use.level
-        if level >= 0:
+        if level >= 0 and not use.growth:
             begins, ends = subproblems.running[first:], subproblems.running[first + use.length :]
             for t in range(count):
                 table[t] -= level * (ends[t] - begins[t])
@@ -50,13 +73,9 @@ def _add_profits(data: Data, subproblems: Subproblems, record: Any, table: Array
         for k in range(use.length):
             prices, level = subproblems.prices[first + k :], data.numbers[use.profile + k]
             for t in range(count):
-                table[t] -= level * prices[t]
+                table[t] -= level * prices[t] * _factor(data, use.growth, record.earliest + t)
     for index in range(record.spend_from, record.spend_to):
-        spend = data.spends[index]
-        for cell in range(spend.cell_from, spend.cell_to):
-            elapsed = data.cells[cell].time - record.earliest
-            for t in range(min(count, elapsed + 1) if subproblems.prices[cell] > 0 else 0):
-                table[t] -= subproblems.prices[cell] * data.numbers[spend.amounts + min(elapsed - t, spend.length - 1)]
+        _charge_spend(data, subproblems, data.spends[index], record.earliest, table[:count])
     for index in range(record.demand_from, record.demand_to):
         for t in range(count):
             table[t] -= (
@@ -154,7 +173,9 @@ def best_profit(data: Data, subproblems: Subproblems, project: int) -> float:
     best, best_end, worth = -HUGE, soonest, subproblems.scratch[0]
     last = data.tariffs.shape[1] - 1 if modal else latest
     for end in range(last, soonest - 1, -1):
-        worth[end] = record.benefit * data.numbers[end] + entry_at(data, record.by_end, end - 1)
+        worth[end] = (record.benefit + subproblems.rewards[project]) * data.numbers[end] + entry_at(
+            data, record.by_end, end - 1
+        )
         if modal and end < last:  # in longer modes it may end at any later time
             worth[end] = max(worth[end], worth[end + 1])
     for end in range(soonest, latest + 1):
@@ -192,14 +213,13 @@ def _add_usage(data: Data, subproblems: Subproblems, job: int) -> None:
         use = data.uses[index]
         usage, profile = subproblems.usage[use.cell + start :], data.numbers[use.profile :]
         for k in range(use.length):
-            usage[k] += profile[k]
+            usage[k] += profile[k] * _factor(data, use.growth, start)
     for index in range(record.spend_from, record.spend_to):
         spend = data.spends[index]
         for cell in range(spend.cell_from, spend.cell_to):
             if data.cells[cell].time >= start:
-                subproblems.usage[cell] += data.numbers[
-                    spend.amounts + min(data.cells[cell].time - start, spend.length - 1)
-                ]
+                total = data.numbers[spend.amounts + min(data.cells[cell].time - start, spend.length - 1)]
+                subproblems.usage[cell] += total * _factor(data, spend.growth, start)
 
 
 @inner

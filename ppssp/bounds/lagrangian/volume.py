@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from ppssp.bounds.lagrangian.interactions import choose_interactions
 from ppssp.bounds.lagrangian.subproblems import Subproblems, schedule_alone
 from ppssp.instances.tolerance import NOISE
 from ppssp.kernels.arrays import INT, REAL, Array, Data, record
@@ -21,6 +22,7 @@ TERM = record(
     sign=REAL,  # the project's coefficient in the row
     row=INT,
     project=INT,
+    timed=INT,  # whether the project counts by the discount factor at its end
 )
 CONTROL = record(
     bound=REAL,  # the best so far
@@ -28,7 +30,8 @@ CONTROL = record(
     least_step_size=REAL,  # below this, the multipliers have converged
     memory=REAL,  # the most weight that a new slope gets in the direction
     constant=REAL,  # the part of the bound that no price can change
-    work=REAL,  # all level uses times their lengths
+    work=REAL,  # all level uses times their lengths, and all that comes back
+    joint_size=REAL,  # the sizes of all joint benefits
     error=REAL,  # the most that rounding takes off a bound at the last prices tried
     failures=INT,  # steps since the bound last fell
     patience=INT,  # how many of those shrink the step size
@@ -40,6 +43,7 @@ CONTROL = record(
 class Volume(NamedTuple):
     rows: Array
     terms: Array  # of the dependency rows
+    joints: Array  # the variables of the interactions
     shares: Array  # by project, how often it was chosen lately
     timed_shares: Array  # by job, the same average of its start where chosen and 0 where not
     controls: Array
@@ -55,29 +59,44 @@ def _level(rows: Array) -> None:
 
 
 @inner
+def _end_of(data: Data, subproblems: Subproblems, project: int) -> int:
+    end = 0
+    for job in range(data.projects[project].job_from, data.projects[project].job_to):
+        end = max(end, subproblems.starts[job] + data.jobs[job].duration)
+    return min(end, data.tariffs.shape[1] - 1)
+
+
+@inner
 def evaluate_dual(data: Data, subproblems: Subproblems, volume: Volume) -> float:
     """The dual function at the trial multipliers. Each row's `slope` becomes its entry of a subgradient."""
     rows, cells, rent, size = volume.rows, len(data.cells), 0.0, 0.0
     for project in range(len(data.projects)):
-        subproblems.bonuses[project] = 0.0
+        subproblems.bonuses[project] = subproblems.rewards[project] = 0.0
     for term in volume.terms:
-        subproblems.bonuses[term.project] -= term.sign * rows[term.row].trial
+        earnings = subproblems.rewards if term.timed else subproblems.bonuses
+        earnings[term.project] -= term.sign * rows[term.row].trial
     for cell in range(cells):
         subproblems.prices[cell] = rows[cell].trial
     profit = schedule_alone(data, subproblems)
     for row in range(len(rows)):
         rent += rows[row].trial * rows[row].limit
         size += rows[row].trial * abs(rows[row].limit)
-        rows[row].slope = ((subproblems.usage[row] if row < cells else 0.0) - rows[row].limit) * rows[row].unit
+        rows[row].slope = -rows[row].limit * rows[row].unit
+    profit += choose_interactions(data, subproblems, volume.joints, rows)
+    for cell in range(cells):
+        rows[cell].slope += subproblems.usage[cell] * rows[cell].unit
     for term in volume.terms:
         if is_chosen(data, subproblems, term.project):
-            rows[term.row].slope += term.sign * rows[term.row].unit
+            count = data.numbers[_end_of(data, subproblems, term.project)] if term.timed else 1.0
+            rows[term.row].slope += term.sign * count * rows[term.row].unit
     control, horizon = volume.controls[0], data.tariffs.shape[1] - 1
     for first in range(0, control.timed_rows if control.block > 1 else 0, horizon):
         for begin in range(first, first + horizon, control.block):
             _level(rows[begin : min(begin + control.block, first + horizon)])
     # Prices are read as differences of running sums, so the highest price of any cell blurs all the others.
-    volume.controls[0].error = NOISE * (len(rows) * size + volume.controls[0].work * subproblems.running[cells])
+    volume.controls[0].error = NOISE * (
+        len(rows) * (size + control.joint_size) + volume.controls[0].work * subproblems.running[cells]
+    )
     return float(profit + rent + volume.controls[0].error)
 
 

@@ -17,7 +17,7 @@ def least_end(network: Network) -> int:
     end = 0
     if not 0 < len(heads) * len(tails) * len(network.problem.resources) <= _MOST_CELLS:
         return end
-    for resource in network.problem.resources:
+    for resource in network.firm_resources:
         if not (capacity := allowed(float(np.max(resource.capacity)))):
             continue
         work = np.zeros((len(heads), len(tails)))

@@ -6,7 +6,7 @@ from ppssp.cli.destinations import check_out
 from ppssp.cli.output import Exit, show_json
 from ppssp.cli.values import whole_from
 from ppssp.generators import FAMILIES, generate
-from ppssp.generators.families import FEATURES
+from ppssp.generators.families import FEATURES, FURTHER_FEATURES
 
 SUMMARY = "generate a random problem"
 _SIZES = {
@@ -27,7 +27,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--network", metavar="FILE", help="perishable: take the tasks from this PSPLIB file, one random mode each")
     add("--task-benefits", action="store_true", help="uncertain: tasks earn the benefits, by the time they end")
     add("--complexity", metavar="CLASS", help="interdependent: low, medium (default) or high")
-    add("--features", default=(), metavar="F,F", help=f"mixed: add any of {', '.join(FEATURES)}; or all")
+    add(
+        "--features",
+        default=(),
+        metavar="F,F",
+        help=f"mixed: add any of {', '.join(FEATURES)} (or all of those), {', '.join(FURTHER_FEATURES)}",
+    )
     add("--seed", type=whole_from(0), default=0, metavar="N", help="the random seed (default: 0)")
     add("--out", metavar="FILE", help="write the problem to this file (default: JSON on standard output)")
 

@@ -86,11 +86,9 @@ def _money_rows(network: Network) -> Iterator[Row]:
         for time, limit in list(limits.items())[-_MOST_CHECKPOINTS:]:
             spent = [min(totals[way].take(time + 1 - way.latest, mode="clip") for way in job.ways) for job in jobs]
             yield _by_project(network, jobs, spent), allowed(limit)
-    for quota, amounts in network.quotas:
-        for sign, side in ((1, quota.max), (-1, quota.min)):
-            if side is not None:
-                least = [min(sign * amounts.get(way, 0.0) for way in job.ways) for job in jobs]
-                yield _by_project(network, jobs, least), allowed(sign * side)
+    for row in network.quotas:
+        least = [min(row.amounts.get(way, 0.0) for way in job.ways) for job in jobs]
+        yield _by_project(network, jobs, least), allowed(row.limit + row.noise)
 
 
 def _two_machine_rows(network: Network) -> Iterator[Row]:

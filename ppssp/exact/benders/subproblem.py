@@ -12,7 +12,7 @@ from ppssp.instances.problem import Problem
 from ppssp.kernels.arrays import Array
 from ppssp.presolve.network import Network
 
-_NO_BENEFIT = {"benefit": 0.0, "benefit_by_end": None}
+_NO_BENEFIT = {"benefit": 0.0, "benefit_by_end": None, "due": None}
 
 
 class SchedulingSubproblem:
@@ -45,7 +45,8 @@ def bare_network(network: Network, selection: Array) -> Network:
     problem, protection = network.problem, network.protection
     names = {resource.name for resource in problem.resources}
     projects = tuple(_bare(each.project, names) for each in network.possible if selection[each.index])
-    bare = Problem.model_construct(horizon=problem.horizon, resources=problem.resources, projects=projects)
+    resources = tuple(each.model_copy(update={"escalation": 0.0}) for each in problem.resources)
+    bare = Problem.model_construct(horizon=problem.horizon, resources=resources, projects=projects)
     return Network(bare, Protection(duration=protection.duration if protection.duration_model == "task" else 0.0))
 
 

@@ -83,7 +83,7 @@ class OrderModel(Model[Plan]):
             add(finish, outline.values(each.project))
             for job in each.jobs:
                 self.apart(Time(self.ends[job][-1]), Time(finish), 0)
-                if job.task.benefit or job.task.benefit_by_end:
+                if job.task.benefit or job.task.has_end_values:
                     add(self.ends[job][-1], outline.values(job.task))
         score = self.variable(*(-round(sum(table.amounts[side] for table in costs)) for side in (-1, 0)))
         self.add_sum([*costs, Table(score, self.span(score))], 0.5)

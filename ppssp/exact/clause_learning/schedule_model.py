@@ -7,8 +7,9 @@ import numpy as np
 
 from ppssp.exact.clause_learning.builder import Model, Table, Time
 from ppssp.exact.clause_learning.search import TASK
-from ppssp.instances.series import entries
-from ppssp.instances.tolerance import allowed
+from ppssp.instances.fields import at
+from ppssp.instances.series import Floats, entries
+from ppssp.instances.tolerance import NOISE, allowed
 from ppssp.instances.usage import total_use
 from ppssp.kernels.arrays import Array
 from ppssp.presolve.jobs import Job
@@ -23,7 +24,10 @@ class ScheduleModel(Model[Array]):
     """A solution is the starts by job. Plans worth less than `incumbent` may be left out."""
 
     def __init__(self, network: Network, incumbent: float) -> None:
-        super().__init__(max(end := _last_end(network, incumbent), 1))
+        end = _last_end(network, incumbent)
+        # A running cost goes on after the last end, and money can still be spent at that end.
+        lasting = any(each.name in network.given_back for each in network.problem.resources)
+        super().__init__((network.horizon if lasting else max(end, 1)) + bool(network.given_back))
         self.network, self.step, self.jobs = network, resolution_of(network).step or 1.0, network.possible_jobs
         self._readers: dict[int, Callable[[Array], int]] = {}  # a variable's value in a schedule
         self.selected = {each.index: self.variable(int(each.forced), 1) for each in network.possible}
@@ -175,21 +179,73 @@ class ScheduleModel(Model[Array]):
         self.add_sum((table for table in tables if len(table.amounts) > 1), most - fixed)
 
     def _add_budgets(self) -> None:
-        for name, limits in self.network.checkpoints.items():
-            for limit in limits.values():
-                spending = {way: total_use(way.task, name) for way in self.network.possible_ways}
+        network = self.network
+        for name, limits in network.checkpoints.items():
+            spending = {way: total_use(way.task, name) for way in network.possible_ways}
+            if name in network.given_back:
+                self._add_reservoir(name, spending, np.full(self.horizon, max(limits.values())), lasting=True)
+            for limit in () if name in network.given_back else limits.values():
                 self._add_total([self._measure(job, spending.__getitem__) for job in self.jobs], allowed(limit))
-        for quota, amounts in self.network.quotas:
-            for sign, side in ((1, quota.max), (-1, quota.min)):
-                if side is not None:
-                    shares = {way: sign * amounts.get(way, 0.0) for way in self.network.possible_ways}
-                    self._add_total([self._measure(job, shares.__getitem__) for job in self.jobs], allowed(sign * side))
+        for row in network.quotas:
+            shares = {way: row.amounts.get(way, 0.0) for way in network.possible_ways}
+            self._add_total(
+                [self._measure(job, shares.__getitem__) for job in self.jobs], allowed(row.limit + row.noise)
+            )
+
+    def _add_reservoir(self, name: str, uses: dict[Job, float], limits: Floats, lasting: bool) -> None:
+        """A supply with returns as a cumulative resource, whose capacity is raised by all that could come back.
+
+        A job holds back its return until it ends. What it takes and never gives back, it holds from then on.
+        """
+        terms, raised, beginning, always = [], 0.0, Time(0), Time(0, self.horizon)
+        for job in self.jobs:
+            start, end, back = self.starts[job.index], self.ends[job.index], at(job.task.returns.get(name), 0)
+            lent = min(max(back, 0.0), *map(uses.__getitem__, job.ways)) if lasting else 0.0
+            gained, raised = max(back - lent, 0.0), raised + max(back - lent, 0.0)
+            parts = [
+                (
+                    self._measure(job, {way: uses[way] - lent for way in job.ways}.__getitem__),
+                    start,
+                    always if lasting else end,
+                ),
+                (self._constant(job, lent), start, end),
+                (self._constant(job, gained), beginning, end),
+            ]
+            if gained and not self.network.candidates[job.project].forced:
+                parts[2:] = [
+                    (Table(0, [gained]), beginning, end),
+                    (self._constant(job, 0.0, idle=gained), self._as_start(end), always),
+                ]
+            if back < 0:
+                parts.append((self._constant(job, -back), self._as_start(end), always))
+            terms += [part for part in parts if part[0].amounts[-1]]
+        gross = raised + sum(table.amounts[-1] for table, _, _ in terms)
+        self.add_resource(terms, np.minimum(allowed(limits + raised) + NOISE * gross, 2 * gross + 1).tolist())
+
+    def _constant(self, job: Job, amount: float, idle: float = 0.0) -> Table:
+        """An amount that is the same in every mode."""
+        if self.network.candidates[job.project].forced or amount == idle:
+            return Table(0, [amount])
+        return Table(self.selected[job.project] ^ (idle > amount), sorted([amount, idle]))
+
+    def _as_start(self, time: Time) -> Time:
+        """A use begins at a variable without a shift."""
+        if not time.shift:
+            return time
+        span = self.span(time.variable)
+        same = Time(self.variable(span.start + time.shift, span[-1] + time.shift))
+        self.apart(time, same, 0)
+        self.apart(same, time, 0)
+        return same
 
     def _add_resources(self) -> None:
         closing, clashing = closing_project(self.network), set()
         for resource in self.network.problem.resources:
             capacity = allowed(entries(resource.capacity, np.arange(self.horizon)))
             uses = {way: total_use(way.task, resource.name) * bool(way.duration) for way in self.network.possible_ways}
+            if resource.name in self.network.given_back:
+                self._add_reservoir(resource.name, uses, np.append(capacity[:-1], np.inf), lasting=False)
+                continue
             users = {job: self._measure(job, uses.__getitem__) for job in self.jobs if any(map(uses.get, job.ways))}
             if sum(table.amounts[-1] for table in users.values()) <= capacity.min():
                 continue

@@ -14,7 +14,7 @@ from numpy.random import Generator
 from ppssp.kernels.arrays import INT, REAL, Array, Data, State, record
 from ppssp.kernels.decoding import start_early
 from ppssp.kernels.jit.decorators import HUGE, inline, inner, kernel
-from ppssp.kernels.loads import latest_fit
+from ppssp.kernels.loads import is_overloaded, latest_fit
 from ppssp.kernels.schedule import commit, evaluate, free_window, keep_if_best, lay, switch_mode
 from ppssp.kernels.selection import below, drop, other_mode, random_mode, random_project, select, undo_selection
 
@@ -25,6 +25,7 @@ CONTROL = record(
     temperature=REAL,
     value=REAL,  # of the accepted list
     blocks=INT,  # whether each project's jobs stay together
+    guarded=INT,  # whether a list must be checked for overloads, because its jobs may rely on each other for room
     length=INT,  # of the accepted list; -1 before the first
     laid=INT,  # how many jobs are laid
     agreed=INT,  # how many of those lead the accepted list, at their accepted starts
@@ -280,6 +281,7 @@ def anneal_list(data: Data, state: State, lists: Lists, rng: Generator, menu: Ar
             size = _merge(data, state, lists)
             if _decode(data, state, lists, size):
                 proposed = evaluate(data, state)
+                proposed = -HUGE if control.guarded and is_overloaded(state) else proposed
         for index in range(control.moved):
             lists.keys[lists.moved[index]] = HUGE
         control.moved = 0

@@ -172,7 +172,7 @@ class ListAnnealer:
             middle = np.bincount(owners, starts[jobs])[owners] / np.bincount(owners)[owners]
             jobs = jobs[np.argsort(middle, kind="stable")]
         self.lists.laid[: len(jobs)] = jobs
-        self.lists.controls[["blocks", "length", "laid"]] = blocks, -1, len(jobs)
+        self.lists.controls[["blocks", "guarded", "length", "laid"]] = blocks, packed.eases, -1, len(jobs)
         has = _Traits(packed)
         self.menu = _menu(
             {

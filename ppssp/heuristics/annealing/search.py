@@ -71,7 +71,7 @@ class AnnealingSearch:
             and jobs <= ANNEALING.most_listed_tasks
             and not packed.layered
             and leads_one_way(network)
-            and not any(quota.min for quota, _ in network.quotas)
+            and not any(row.limit < 0 for row in network.quotas)
         ):
             self._kinds.append(_Kind("sorted list", 1 + jobs / 12))
             if 1 < len(network.possible) < jobs:

@@ -32,6 +32,7 @@ CONTROL = record(
     feasible_rounds=INT,  # how many have ended without an overload
 )
 _TRIES = 20
+_WITH_PARTNERS = 0.25  # of the moves that add a project with interactions
 _MOST_WEIGHT = 1e6
 _STARTS_COPIED_PER_MOVE = 2_000  # on average; late in a large run nearly every move makes a new best schedule
 
@@ -150,6 +151,17 @@ def _shift_project(data: Data, state: State, project: int, step: int) -> bool:
 
 
 @inner
+def _bring_partners(data: Data, state: State, rng: Generator, project: int) -> bool:
+    """Select the other projects of one of its interactions, without which it may not pay."""
+    record = data.projects[project]
+    joint = data.joints[data.ties[record.joint_from + below(rng, record.joint_to - record.joint_from)]]
+    for index in range(joint.member_from, joint.member_to):  # noqa: SIM110
+        if not select(data, state, data.ties[index], True):
+            return False
+    return True
+
+
+@inner
 def _reselect(
     data: Data, state: State, rng: Generator, pool: Array, leaving: int, kind: int, temperature: float
 ) -> bool:
@@ -166,6 +178,9 @@ def _reselect(
         if not drop(data, state, leaving):
             return False
     if adding and not select(data, state, entering, True):
+        return False
+    interacts = adding and data.projects[entering].joint_to > data.projects[entering].joint_from
+    if interacts and rng.random() < _WITH_PARTNERS and not _bring_partners(data, state, rng, entering):
         return False
     for index in range(state.totals[0].toggled):
         lift_project(data, state, state.projects[index].toggled)

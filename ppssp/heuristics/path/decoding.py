@@ -126,7 +126,7 @@ def _add_up(data: Data, state: State, room: Room) -> None:
             score.late, first_miss = number, last
     score.value -= _worst_losses(room, data.gamma_benefit)
     for total in range(len(room.sums)):
-        excess = max(room.sums[total] - data.totals[total].most, data.totals[total].least - room.sums[total])
+        excess = room.sums[total] - data.totals[total].most
         if excess > 0:
             score.faults += 1 + excess / data.totals[total].unit
 

@@ -7,10 +7,9 @@ import numpy as np
 from ppssp.heuristics.path.records import PROJECT, SCORE, TASK, TOTAL, WAY, Data, Room, State
 from ppssp.instances.parts import Project, Task
 from ppssp.instances.plan import overrun_of
-from ppssp.instances.series import entries
+from ppssp.instances.series import end_values
 from ppssp.instances.tolerance import ROUNDING
 from ppssp.instances.usage import total_use
-from ppssp.kernels.jit.decorators import HUGE
 from ppssp.kernels.packing import Table
 from ppssp.presolve.jobs import Job
 from ppssp.presolve.outline import Demand, Outline
@@ -27,9 +26,9 @@ def pack(outline: Outline) -> Data:
     numbers: list[float] = []
 
     def by_end(item: Project | Task) -> int:
-        if not item.benefit_by_end:
+        if not item.has_end_values:
             return -1
-        numbers.extend(entries(item.benefit_by_end, np.arange(-1, network.horizon)).tolist())
+        numbers.extend(end_values(item, np.arange(network.horizon + 1)).tolist())
         return len(numbers) - network.horizon - 1
 
     def listed(items: list[int]) -> int:
@@ -97,15 +96,15 @@ def _in_units(demand: Demand) -> tuple[int, dict[Job, int]]:
 
 def _totals(outline: Outline) -> tuple[Table, list[dict[Job, float]]]:
     network, table = outline.network, Table(TOTAL)
-    found: list[tuple[float | None, float | None, dict[Job, float]]] = [
-        (None, limits[network.horizon], {way: total_use(way.task, name) for way in network.possible_ways})
+    found = [
+        (limits[network.horizon], {way: total_use(way.task, name) for way in network.possible_ways})
         for name, limits in network.checkpoints.items()
     ]
-    found += [(quota.min, quota.max, amounts) for quota, amounts in network.quotas]
-    for least, most, amounts in found:
-        unit = float(np.mean([each for each in amounts.values() if each] or [1.0]))
-        table.add(least=(least or 0.0) * (1 - _ROOM), most=HUGE if most is None else most * (1 + _ROOM), unit=unit)
-    return table, [amounts for _, _, amounts in found]
+    found += [(row.limit + row.noise / 100, row.amounts) for row in network.quotas]
+    for most, amounts in found:
+        unit = float(np.mean([abs(each) for each in amounts.values() if each] or [1.0]))
+        table.add(most=most + abs(most) * _ROOM, unit=unit)
+    return table, [amounts for _, amounts in found]
 
 
 def new_state(data: Data) -> State:

@@ -34,8 +34,7 @@ PROJECT = record(
     rivals_to=INT,
 )
 TOTAL = record(
-    least=REAL,  # that a budget or a quota allows
-    most=REAL,
+    most=REAL,  # that a budget or one side of a quota allows
     unit=REAL,  # a typical amount, by which an excess is measured
 )
 SCORE = record(

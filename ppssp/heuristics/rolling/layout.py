@@ -8,7 +8,8 @@ import numpy as np
 from ppssp.heuristics.lanes import pack_lanes
 from ppssp.heuristics.parameters import ROLLING
 from ppssp.heuristics.rolling.records import ITEM, LAG, LANE, LEFT_OUT, TERM, WAY, Layout
-from ppssp.instances.series import Floats, entries
+from ppssp.instances.parts import Project, Task
+from ppssp.instances.series import Floats, end_values, entries
 from ppssp.kernels.arrays import Array, spread
 from ppssp.kernels.packed import PackedProblem
 from ppssp.presolve.jobs import Candidate, Job
@@ -21,7 +22,7 @@ class Shop:
 
     def __init__(self, packed: PackedProblem) -> None:
         self.packed, self.network = packed, (network := packed.network)
-        self.horizon = network.horizon
+        self.horizon, self._ends = network.horizon, np.arange(network.horizon + 1)
         self._tables = [network.discounts]
         self._ways: list[Job | None] = []  # None for an added milestone
         self._valued: list[tuple[float, int]] = []
@@ -72,13 +73,14 @@ class Shop:
     def _add_way(self, way: Job | None, each: Candidate, first: bool, last: bool) -> None:
         """The only first task earns its project's value by start, and the only last one that by end."""
         project = each.project
-        series = [(project.benefit_by_end, 1)] * last
-        if way:
-            series += [(way.task.benefit_by_end, 1), *[(project.benefit_by_start, way.duration)] * first]
+        earners: list[Project | Task] = [*[project] * last, *([way.task] if way else [])]
+        series = [end_values(earner, self._ends) for earner in earners if earner.has_end_values]
+        if way and first and project.benefit_by_start:
+            series.append(entries(project.benefit_by_start, self._ends - way.duration))
         offset = -1
-        if series := [pair for pair in series if pair[0] and each.possible]:
-            offset, ends = len(self._tables) * (self.horizon + 1), np.arange(self.horizon + 1)
-            self._tables.append(np.sum([entries(values, ends - shift) for values, shift in series], axis=0))
+        if series and each.possible:
+            offset = len(self._tables) * (self.horizon + 1)
+            self._tables.append(np.sum(series, axis=0))
         self._ways.append(way)
         self._valued.append((project.benefit * last + (way.task.benefit if way else 0.0), offset))
 

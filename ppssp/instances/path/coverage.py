@@ -10,7 +10,7 @@ _MOST_TASKS, _MOST_ENDS = 20_000, 10_000_000  # each task keeps its ancestors, a
 _HANDLES = frozenset(
     {Feature.PATH, Feature.TASK_DEADLINE, Feature.MODES, Feature.QUOTAS, Feature.BUDGETS, Feature.LISTED_USES}
     | {Feature.BENEFIT, Feature.BENEFIT_BY_END, Feature.TASK_BENEFITS, Feature.DISCOUNTING, Feature.PROTECTED_BENEFIT}
-    | (RCPSP | SELECTION)
+    | (RCPSP | SELECTION | {Feature.DUE_COSTS})
 )
 
 

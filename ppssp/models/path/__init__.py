@@ -12,6 +12,7 @@ from ppssp.models.path.handovers import Handovers
 from ppssp.models.path.times import Times
 from ppssp.models.path.worth import Worth
 from ppssp.models.tight.selection import add_selection
+from ppssp.models.tight.supplies import add_quotas
 from ppssp.presolve.jobs import Job
 from ppssp.presolve.network import Network
 from ppssp.presolve.outline import Outline
@@ -32,17 +33,12 @@ class PathModel(Formulation):
 
     def _add_totals(self) -> None:
         model, network, chosen = self.model, self.network, self.times.chosen
-        model.budget, model.quota = pyo.Constraint(pyo.Any), pyo.Constraint(pyo.Any)
+        model.budget = pyo.Constraint(pyo.Any)
         for name, limits in network.checkpoints.items():
             amounts = {way: amount for way in network.possible_ways if (amount := total_use(way.task, name))}
             spent = pyo.quicksum(amount * chosen(way) for way, amount in amounts.items())
             model.budget[name] = row(spent <= limits[network.horizon])
-        for quota, amounts in network.quotas:
-            total = pyo.quicksum(amount * chosen(way) for way, amount in amounts.items())
-            if quota.min:
-                model.quota[quota.name, "min"] = row(total >= quota.min)
-            if quota.max is not None:
-                model.quota[quota.name, "max"] = row(total <= quota.max)
+        add_quotas(model, network, chosen)
 
     def start_of(self, job: Job) -> Expression:
         """If nothing overruns. The rows hold it only from below."""

@@ -25,7 +25,7 @@ class Worth:
         self.total = pyo.quicksum([*terms, *map(self._of_project, self.outline.network.possible)])
 
     def _of_job(self, job: Job) -> Expression:
-        if not any(way.task.benefit or way.task.benefit_by_end for way in job.ways):
+        if not any(way.task.benefit or way.task.has_end_values for way in job.ways):
             return 0
         terms, outline = [], self.outline
         for way in job.ways:

@@ -43,9 +43,9 @@ class Kumar(TimeIndexed):
     def _profit(self, job: Job, start: int) -> float:
         """The paper's P: all that a one-task project earns follows from its start."""
         project, end = self.network.candidates[job.project].project, start + job.duration
-        timed = at(project.benefit_by_start, start) + at(project.benefit_by_end, end - 1)
+        timed = at(project.benefit_by_start, start) + project.end_value(end)
         flat = (project.benefit + job.task.benefit) * self.network.problem.discount(end)
-        return flat + timed + at(job.task.benefit_by_end, end - 1)
+        return flat + timed + job.task.end_value(end)
 
 
 def _pairs(groups: tuple[tuple[str, ...], ...]) -> list[tuple[str, str]]:

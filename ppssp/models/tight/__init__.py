@@ -12,10 +12,11 @@ from ppssp.models.blocks import Terms
 from ppssp.models.formulation import Expression, Formulation, Indicators
 from ppssp.models.tight.benefits import add_benefits
 from ppssp.models.tight.events import Pulse
+from ppssp.models.tight.interactions import add_interactions
 from ppssp.models.tight.materials import add_materials
 from ppssp.models.tight.precedence import add_lags, add_precedence, add_project_precedence
 from ppssp.models.tight.selection import add_selection
-from ppssp.models.tight.supplies import add_budgets, add_capacities, add_quotas
+from ppssp.models.tight.supplies import add_budgets, add_capacities, add_quotas, load_of
 from ppssp.models.tight.timing import Timing
 from ppssp.presolve.jobs import Job
 from ppssp.presolve.network import Network
@@ -33,8 +34,8 @@ class Tight(Formulation):
         add_project_precedence(model, timing)
         add_lags(model, timing)
         add_capacities(model, timing)
-        add_budgets(model, timing)
-        add_quotas(model, timing)
+        add_budgets(model, timing, add_interactions(model, timing))
+        add_quotas(model, network, timing.chosen)
         cost = add_materials(model, timing, self.tariffs)
         for candidate in network.possible:
             add_benefits(timing, candidate)
@@ -51,6 +52,9 @@ class Tight(Formulation):
 
     def occupancy(self, way: Job, profile: Floats) -> Terms:
         return self.timing.start(way).occupancy(profile)
+
+    def use_of(self, way: Job, supply: str, profile: Floats) -> Terms:
+        return load_of(self.timing, way, supply, profile)
 
     def indicators(self) -> Iterator[Indicators]:
         yield from super().indicators()

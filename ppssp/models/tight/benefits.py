@@ -10,7 +10,7 @@ from ppssp.presolve.jobs import Candidate
 def add_benefits(timing: Timing, candidate: Candidate) -> None:
     network, blocks = timing.network, timing.blocks
     for job in (way for each in candidate.jobs for way in each.ways):
-        if job.task.benefit or job.task.benefit_by_end:
+        if job.task.benefit or job.task.has_end_values:
             blocks.add_gain(timing.start(job).worths(network.job_values(job)))
     for values, event in (
         (network.start_values(candidate), timing.project_start),

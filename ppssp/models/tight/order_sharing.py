@@ -117,7 +117,7 @@ def add_energy_cuts(timing: Timing, orders: dict[int, int], purchases: list[Purc
     """
     network, placed = timing.network, np.zeros(timing.network.horizon, np.int64)
     placed[list(orders)] = list(orders.values())
-    for resource in network.problem.resources:
+    for resource in network.firm_resources:
         users = [each for each in purchases if resource.name in each.job.task.uses and each.job.duration]
         if len(users) < 2:
             continue

@@ -38,7 +38,10 @@ class Timing:
             job.index: self._pulse(job) if job.project in pulsed else self.step(model.started_by, job, job.window)
             for job in network.possible_ways
         }
+        self._starts: dict[int, Moment] = {}
         self._ends: dict[int, Moment] = {}
+        rate = network.problem.discount_rate
+        self._gain_by_waiting = {k for each in network.joints if each.benefit * rate < 0 for k in each.members}
 
     def chosen(self, job: Job) -> Variable:
         """1 if the task runs, or if it does in this mode."""
@@ -77,6 +80,11 @@ class Timing:
 
     def project_start(self, candidate: Candidate) -> Moment:
         """A project has started once any of its first tasks has."""
+        if candidate.index not in self._starts:
+            self._starts[candidate.index] = self._new_start(candidate)
+        return self._starts[candidate.index]
+
+    def _new_start(self, candidate: Candidate) -> Moment:
         firsts = [self.task_start(job) for job in candidate.firsts]
         if len(firsts) == 1:
             return firsts[0]
@@ -103,6 +111,7 @@ class Timing:
         # Unless a later end can pay, the objective itself pulls the end down to the last task's.
         at_risk = self.network.protection.benefit and candidate.project.benefit_deviation
         lateness_can_pay = at_risk or (np.diff(self.network.end_values(candidate)) > 0).any()
+        lateness_can_pay = lateness_can_pay or candidate.index in self._gain_by_waiting
         times = event.window[:-1]
         for last in lasts:
             self.no_sooner(

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ppssp.instances.fields import at
-from ppssp.instances.parts import Project, Quota, Task
+from ppssp.instances.parts import Interaction, Project, Task
 from ppssp.instances.plan import Order, Plan, worst_case
-from ppssp.instances.series import Floats, entries
-from ppssp.instances.tolerance import exceeds
-from ppssp.instances.usage import Placement, placements, total_use
-from ppssp.instances.valuation import project_benefits, project_spans
+from ppssp.instances.quotas import SIDES, Measure, QuotaUse, quota_uses
+from ppssp.instances.series import Floats, end_values, entries
+from ppssp.instances.usage import Placement, placements, project_spans, realised, total_use
+from ppssp.instances.valuation import project_benefits
 from ppssp.presolve.network import Network
 from ppssp.presolve.ordering import tariffs
 from ppssp.report.analysis.leeway import Leeway
@@ -51,10 +51,19 @@ class Draft:
         self.funded: dict[str, list[Placement]] = {}
         for placement in (placed := placements(network.problem, plan)):
             self.funded.setdefault(placement.project.name, []).append(placement)
-        self.room = Room.empty(network).with_tasks(placed)
+        self._spans, self._interactions = project_spans(placed), defaultdict[str, list[Interaction]](list)
+        for each in network.problem.interactions:
+            for name in (name for name in each.projects if name not in self.funded):
+                self._interactions[name].append(each)
+        self.room = (
+            Room.empty(network).with_tasks(placed).with_savings(realised(network.problem.interactions, self._spans))
+        )
         self._plan, self._orders = plan, plan.orders
         self._tariffs = tariffs(network)
-        self._quotas = [(each, set(each.projects)) for each in network.problem.quotas if each.max is not None]
+        self._quotas = [
+            (use, Measure(network.problem, use.quota.of), set(network.problem.members_of(use.quota)))
+            for use in quota_uses(network.problem, placed)
+        ]
         self._rivals = defaultdict(list)
         for group in network.problem.exclusive:
             for name in group:
@@ -71,13 +80,21 @@ class Draft:
                 break
         return [candidates[index].project for index in found]
 
+    def partners(self, bundle: Sequence[Project]) -> list[str]:
+        """The other left-out projects with which the bundle's first would earn or save something."""
+        gaining = (
+            each for each in self._interactions[bundle[0].name] if max(each.benefit, *each.saves.values(), 0) > 0
+        )
+        names, own = dict.fromkeys(name for each in gaining for name in each.projects), {each.name for each in bundle}
+        return [name for name in names if name not in self.funded and name not in own]
+
     def exclusion(self, bundle: Sequence[Project]) -> tuple[str, str] | None:
         """A project of the bundle, and a funded one that excludes it."""
         pairs = ((each.name, other) for each in bundle for group in self._rivals[each.name] for other in group)
         return next((pair for pair in pairs if pair[1] in self.funded), None)
 
-    def full_quota(self, bundle: Sequence[Project]) -> tuple[Quota, float] | None:
-        """A quota that the bundle passes in any mode, and the least that it would come to."""
+    def full_quota(self, bundle: Sequence[Project]) -> tuple[QuotaUse, str] | None:
+        """A quota that the bundle breaks in any mode, as it would then stand at best, and the side that it passes."""
         return self._passed_quota([(project, task.in_each_mode()) for project in bundle for task in project.tasks])
 
     def closest(self, bundle: Sequence[Project]) -> Fit | None:
@@ -94,17 +111,18 @@ class Draft:
                     break
         return min(fits, key=lambda fit: (self.room.share_of(fit.lacks), -fit.gain), default=None)
 
-    def _passed_quota(self, tasks: Sequence[tuple[Project, Sequence[Task]]]) -> tuple[Quota, float] | None:
-        for quota, members in self._quotas:
-            if not (new := [(project, ways) for project, ways in tasks if project.name in members]):
+    def _passed_quota(self, tasks: Sequence[tuple[Project, Sequence[Task]]]) -> tuple[QuotaUse, str] | None:
+        projects = {project.name: project for project, _ in tasks}
+        for (use, measure, members), side in product(self._quotas, SIDES):
+            if use.limit(side) is None or use.passes(side):
                 continue
-            funded = [self.funded[name] for name in quota.projects if name in self.funded]
-            total: float = len(funded) + len({project.name for project, _ in new})
-            if quota.of:
-                total = sum(total_use(each.task, quota.of) for placed in funded for each in placed)
-                total += sum(min(total_use(way, quota.of) for way in ways) for _, ways in new)
-            if exceeds(total, quota.max or 0.0):
-                return quota, total
+            total, whole = use.total, use.whole
+            amounts = [(name, [measure.of_project(project)]) for name, project in projects.items()]
+            for name, options in (*amounts, *((each.name, list(map(measure.of_task, ways))) for each, ways in tasks)):
+                added = (max if side.startswith("min") == (name in members) else min)(options)
+                total, whole = total + added * (name in members), whole + added
+            if (changed := use._replace(total=total, whole=whole)).passes(side):
+                return changed, side
         return None
 
     def _mode_choices(self, bundle: Sequence[Project]) -> Iterator[Sequence[Way]]:
@@ -141,7 +159,16 @@ class Draft:
             if mode:
                 modes[project.name][task.name] = mode
         orders, cost = self._purchases(placed)
-        return Fit(placed, dict(modes), orders, room.lacks_since(self.room), self._benefit(placed) - cost)
+        joined = self._joined(placed)
+        gain = self._benefit(placed) - cost + sum(each.benefit * self.network.discounts[end] for each, _, end in joined)
+        return Fit(placed, dict(modes), orders, room.with_savings(joined).lacks_since(self.room), gain)
+
+    def _joined(self, placed: list[Placement]) -> list[tuple[Interaction, int, int]]:
+        """The interactions that these tasks' projects complete."""
+        spans = project_spans(placed)
+        touched = {id(each): each for name in spans for each in self._interactions[name]}
+        self.steps += len(touched) // 20
+        return list(realised(touched.values(), self._spans | spans)) if touched else []
 
     def _buffer(self, ways: Sequence[Way]) -> int | None:
         """None if the new tasks lengthen the shared buffer by more than the funded ones have left free."""
@@ -164,7 +191,7 @@ class Draft:
         return int(starts[np.lexsort((-values, lack))[0]])
 
     def _values(self, project: Project, task: Task, starts: Times, ends: Times) -> Floats:
-        timed = entries(project.benefit_by_end, ends - 1) + entries(task.benefit_by_end, ends - 1)
+        timed = end_values(project, ends) + end_values(task, ends)
         flat = (project.benefit + task.benefit) * self.network.discounts[ends]
         return flat + timed + entries(project.benefit_by_start, starts)
 

@@ -11,8 +11,8 @@ from ppssp.instances.path.order import valued_placements
 from ppssp.instances.plan import Plan
 from ppssp.instances.plan_labels import PlanLabels
 from ppssp.instances.problem import Problem
-from ppssp.instances.usage import Placement, loads, placements
-from ppssp.instances.valuation import project_benefits, project_spans
+from ppssp.instances.usage import Placement, loads, placements, project_spans
+from ppssp.instances.valuation import project_benefits
 from ppssp.presolve.network import Network
 from ppssp.report.analysis.draft import Draft
 from ppssp.report.analysis.groups import group_of, grouping_tags

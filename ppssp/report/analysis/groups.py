@@ -2,48 +2,39 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
 
 from ppssp.instances.calendars import grouping_tag, names_groups, tag_names
-from ppssp.instances.parts import Project, Quota
+from ppssp.instances.parts import Project
 from ppssp.instances.problem import Problem, table_facts
-from ppssp.instances.tolerance import exceeds
-from ppssp.instances.usage import Placement, total_use
+from ppssp.instances.quotas import QuotaUse
 
 UNTAGGED = "(none)"
+_SIDE_WORDS = {"min": "{} its minimum", "max": "{} its maximum"}
+_SIDE_WORDS |= {f"{side}_share": f"{words} share" for side, words in _SIDE_WORDS.items()}
 _MOST_GROUPS, _MOST_TAGS = 30, 4
 _TITLE = re.compile(r"(project[ _]?)?(title|name)", re.IGNORECASE)
 
 
-class QuotaUse(NamedTuple):
-    quota: Quota
-    total: float
-
-    @property
-    def unit(self) -> str:
-        return self.quota.of or "projects"
-
-    @property
-    def state(self) -> str:
-        least, most = self.quota.min, self.quota.max
-        if exceeds(least or 0.0, self.total):
-            return "below its minimum"
-        if most is not None and not exceeds(most, self.total):
-            return "above its maximum" if exceeds(self.total, most) else "at its maximum"
-        return "at its minimum" if least and not exceeds(self.total, least) else "met"
+def quota_state(use: QuotaUse) -> str:
+    for side in use.broken:
+        return _SIDE_WORDS[side].format("below" if side.startswith("min") else "above")
+    reached = (side for side in ("max", "max_share", "min", "min_share") if use.reaches(side))
+    return next((_SIDE_WORDS[side].format("at") for side in reached if "max" in side or use.limit(side)), "met")
 
 
-def quota_uses(problem: Problem, placed: Sequence[Placement]) -> list[QuotaUse]:
-    tasks = defaultdict(list)
-    for placement in placed if problem.quotas else ():
-        tasks[placement.project.name].append(placement.task)
-    uses = []
-    for quota in problem.quotas:
-        members = [tasks[name] for name in quota.projects if name in tasks]
-        total = sum(total_use(task, quota.of) for each in members for task in each) if quota.of else len(members)
-        uses.append(QuotaUse(quota, total))
-    return uses
+def quota_limits(use: QuotaUse) -> tuple[float | None, float | None]:
+    """The least and the most, with the shares as amounts of this plan."""
+    lows, highs = (
+        [each for key in (side, f"{side}_share") if (each := use.limit(key)) is not None] for side in ("min", "max")
+    )
+    return max(lows, default=None), min(highs, default=None)
+
+
+def quota_shares(use: QuotaUse) -> str:
+    """Its share of the whole beside those that it asks for, if it asks for any."""
+    asked = {"at least": use.quota.min_share, "at most": use.quota.max_share}
+    wanted = " and ".join(f"{words} {100 * share:.4g}%" for words, share in asked.items() if share is not None)
+    return wanted and f"{f'{100 * use.total / use.whole:.1f}%' if use.whole else 'none'} of all, for {wanted}"
 
 
 def grouping_tags(problem: Problem) -> list[str]:

@@ -7,7 +7,7 @@ from ppssp.instances.path.order import TaskOrder
 from ppssp.instances.plan import Plan, overrun_of
 from ppssp.instances.plan_labels import PlanLabels
 from ppssp.instances.problem import Problem
-from ppssp.instances.valuation import project_spans
+from ppssp.instances.usage import project_spans
 
 
 class WorstEnd(NamedTuple):

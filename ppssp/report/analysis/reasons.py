@@ -73,12 +73,14 @@ def _explained(draft: Draft, each: Candidate, reword: Callable[[str], str]) -> t
     gains = fit.gain > NOISE * max(abs(project.benefit) for project in bundle)
     effect = f"add {amount(fit.gain)} to the value" if gains else "add no value"
     effect = f"lower the value by {amount(-fit.gain)}" if fit.gain < 0 else effect
+    partners = joined(draft.partners(bundle))
+    more = f". It also has a gain with {partners}, which would have to be funded too" * bool(partners)
     if not fit.lacks:
         fits = f"{'Together they fit' if others else 'It fits'} {when}, {'and' if gains else 'but'} would {effect}"
-        return FITS if gains else NO_VALUE, opening + fits, fit
+        return FITS if gains else NO_VALUE, opening + fits + more, fit
     lacks = "; ".join(f"of {lack.supply} by {amounts_when(problem, lack)}" for lack in fit.lacks)
     short = f"{'Together they are short' if others else 'Short'} {lacks}, {when}"
-    return NO_ROOM, opening + short + f". It would also {effect} there" * (not gains), fit
+    return NO_ROOM, opening + short + f". It would also {effect} there" * (not gains) + more, fit
 
 
 def _rule(draft: Draft, each: Candidate, bundle: Sequence[Project]) -> str:
@@ -92,10 +94,15 @@ def _rule(draft: Draft, each: Candidate, bundle: Sequence[Project]) -> str:
         whose = "It" if pair[0] == name else f"It needs {pair[0]}, and that"
         return f"{whose} cannot be chosen together with {pair[1]}, which is funded"
     if full := draft.full_quota(bundle):
-        quota, total = full
-        who = "It" if len(bundle) == 1 else "With the projects that it needs, it"
-        reach = f"{amount(total)} {f'of {quota.of}' if quota.of else 'projects'}"
-        return f"{who} would take the quota {quota.name} to {reach} or more; the limit is {amount(quota.max or 0)}"
+        (use, side), who = full, "It" if len(bundle) == 1 else "With the projects that it needs, it"
+        quota, further = use.quota, "less" if side.startswith("min") else "more"
+        reach, limit = (
+            f"{amount(use.total)} {f'of {quota.of}' if quota.of else 'projects'}",
+            amount(use.limit(side) or 0),
+        )
+        if side.endswith("share") and use.whole > 0:
+            reach, limit = (f"{100 * share:.3g}%" for share in (use.total / use.whole, getattr(quota, side)))
+        return f"{who} would take the quota {quota.name} to {reach} or {further}; the limit is {limit}"
     if len(bundle) > MOST_BUNDLED:
         return f"It needs {len(bundle) - 1} or more projects that are also left out, such as {bundle[1].name}"
     return ""

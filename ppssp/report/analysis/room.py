@@ -8,11 +8,12 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ppssp.instances.parts import Task
+from ppssp.instances.parts import Interaction, Task
 from ppssp.instances.plan import worst_case
 from ppssp.instances.series import Floats, entries
 from ppssp.instances.tolerance import allowed
-from ppssp.instances.usage import Placement
+from ppssp.instances.usage import Placement, escalated
+from ppssp.presolve.jobs import returned_from_end
 from ppssp.presolve.network import Network
 
 Times = NDArray[np.int64]
@@ -45,6 +46,14 @@ class Supply:
         need = entries(task.uses.get(name), np.arange(duration)) + self._rise(name, task)[periods]
         return np.where(need > 0, np.maximum(need - free[periods], 0.0), 0.0).sum(axis=1)
 
+    def with_more(self, time: int, amounts: float | tuple[float, ...]) -> Self:
+        """With a return or a saving that comes from this time on."""
+        changed, since = copy(self), self.times - time
+        changed.limit = self.limit + np.append(0.0, returned_from_end(amounts, self.is_budget)).take(
+            since + 1, mode="clip"
+        )
+        return changed
+
     def with_task(self, name: str, placement: Placement) -> Self:
         _, task, start, end = placement
         if self.is_budget:
@@ -76,8 +85,8 @@ class Supply:
 class Room:
     """Never changed in place, so that trying a task leaves no trace."""
 
-    def __init__(self, supplies: Mapping[str, Supply]) -> None:
-        self.supplies = supplies
+    def __init__(self, supplies: Mapping[str, Supply], rates: Mapping[str, float]) -> None:
+        self.supplies, self._rates = supplies, rates
 
     @classmethod
     def empty(cls, network: Network) -> Self:
@@ -88,17 +97,26 @@ class Room:
         }
         for name, limits in network.checkpoints.items():
             supplies[name] = Supply(np.array(list(limits), np.int64), np.array(list(limits.values())), True, gamma)
-        return cls(supplies)
+        return cls(supplies, network.escalations)
 
     def used_by(self, task: Task) -> list[str]:
         return [name for name in {**task.uses, **task.uses_deviation} if name in self.supplies]
 
     def with_tasks(self, placed: Iterable[Placement]) -> "Room":
         supplies = dict(self.supplies)
-        for placement in placed:
+        for placement in (escalated(each, self._rates) for each in placed):
             for name in self.used_by(placement.task):
                 supplies[name] = supplies[name].with_task(name, placement)
-        return Room(supplies)
+            for name, amounts in placement.task.returns.items():
+                supplies[name] = supplies[name].with_more(placement.end, amounts)
+        return Room(supplies, self._rates)
+
+    def with_savings(self, interactions: Iterable[tuple[Interaction, int, int]]) -> "Room":
+        """Each comes with its last start and its last end."""
+        supplies = dict(self.supplies)
+        for each, start, _ in interactions:
+            supplies |= {name: supplies[name].with_more(start, amount) for name, amount in each.saves.items()}
+        return Room(supplies, self._rates)
 
     def lack_by_start(self, task: Task, duration: int, starts: Times) -> Floats:
         """Summed over the supplies, each as a share of its size."""
@@ -113,9 +131,8 @@ class Room:
         for name, supply in self.supplies.items():
             if supply is before.supplies[name]:
                 continue
-            passed = np.flatnonzero((supply.load > allowed(supply.limit)) & (supply.load > before.supplies[name].load))
-            if len(passed):
-                over = supply.load - supply.limit
+            over, old = supply.load - supply.limit, before.supplies[name]
+            if len(passed := np.flatnonzero((supply.load > allowed(supply.limit)) & (over > old.load - old.limit))):
                 shown = passed[[over[passed].argmax()]] if supply.is_budget else passed
                 lacks.append(Lack(name, dict(zip(supply.times[shown].tolist(), over[shown].tolist(), strict=True))))
         return lacks

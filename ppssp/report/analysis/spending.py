@@ -3,13 +3,13 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ppssp.instances.calendars import end_label, period_label, year_of
 from ppssp.instances.fields import at
 from ppssp.instances.problem import Problem, table_facts
-from ppssp.instances.usage import Load, Placement
+from ppssp.instances.usage import Load, Placement, escalated
 from ppssp.report.analysis.groups import group_of
 
 _MONEY = re.compile(
@@ -38,6 +38,8 @@ class Spending(NamedTuple):
     reserve: list[float]  # what protection keeps free
     limit: list[float | None]
     whole_limit: float | None  # None for a fund without a limit
+    returned: list[float]  # the part of the limit that returns and savings make up
+    escalation: list[float]  # the part of what is spent that lies above the stated amounts
 
 
 def money_names(problem: Problem) -> list[str]:
@@ -71,21 +73,21 @@ def all_together(funds: Sequence[Spending]) -> Spending:
         return None if None in limits else math.fsum(filter(None, limits))
 
     groups = {name: added(each.groups[name] for each in funds) for name in funds[0].groups}
-    spent, uncounted, reserve = (
-        added(getattr(each, key) for each in funds) for key in ("spent", "uncounted", "reserve")
-    )
+    keys = ("spent", "uncounted", "reserve", "returned", "escalation")
+    spent, uncounted, reserve, *parts = (added(getattr(each, key) for each in funds) for key in keys)
     limit, whole = (
         [total(each) for each in zip(*(f.limit for f in funds), strict=True)],
         total([f.whole_limit for f in funds]),
     )
-    return Spending("all funds", True, funds[0].years, groups, spent, uncounted, reserve, limit, whole)
+    return Spending("all funds", True, funds[0].years, groups, spent, uncounted, reserve, limit, whole, *parts)
 
 
 def by_year(
     problem: Problem, supplies: Sequence[str], placed: Iterable[Placement], year_at: Sequence[int]
 ) -> list[float]:
     budgets, parts = {each.name for each in problem.budgets}, [list[float]() for _ in range(year_at[-1] + 1)]
-    for each in placed:
+    rates = problem.escalations()
+    for each in (escalated(each, rates) for each in placed):
         for name in supplies:
             for time, part in _outlays(name, name in budgets, each):
                 parts[year_at[time]].append(part)
@@ -111,18 +113,21 @@ def years_of(problem: Problem) -> dict[str, range]:
 
 def cost_of(problem: Problem, supply: str, placed: Iterable[Placement]) -> float:
     is_budget = any(each.name == supply for each in problem.budgets)
-    return math.fsum(part for each in placed for _, part in _outlays(supply, is_budget, each))
+    rates = problem.escalations()
+    return math.fsum(part for each in placed for _, part in _outlays(supply, is_budget, escalated(each, rates)))
 
 
 def spending_of(problem: Problem, supply: str, placed: Sequence[Placement], load: Load, tag: str | None) -> Spending:
     years, is_budget = years_of(problem), any(each.name == supply for each in problem.budgets)
     year_at = year_by_time(years)
     groups: dict[str, list[float]] = {}
-    uncounted = [0.0] * len(years)
+    uncounted, escalation, rates = [0.0] * len(years), [0.0] * len(years), problem.escalations()
     for each in placed:
         row = groups.setdefault(group_of(each.project, tag or ""), [0.0] * len(years))
-        for time, part in _outlays(supply, is_budget, each):
+        outlays = _outlays(supply, is_budget, escalated(each, rates)), _outlays(supply, is_budget, each)
+        for (time, part), (_, stated) in zip(*outlays, strict=True):
             row[year_at[time]] += part
+            escalation[year_at[time]] += part - stated
             uncounted[year_at[time]] += part * (time >= len(load.limit))
     spent = [math.fsum(row[k] for row in groups.values()) for k in range(len(years))]
     limit: list[float | None] = []
@@ -135,8 +140,13 @@ def spending_of(problem: Problem, supply: str, placed: Sequence[Placement], load
         limit.append(load.limit[stop - 1] - (load.used[first - 1] if first else 0.0) if first < stop else None)
         reserve.append(load.margin[stop - 1] if first < stop else 0.0)
     ranked = dict(sorted(groups.items(), key=lambda pair: -sum(pair[1]))) if tag else {}
-    whole = max(load.limit, default=None) if is_budget else math.fsum(load.limit)
-    return Spending(supply, is_budget, list(years), ranked, spent, uncounted, reserve, limit, whole)
+    whole = next(reversed(load.limit), None) if is_budget else math.fsum(load.limit)
+    returned = [0.0] * len(years)
+    for time, (before, now) in enumerate(pairwise([0.0, *load.returned])):
+        returned[year_at[time]] += now - before * is_budget
+    return Spending(
+        supply, is_budget, list(years), ranked, spent, uncounted, reserve, limit, whole, returned, escalation
+    )
 
 
 def _outlays(supply: str, is_budget: bool, placement: Placement) -> Iterator[tuple[int, float]]:

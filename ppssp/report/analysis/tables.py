@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 
 from ppssp.instances.parts import Project
+from ppssp.instances.quotas import quota_uses
 from ppssp.instances.tolerance import ROUNDING
 from ppssp.report.analysis.findings import Findings
-from ppssp.report.analysis.groups import grouped, quota_uses
+from ppssp.report.analysis.groups import grouped, quota_limits, quota_shares, quota_state
 from ppssp.report.analysis.overruns import worst_ends
 from ppssp.report.analysis.spending import Spending
 from ppssp.report.analysis.table import Cell, Share, Table
@@ -32,6 +33,11 @@ def spending_table(found: Findings, spending: Spending) -> Table:
         ["Available" if spending.is_budget else "Limit", *spending.limit, spending.whole_limit],
         ["Left", *left, _less(spending.whole_limit, math.fsum(counted))],
     ]
+    if any(spending.returned):
+        rows.insert(len(rows) - 1, row("Of that, given back by projects", spending.returned))
+    if any(spending.escalation):
+        rows.insert(strong[0] + 1, row("Of that, escalation", spending.escalation))
+        strong[1] += 1
     if any(spending.reserve):
         rows.append(["Of that, kept for overruns", *spending.reserve, None])
     if any(spending.uncounted):
@@ -53,13 +59,22 @@ def group_table(found: Findings, tag: str, in_brief: bool = False) -> Table:
     headings = [tag, "Funded", "Left out", *cost_headings(found, in_brief), "Value"]
     whole = not (found.problem.materials or found.plan.robust.benefit)
     note = "" if whole else "The values are before the cost of materials and of protection."
-    return Table(f"Projects by {tag}", headings, rows, note, [len(rows) - 1])
+    note += " What projects earn together is not in them." * bool(found.problem.interactions)
+    return Table(f"Projects by {tag}", headings, rows, note.strip(), [len(rows) - 1])
 
 
 def quota_table(found: Findings) -> Table:
-    uses = quota_uses(found.problem, found.placed)
-    rows: list[list[Cell]] = [[u.quota.name, u.unit, u.quota.min, u.total, u.quota.max, u.state] for u in uses]
-    return Table("Quotas", ["Quota", "Counts", "At least", "In the plan", "At most", "State"], rows)
+    rows: list[list[Cell]] = []
+    shares = any(each.has_shares for each in found.problem.quotas)
+    for use in quota_uses(found.problem, found.placed):
+        least, most = quota_limits(use)
+        rows.append([use.quota.name, use.quota.of or "projects", least, use.total, most, quota_state(use)])
+        rows[-1] += [quota_shares(use)] * shares
+    escalates = {each.of for each in found.problem.quotas} & found.problem.escalations().keys()
+    note = "A quota counts the stated amounts, before escalation." * bool(escalates)
+    return Table(
+        "Quotas", ["Quota", "Counts", "At least", "In the plan", "At most", "State", *["Share"] * shares], rows, note
+    )
 
 
 def overrun_table(found: Findings) -> Table:

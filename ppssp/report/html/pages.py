@@ -5,7 +5,7 @@ from typing import Any
 
 from ppssp.formats.files import FilePath, write_atomically
 from ppssp.instances.arguments import public
-from ppssp.instances.errors import InputError
+from ppssp.instances.errors import InputError, some_of
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem, require_problem
 from ppssp.instances.result import Result
@@ -23,6 +23,8 @@ from ppssp.report.wording import counted, figure, percent
 from ppssp.studies.alternatives import Alternatives
 from ppssp.studies.bench.analysis import Bench
 from ppssp.studies.front import Front
+
+_MOST_NAMES = 20  # in one cell
 
 
 @public
@@ -82,9 +84,8 @@ def _page(problem: Problem, item: Any, supplements: Supplements | None) -> Page:
     if isinstance(item, Front):
         headlines = {"Plans": str(len(item.points)), "Proven": "yes" if item.proven else "no"}
         headlines |= {"Hypervolume": figure(item.hypervolume), "Time": f"{item.seconds:.1f} s"}
-        return Page(
-            title, f"Value against end, by {item.method}", headlines, front_charts(item), {"Plans": item.records()}
-        )
+        subtitle = f"Value against {item.against}, by {item.method}"
+        return Page(title, subtitle, headlines, front_charts(item), {"Plans": _front_rows(item)})
     from ppssp.robust.stress import Stress
     from ppssp.studies.sweep import Sweep
 
@@ -113,6 +114,16 @@ def _page(problem: Problem, item: Any, supplements: Supplements | None) -> Page:
     raise InputError(
         f"a report needs a result, alternatives, a front, a sweep or a stress test, not {type(item).__name__}"
     )
+
+
+def _front_rows(front: Front) -> list[dict[str, Any]]:
+    """Each with the projects that enter and leave as against the row above."""
+    return [
+        {"end" if front.against == "end" else f"total {front.against}": point.level}
+        | {"value": point.value, "projects": len(point.plan.projects), "proven": "yes" if point.proven else "no"}
+        | {key: some_of(names, _MOST_NAMES) for key, names in change.items()}
+        for point, change in zip(front.points, front.changes(), strict=True)
+    ]
 
 
 def _without(record: dict[str, Any], key: str) -> dict[str, Any]:

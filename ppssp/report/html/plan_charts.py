@@ -12,8 +12,7 @@ from ppssp.instances.plan import Plan
 from ppssp.instances.plan_labels import PlanLabels
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
-from ppssp.instances.usage import Load, Placement, Stock, loads, placements, stocks
-from ppssp.instances.valuation import project_spans
+from ppssp.instances.usage import Load, Placement, Stock, loads, placements, project_spans, stocks
 from ppssp.report.analysis.spending import cost_names, years_of
 from ppssp.report.html.plotting import BLUE, GREEN, ORANGE, PALETTE, RED, Figure, label, new_figure, new_panels, steps
 

@@ -12,11 +12,13 @@ from ppssp.instances.problem import Problem
 from ppssp.instances.records import order_records
 from ppssp.instances.result import Result
 from ppssp.instances.tolerance import refutes
+from ppssp.instances.valuation import joint_benefit
 from ppssp.report.analysis import tables
 from ppssp.report.analysis.capital_plan import fund_table, projects_by_years
 from ppssp.report.analysis.comparison import Comparison, comparison_tables
 from ppssp.report.analysis.findings import Findings
 from ppssp.report.analysis.groups import title_tag
+from ppssp.report.analysis.interdependence import due_costs, interdependence_tables
 from ppssp.report.analysis.table import Cell, Table
 from ppssp.report.html.cells import in_parts, rounded, shown
 from ppssp.report.html.gantt import gantt_data
@@ -87,6 +89,7 @@ def _body(found: Findings, verdict: str, beside: Sequence[Table], purchases: Tab
     before = [
         *(tables.group_table(found, tag, in_brief=True) for tag in found.tags),
         tables.quota_table(found),
+        *interdependence_tables(found),
         tables.overrun_table(found),
     ]
     before += [purchases, left_out, *beside[1:]]
@@ -146,6 +149,8 @@ def _meaning_of_value(found: Findings) -> str:
     period = problem.calendar.period if problem.calendar and problem.calendar.start else "period"
     words = "Value is the benefits of the funded projects"
     words += " at their worst ends" * bool(found.plan.robust.by_path and found.plan.robust.duration)
+    words += ", with what they earn together" * bool(problem.interactions)
+    words += ", less the costs of their due dates" * bool(due_costs(found))
     words += ", less the cost of materials" * bool(problem.materials)
     words += ", less the worst fall in benefits that the plan allows for" * bool(found.plan.robust.benefit)
     return words + f", discounted by {100 * problem.discount_rate:g}% a {period}" * bool(problem.discount_rate) + "."
@@ -158,8 +163,11 @@ def _broken(problem: Problem, broken: Sequence[str]) -> list[str]:
 
 def _parts(found: Findings) -> Table:
     rows: list[list[Cell]] = []
-    if (parts := found.verdict.breakdown) and parts.total != parts.benefits:
-        rows = [[name.capitalize(), part if name == "benefits" else -part] for name, part in parts if part]
+    joint, dated = joint_benefit(found.problem, found.spans), due_costs(found)
+    if (parts := found.verdict.breakdown) and (parts.total != parts.benefits or joint or dated):
+        amounts = {"Benefits": parts.benefits - joint + dated, "Joint benefits": joint, "Due dates": -dated}
+        amounts |= {name.capitalize(): -part for name, part in parts if name != "benefits"}
+        rows = [[name, part] for name, part in amounts.items() if part]
         rows.append(["Value", parts.total])
     return Table("How the value is made up", ["Part", "Amount"], rows, strong=[len(rows) - 1])
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ppssp.instances.errors import some_of
 from ppssp.report.html.plotting import BLUE, GREEN, GREY, ORANGE, RED, Figure, label, new_figure
 
 if TYPE_CHECKING:
@@ -18,15 +19,29 @@ _BINS = 60
 
 
 def front_charts(front: Front) -> dict[str, Figure]:
-    figure = new_figure("End of the portfolio", "Value", 420).add_scatter(
-        x=[point.end for point in front.points],
-        y=[point.value for point in front.points],
-        hovertext=[f"{len(point.plan.projects)} projects" for point in front.points],
+    points, by_end = front.points, front.against == "end"
+    texts = [
+        "<br>".join(
+            [
+                f"{len(point.plan.projects)} projects",
+                *(f"{key}: {label(some_of(names, 5))}" for key, names in change.items() if names),
+            ]
+        )
+        for point, change in zip(points, front.changes(), strict=True)
+    ]
+    figure = new_figure(
+        "End of the portfolio" if by_end else f"Total {label(front.against)}", "Value", 420
+    ).add_scatter(
+        x=[point.level for point in points],
+        y=[point.value for point in points],
+        hovertext=texts,
         mode="lines+markers",
         line={"shape": "hv", "color": BLUE},
+        marker={"size": 8, "symbol": ["circle" if point.proven else "circle-open" for point in points]},
         name="",
     )
-    return {"Value against the portfolio's end": figure}
+    what = "the portfolio's end" if by_end else front.against
+    return {f"Value against {what}" + " (an open point is not proven)" * (not front.proven): figure}
 
 
 def sweep_charts(sweep: Sweep) -> dict[str, Figure]:

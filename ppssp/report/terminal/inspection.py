@@ -28,6 +28,19 @@ def _summary(problem: Problem) -> Iterator[RenderableType]:
     yield plain(
         f"Periods: {problem.horizon:,}{span}{unit}. Discount rate: {100 * problem.discount_rate:.6g}% a period."
     )
+    ways = [task for each in projects for task in each.tasks]
+    dated = sum(each.has_due_costs for each in projects) + sum(each.has_due_costs for each in ways)
+    extras = {
+        "Interactions": f"{len(problem.interactions):,}" * bool(problem.interactions),
+        "Tasks with returns": f"{(count := sum(bool(task.returns) for task in ways)):,}" * bool(count),
+        "Due dates with costs": f"{dated:,}" * bool(dated),
+        "Escalation": ", ".join(f"{name} {100 * rate:.6g}% a period" for name, rate in problem.escalations().items()),
+        "Scores": ", ".join(problem.score_names()),
+    }
+    if any(extras.values()):
+        yield plain(" ".join(f"{key}: {words}." for key, words in extras.items() if words))
+    if any(task.returns for task in ways) or any(each.saves for each in problem.interactions):
+        yield plain("The limits below include what all the projects would give back.")
 
 
 def _columns(columns: Sequence[Mapping[str, str]], rows: int | None) -> Iterator[RenderableType]:

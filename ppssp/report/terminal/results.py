@@ -15,10 +15,11 @@ from ppssp.instances.path.order import valued_placements
 from ppssp.instances.plan import Order, Plan, Protection
 from ppssp.instances.plan_labels import PlanLabels
 from ppssp.instances.problem import Problem
+from ppssp.instances.quotas import quota_uses
 from ppssp.instances.result import Result
-from ppssp.instances.usage import loads, placements
-from ppssp.instances.valuation import Breakdown, project_benefits, project_spans
-from ppssp.report.analysis.groups import grouped, grouping_tags, quota_uses
+from ppssp.instances.usage import loads, placements, project_spans, realised
+from ppssp.instances.valuation import Breakdown, project_benefits
+from ppssp.report.analysis.groups import grouped, grouping_tags, quota_limits, quota_shares, quota_state
 from ppssp.report.analysis.overruns import worst_ends
 from ppssp.report.analysis.spending import all_together, money_names, spending_of
 from ppssp.report.terminal.layout import columns_view, new_table, omitted, plain, spaced
@@ -35,6 +36,7 @@ def result_view(problem: Problem, result: Result, rows: int | None = ROWS) -> Gr
         problem, plan = what_is_left(problem, result.plan)
         sections += [
             Group(*_selected(problem, plan, rows)),
+            Group(*_interactions(problem, plan, rows)),
             Group(*_overruns(problem, plan, rows)),
             *_spending(problem, plan),
             *_groups(problem, plan, rows),
@@ -119,6 +121,21 @@ def _selected(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Render
     yield from omitted(len(spans), rows)
 
 
+def _interactions(problem: Problem, plan: Plan, rows: int | None) -> Iterator[RenderableType]:
+    if not problem.interactions:
+        return
+    counting = list(realised(problem.interactions, project_spans(placements(problem, plan))))
+    values = [each.benefit * problem.discount(end) for each, _, end in counting]
+    count = f"{len(counting):,} of {len(problem.interactions):,}"
+    yield plain(f"Interactions that count: {count}, worth {figure(sum(values))} in all", "bold")
+    table = new_table("Interaction", ("Value",), "Saves" if any(each.saves for each, _, _ in counting) else None)
+    for (each, _, _), value in sorted(zip(counting, values, strict=True), key=lambda pair: -abs(pair[1]))[:rows]:
+        saves = [", ".join(f"{figure(part)} of {name}" for name, part in each.saves.items())] * bool(each.saves)
+        table.add_row(*map(plain, (each.title, figure(value), *saves)))
+    yield from [table] * bool(counting)
+    yield from omitted(len(counting), rows)
+
+
 def _overruns(problem: Problem, plan: Plan, rows: int | None) -> Iterator[RenderableType]:
     if found := worst_ends(problem, plan):
         table = new_table("If tasks overrun", ("Planned end", "Worst end"), "Caused by")
@@ -160,8 +177,10 @@ def _quotas(problem: Problem, plan: Plan, rows: int | None) -> Iterator[Renderab
         return
     table = new_table("Quota", ("Min", "Plan", "Max"), "Of")
     for use in quota_uses(problem, placements(problem, plan))[:rows]:
-        amounts = ("-" if each is None else figure(each) for each in (use.quota.min, use.total, use.quota.max))
-        table.add_row(*map(plain, (use.quota.name, *amounts, f"{use.unit}: {use.state}")))
+        least, most = quota_limits(use)
+        amounts = ("-" if each is None else figure(each) for each in (least, use.total, most))
+        state = "; ".join(filter(None, [quota_state(use), quota_shares(use)]))
+        table.add_row(*map(plain, (use.quota.name, *amounts, f"{use.quota.of or 'projects'}: {state}")))
     yield table
     yield from omitted(len(problem.quotas), rows)
 

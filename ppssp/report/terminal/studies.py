@@ -22,20 +22,25 @@ if TYPE_CHECKING:
     from ppssp.studies.sweep import Sweep
 
 _LEVELS_PER_TABLE = 11
+_MOST_CHANGES = 3  # projects named in one cell
 
 
 def front_view(front: Front, rows: int | None) -> Group:
-    points, (end, value) = front.points, front.reference
+    points, (level, value) = front.points, front.reference
     kind = "The proven front" if front.proven else "A front, not proven complete"
+    reach = f"up to {front.against} {figure(level)} and down to value {figure(value)}"
     headline = Group(
         plain(f"{kind}: {counted(len(points), 'plan')} ({front.method}, {front.seconds:.1f} s)", "bold"),
-        plain(f"Hypervolume {figure(front.hypervolume)}, up to end {end} and down to value {figure(value)}"),
+        plain(f"Hypervolume {figure(front.hypervolume)}, {reach}"),
     )
     columns = {
-        "End": [str(point.end) for point in points],
+        "End" if front.against == "end" else f"Total {front.against}": figures([point.level for point in points]),
         "Value": figures([point.value for point in points]),
         "Projects": [str(len(point.plan.projects)) for point in points],
     }
+    columns |= {} if front.proven else {"Proven": ["yes" if point.proven else "no" for point in points]}
+    for key in ("enter", "leave") if front.against != "end" else ():
+        columns[key.capitalize()] = [some_of(change[key], _MOST_CHANGES) for change in front.changes()]
     return spaced([headline, Group(*columns_view(columns, rows))])
 
 

@@ -111,6 +111,16 @@ def _threshold() -> None:
     best_packing(np.zeros(0), np.zeros(0, np.int64), 0, np.zeros(0, np.bool_))
 
 
+def _quadratic() -> None:
+    from ppssp.bounds.quadratic.search import QuadraticSearch
+    from ppssp.heuristics.oscillation import oscillate
+    from ppssp.kernels.quadratic_knapsack import relaxed
+
+    knapsack, none = relaxed(_packed().network).knapsack, np.zeros(1, np.bool_)
+    oscillate(knapsack, none, none.copy(), 0.0, np.random.default_rng(0), 1)
+    QuadraticSearch(knapsack, 0.0).advance(0.0)
+
+
 def _energetic() -> None:
     from ppssp.bounds.makespan.destructive import DestructiveBound
 
@@ -159,6 +169,7 @@ EXERCISES: dict[str, Callable[[], None]] = {
     "decomposition": _decomposition,
     "closure": _closure,
     "threshold": _threshold,
+    "quadratic": _quadratic,
     "stress": _stress,
     **{name: partial(_published, name) for name in ALGORITHMS},
 }

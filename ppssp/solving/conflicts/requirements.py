@@ -3,12 +3,15 @@
 from collections.abc import Collection, Iterator
 
 import networkx as nx
+import numpy as np
 
 from ppssp.instances.fields import at
 from ppssp.instances.limits import MAX_AMOUNT
 from ppssp.instances.parts import Link, Mode, Project, Quota, Resource, Task
 from ppssp.instances.problem import Problem
+from ppssp.instances.quotas import SIDES, may_want_more
 from ppssp.instances.result import Requirement
+from ppssp.instances.usage import Placement, escalated
 from ppssp.instances.variations import is_forbidden, with_only
 
 
@@ -19,11 +22,11 @@ def essential(problem: Problem) -> Problem:
     needs.add_edges_from(
         (each.name, link.project) for each in problem.projects for link in _links(each) if link.project
     )
-    needs.add_edges_from(("", name) for quota in problem.quotas if quota.min for name in quota.projects)
+    needs.add_edges_from(("", name) for name in may_want_more(problem) | _giving_back(problem))
     for group in problem.together:
         nx.add_cycle(needs, group)
     kept = nx.descendants(needs, "") if "" in needs else set()
-    worthless = {"benefit": 0.0, "benefit_by_end": None}
+    worthless = {"benefit": 0.0, "benefit_by_end": None, "due": None}
     projects = tuple(
         each.model_copy(
             update=worthless
@@ -35,7 +38,19 @@ def essential(problem: Problem) -> Problem:
     )
     free = dict.fromkeys(("order_cost", "unit_cost", "holding_cost"), 0.0)
     materials = tuple(each.model_copy(update=free) for each in problem.materials)
-    return with_only(problem, projects).model_copy(update={"materials": materials})
+    saving = tuple(each.model_copy(update={"benefit": 0.0}) for each in problem.interactions if each.saves)
+    return with_only(problem.model_copy(update={"materials": materials, "interactions": saving}), projects)
+
+
+def _giving_back(problem: Problem) -> set[str]:
+    """The projects that can make room for others."""
+    saving = (each for each in problem.interactions if max(each.saves.values(), default=0) > 0)
+    returns = (
+        (each.name, amounts) for each in problem.projects for task in each.tasks for amounts in task.returns.values()
+    )
+    return {name for each in saving for name in each.projects} | {
+        name for name, each in returns if np.max(each, initial=0) > 0
+    }
 
 
 def requirements(problem: Problem) -> list[Requirement]:
@@ -46,9 +61,7 @@ def requirements(problem: Problem) -> list[Requirement]:
     for kind, words in (("together", "go together"), ("exclusive", "exclude each other")):
         groups = getattr(problem, kind)
         found += [Requirement(kind=kind, names=group, text=f"{' and '.join(group)} {words}") for group in groups]
-    found += [
-        _quota(quota, side) for quota in problem.quotas for side in ("min", "max") if getattr(quota, side) is not None
-    ]
+    found += [_quota(quota, side) for quota in problem.quotas for side in SIDES if getattr(quota, side) is not None]
     for budget in problem.budgets:
         amount = "the money arriving in each period" if isinstance(budget.limit, tuple) else f"{budget.limit:,.10g}"
         until = "" if budget.until is None else f" before time {budget.until}"
@@ -79,16 +92,18 @@ def keeping(problem: Problem, kept: Collection[Requirement], more_periods: int =
         return each.model_copy(update=window | {"links": tuple(links)})
 
     def quota(each: Quota) -> Quota:
-        return each.model_copy(
-            update={side: None for side in ("min", "max") if (f"quota_{side}", each.name) not in holds}
-        )
+        return each.model_copy(update={side: None for side in SIDES if (f"quota_{side}", each.name) not in holds})
 
     def project(each: Project) -> Project:
         forbidden = ("forbidden", each.name) in holds
+        keeps_release = forbidden or ("release", each.name) in holds or _counts_escalated(problem)
+        # Escalation counts from the release, so without one the same uses must follow from time 0.
+        if not keeps_release and each.release and problem.escalations():
+            each = each.model_copy(update={"tasks": tuple(_priced_at_0(problem, each, one) for one in each.tasks)})
         return each.model_copy(
             update={
                 "required": ("required", each.name) in holds,
-                "release": each.release if forbidden or ("release", each.name) in holds else 0,
+                "release": each.release if keeps_release else 0,
                 "deadline": each.deadline if forbidden or ("deadline", each.name) in holds else None,
                 "after": tuple(other for other in each.after if ("after", each.name, other) in holds),
                 "max_span": each.max_span if ("max_span", each.name) in holds else None,
@@ -124,6 +139,20 @@ def keeping(problem: Problem, kept: Collection[Requirement], more_periods: int =
     return essential(problem.model_copy(update=changes))
 
 
+def _counts_escalated(problem: Problem) -> bool:
+    """A release then belongs to the data: lifting it would change the stated uses that a quota counts."""
+    return bool({quota.of for quota in problem.quotas} & problem.escalations().keys())
+
+
+def _priced_at_0(problem: Problem, project: Project, task: Task) -> Task:
+    def amounts(way: Task) -> dict[str, object]:
+        earlier = escalated(Placement(project, way, 0, 0), problem.escalations()).task
+        return {"uses": earlier.uses, "uses_deviation": earlier.uses_deviation}
+
+    modes = tuple(mode.model_copy(update=amounts(task.in_mode(mode.name))) for mode in task.modes)
+    return task.model_copy(update=amounts(task) | {"modes": modes})
+
+
 def _of_project(project: Project, problem: Problem) -> Iterator[Requirement]:
     name = (project.name,)
     if project.required:
@@ -133,7 +162,7 @@ def _of_project(project: Project, problem: Problem) -> Iterator[Requirement]:
         return
     if problem.latest_end(project) < problem.horizon or project.deadline == problem.horizon:
         yield _one("deadline", name, f"{{}} must end by time {project.deadline}")
-    if project.release:
+    if project.release and not _counts_escalated(problem):
         yield _one("release", name, f"{{}} cannot start before time {project.release}")
     yield from (_one("after", (project.name, other), "{} comes after {}") for other in dict.fromkeys(project.after))
     if project.max_span is not None:
@@ -167,7 +196,9 @@ def _link_words(link: Link, home: str) -> str:
 
 def _quota(quota: Quota, side: str) -> Requirement:
     amount = f"{getattr(quota, side):,.10g} of {quota.of or 'its projects'}"
-    text = f"the quota {quota.name} {'asks for at least' if side == 'min' else 'allows at most'} {amount}"
+    if side.endswith("share"):
+        amount = f"{100 * getattr(quota, side):.10g}% of {f'all {quota.of}' if quota.of else 'the selected projects'}"
+    text = f"the quota {quota.name} {'asks for at least' if side.startswith('min') else 'allows at most'} {amount}"
     return Requirement(kind=f"quota_{side}", names=(quota.name,), text=text)
 
 

@@ -16,8 +16,8 @@ from ppssp.instances.plan import Plan
 from ppssp.instances.result import ModelSize
 from ppssp.instances.series import Floats
 from ppssp.instances.tolerance import NOISE
-from ppssp.instances.usage import overdraws
 from ppssp.models.compiled import Compiled, Cut
+from ppssp.models.covers import overdraws
 from ppssp.models.duals import state_supply_rows, supply_duals
 from ppssp.models.matrix import Matrix
 from ppssp.models.solvers import SOLVERS, highs

@@ -14,7 +14,7 @@ class AggregatedBound(Stepper):
     """Lagrangian relaxation with a few multipliers for each resource, and a plan in the order that it suggests."""
 
     name = "aggregated"
-    relaxes = coverage.RELAXES | {Feature.BUDGET_ARRIVALS, Feature.QUOTAS, Feature.SIDE_ROWS}
+    relaxes = coverage.RELAXES | {Feature.BUDGET_ARRIVALS, Feature.QUOTAS, Feature.SIDE_ROWS, Feature.ESCALATION}
     handles = coverage.HANDLES - relaxes
     kernels = ("decoder", "aggregated")
 

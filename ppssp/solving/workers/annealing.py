@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from ppssp.heuristics.limits import SearchLimit
-from ppssp.instances.features import PACKED, Feature
+from ppssp.instances.features import INTERDEPENDENCE, PACKED, Feature
 from ppssp.solving.pool import Incumbent
 from ppssp.solving.team import Stepper
 
@@ -13,7 +13,7 @@ class Annealing(Stepper):
     """Simulated annealing on start times and on activity lists."""
 
     name = "annealing"
-    handles = PACKED | {Feature.PATH, Feature.SIDE_ROWS}
+    handles = PACKED | INTERDEPENDENCE | {Feature.PATH, Feature.SIDE_ROWS}
     kernels = ("decoder", "annealing")
     path_kernels = ("path annealing", *kernels)
     makes_moves = True

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ppssp.bounds.lagrangian import coverage
 from ppssp.bounds.lagrangian.parameters import LAGRANGIAN
+from ppssp.instances.features import Feature
 from ppssp.solving.master_worker import MasterWorker
 
 
@@ -11,7 +12,7 @@ class BendersWorker(MasterWorker):
     """Logic-based Benders decomposition: a master selects, and Lagrangian cuts and clause learning answer it."""
 
     name = "benders"
-    handles, relaxes = coverage.HANDLES, coverage.RELAXES
+    handles, relaxes = coverage.HANDLES | {Feature.ESCALATION}, coverage.RELAXES
     kernels = ("decoder", "lagrangian", "decomposition", "clause-learning")
 
     def steps(self) -> Iterator[None]:

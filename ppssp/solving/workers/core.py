@@ -18,7 +18,7 @@ class CoreSearch(Stepper):
     """Simulated annealing on a core problem: the projects that a Lagrangian relaxation ends early."""
 
     name = "core"
-    handles = PACKED | {Feature.SIDE_ROWS}
+    handles = PACKED | {Feature.SIDE_ROWS, Feature.ESCALATION}
     kernels = ("decoder", "aggregated", "lagrangian", "annealing")
     makes_moves = True
     _core: Pool | None = None

@@ -18,7 +18,7 @@ class EnergeticBound(Stepper):
 
     name = "energetic"
     handles = RCPSP | TIME_LAGS | {Feature.VARYING_CAPACITY, Feature.TASK_DEADLINE, Feature.BENEFIT_BY_END}
-    relaxes = (PACKED | {Feature.SIDE_ROWS}) - handles
+    relaxes = (PACKED | {Feature.SIDE_ROWS, Feature.BUDGET_RETURNS, Feature.ESCALATION}) - handles
     kernels = ("energetic",)
 
     def obstacle(self) -> str:

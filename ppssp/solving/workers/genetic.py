@@ -18,7 +18,9 @@ class GeneticSearch(Stepper):
     name = "genetic"
     handles = RCPSP | (SELECTION - {Feature.EXCLUSIVE}) | BENEFITS | {Feature.DISCOUNTING}
     relaxes = (
-        (PACKED | {Feature.SIDE_ROWS}) - handles - {Feature.EXCLUSIVE, Feature.PROTECTED_USE, Feature.SHARED_BUFFER}
+        (PACKED | {Feature.SIDE_ROWS, Feature.BUDGET_RETURNS})
+        - handles
+        - {Feature.EXCLUSIVE, Feature.PROTECTED_USE, Feature.SHARED_BUFFER}
     )
     kernels = ("decoder", "genetic")
     makes_moves = True

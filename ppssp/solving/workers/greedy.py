@@ -6,7 +6,7 @@ import numpy as np
 
 from ppssp.heuristics.parameters import UNSCHEDULING
 from ppssp.heuristics.rolling.coverage import size_obstacle
-from ppssp.instances.features import PACKED, Feature
+from ppssp.instances.features import INTERDEPENDENCE, PACKED, Feature
 from ppssp.solving.team import Stepper, Team
 
 
@@ -14,7 +14,7 @@ class Greedy(Stepper):
     """A first plan from the serial schedule generation scheme, with the projects ranked by value for their use."""
 
     name = "greedy"
-    handles = PACKED | {Feature.PATH, Feature.SIDE_ROWS}
+    handles = PACKED | INTERDEPENDENCE | {Feature.PATH, Feature.SIDE_ROWS}
     kernels, path_kernels = ("decoder",), ("path annealing",)
     makes_first_plan = True
 
@@ -22,6 +22,7 @@ class Greedy(Stepper):
         super().__init__(team, copy)
         network = self.network
         required = any(job.modes for each in network.possible if each.forced for job in each.jobs)
+        required = required and not network.features.keys() & INTERDEPENDENCE
         self._fits_modes = required and not network.protection.by_path and not size_obstacle(network)
         self.groups += ("rolling",) * self._fits_modes
 

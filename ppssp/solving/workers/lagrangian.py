@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ppssp.bounds.lagrangian import coverage
 from ppssp.bounds.lot_sizing.paths import least_ordering_costs
-from ppssp.instances.features import Feature
+from ppssp.instances.features import INTERDEPENDENCE, Feature
 from ppssp.solving.team import Stepper
 
 
@@ -12,7 +12,7 @@ class LagrangianBound(Stepper):
     """Lagrangian relaxation of the shared limits, solved by the volume algorithm."""
 
     name = "lagrangian"
-    handles = coverage.HANDLES
+    handles = coverage.HANDLES | INTERDEPENDENCE
     relaxes = coverage.RELAXES | {Feature.PATH}
     kernels = ("decoder", "lagrangian")
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ppssp.bounds.lagrangian import coverage
 from ppssp.bounds.lagrangian.parameters import LAGRANGIAN
+from ppssp.instances.features import INTERDEPENDENCE
 from ppssp.presolve.structure import depends_on_time, has_networks, is_makespan
 from ppssp.solving.team import Stepper
 
@@ -12,7 +13,7 @@ class LagrangianBranching(Stepper):
     """Best-first branch and bound on a Lagrangian decomposition by project, period and order."""
 
     name = "lagrangian-branching"
-    handles, relaxes = coverage.HANDLES, coverage.RELAXES
+    handles, relaxes = coverage.HANDLES | INTERDEPENDENCE, coverage.RELAXES
     kernels = ("decoder", "lagrangian", "decomposition")
 
     def obstacle(self) -> str:

@@ -136,4 +136,9 @@ def _minimises_makespan(problem: Problem) -> bool:
     earnings = [(each.benefit, each.benefit_by_end) for project in problem.projects for each in project.tasks]
     earnings += [(each.benefit, each.benefit_by_start or each.benefit_by_end) for each in problem.projects]
     required = all(each.required for each in problem.projects)
-    return required and not problem.materials and list(filter(any, earnings)) == [(0, lateness)]
+    dated = any(each.has_due_costs or any(task.has_due_costs for task in each.tasks) for each in problem.projects)
+    return (
+        required
+        and not (problem.materials or problem.interactions or dated)
+        and list(filter(any, earnings)) == [(0, lateness)]
+    )

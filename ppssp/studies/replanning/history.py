@@ -138,6 +138,8 @@ class History:
     def _project(self, project: Project) -> Project:
         name = project.name
         if not any((name, task.name) in self.started for task in project.tasks):
+            if self.problem.escalations():  # which counts from the project's own release
+                return project.model_copy(update={"tasks": tuple(self._task(project, task) for task in project.tasks)})
             return (
                 project
                 if is_forbidden(project)
@@ -168,9 +170,10 @@ class History:
         found = loads(self.problem, placed, self.past.robust.use)
         for resource in self.problem.resources:
             load = found[resource.name]
-            lifted = {t: 2 * (load.used[t] + load.margin[t]) for t in load.overruns()}
-            capacity = tuple(lifted.get(t, limit) for t, limit in enumerate(load.limit))
-            yield resource.model_copy(update={"capacity": capacity}) if lifted else resource
+            lacks = {t: load.used[t] + load.margin[t] - load.limit[t] for t in load.overruns() if t < self.now}
+            capacity = (at(resource.capacity, t) for t in range(self.problem.horizon))
+            raised = tuple(2 * (each + lacks[t]) if t in lacks else each for t, each in enumerate(capacity))
+            yield resource.model_copy(update={"capacity": raised}) if lacks else resource
 
     def _lots(self, material: Material) -> Amounts:
         """What is left of the past orders and still fresh."""

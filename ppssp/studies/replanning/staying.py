@@ -25,9 +25,10 @@ class Staying:
         # With the constant in the problem, a solver's relative gap is that of the true value.
         constant = history.offset - cost * len(self._waiting)
         self._always = [self._milestone(MARK, 0, constant).model_copy(update={"required": True})] * bool(constant)
-        self.problem: Problem = history.rest.model_copy(
-            update={"projects": (*projects, *self._markers.values(), *self._always)}
-        )
+        rest = history.rest.model_copy(update={"projects": tuple(projects)})
+        rest = _counting_only_these(rest)
+        added = *self._markers.values(), *self._always
+        self.problem: Problem = rest.model_copy(update={"projects": (*rest.projects, *added)})
 
     def charge(self, plan: Plan) -> float:
         return self.cost * sum(not self._stays(plan, key) for key in self._waiting)
@@ -65,3 +66,16 @@ class Staying:
         task = Task(name=SHORT_FORM_TASK, duration=0, links=links)
         project = Project(name=name, tasks=(task,), release=time, deadline=time)
         return project.model_copy(update={"benefit_by_start": (worth,) * self._horizon})
+
+
+def _counting_only_these(problem: Problem) -> Problem:
+    """A quota that counts all projects must not count those that are added here, so it gets a score to count."""
+    counting = [each for each in problem.quotas if each.of is None and (each.projects is None or each.has_shares)]
+    if not counting:
+        return problem
+    score = "its projects"
+    while score in (*problem.supply_names(), *problem.score_names()):
+        score += " "
+    projects = tuple(each.model_copy(update={"scores": each.scores | {score: 1.0}}) for each in problem.projects)
+    quotas = tuple(each.model_copy(update={"of": score}) if each in counting else each for each in problem.quotas)
+    return problem.model_copy(update={"projects": projects, "quotas": quotas})

@@ -9,6 +9,7 @@ import ppssp
 from ppssp.instances.feature_keys import features
 from ppssp.instances.features import Feature
 from tests.enumeration import optimum
+from tests.interdependent import KINDS, interdependent_problem, selection_problem, with_interdependence
 from tests.orders import best_over_orders, tiny_ordered
 from tests.ruled import ruled_problem
 from tests.shaped import flow_shop, level_problem, makespan, required_orders
@@ -48,13 +49,27 @@ def case(seed):
     return stripped_for(WORKERS[name], ruled_problem(50_000 + seed, materials=True), robust, seed)
 
 
-def test_against_enumeration(seeded):
-    document, robust = case(seeded)
+def interdependent_case(seed):
+    """The same, with the rules by which projects depend on each other."""
+    rng, robust = random.Random(seed), tiny_protection(seed, PROTECTIONS[seed // 4 % len(PROTECTIONS)])
+    if seed % 4 < 2:
+        return interdependent_problem(60_000 + seed, materials=seed % 12 == 0), robust
+    if seed % 8 == 2:
+        return selection_problem(seed), robust
+    if seed % 8 == 6:
+        return with_interdependence(rng.choice(SHAPES[2:5])(60_000 + seed), rng, rng.sample(KINDS, 2)), robust
+    document = with_interdependence(ruled_problem(60_000 + seed, materials=True), rng, rng.sample(KINDS, 3))
+    return stripped_for(WORKERS[rng.choice([*SPECIALISTS, "clause-learning"])], document, robust, seed)
+
+
+@pytest.mark.parametrize("cases", [case, interdependent_case])
+def test_against_enumeration(seeded, cases):
+    document, robust = cases(seeded)
     found = optimum(document, robust)
-    document, money = in_other_units(document, seeded) if seeded % 2 else (document, 1)
+    document, money = in_other_units(document, seeded) if random.Random(seeded).random() < 0.5 else (document, 1)
     problem, best = ppssp.Problem(**document), found["objective"] * money if found else -math.inf
     # Several workers drop what cannot beat the best plan, so they are also tried with one to beat.
-    start = alone("greedy", problem, robust).plan if seeded % 4 > 1 else None
+    start = alone("greedy", problem, robust).plan if seeded % 7 > 3 else None
     assert_each_holds(problem, robust, best, 1e-7 * money, start)
 
 
@@ -77,8 +92,8 @@ def test_the_cases_cover_every_feature_that_a_worker_declares(name):
     unseen = (WORKERS[name].handles | WORKERS[name].relaxes) - elsewhere
     for seed in range(3_000):
         (document, robust), (ordered, by_path) = case(seed), tiny_ordered(50_000 + seed)
-        cases = (ppssp.Problem(**document), robust), (ppssp.Problem(**ordered), by_path)
-        for problem, protection in cases:
+        for each, protection in ((document, robust), (ordered, by_path), interdependent_case(seed)):
+            problem = ppssp.Problem(**each)
             found = features(problem, ppssp.Protection(**protection)).keys()
             if unseen & found and applies(name, problem, protection):
                 unseen -= set(found)

@@ -118,12 +118,15 @@ class AggregatedRelaxation:
         return np.hstack([shares[:, :, 0], self._budget_shares()]), shares[:, :, 1:].copy()
 
     def _budget_shares(self) -> Array:
-        """Of each budget's last limit and each quota's max. A quota's min has a negative limit, and is left out."""
+        """Of each budget's last limit and each side row's. One that a job eases, such as a quota's min, is left out."""
         data = self.packed.data
         jobs, spends = _owned(data.jobs, "spend", data.spends)
         cells = data.cells[spends["cell_to"] - 1]
         elapsed = cells["time"] - data.jobs["latest"][jobs]
-        kept = (cells["capacity"] > 0) & (elapsed >= 0)
+        tables = data.spends["amounts"], data.spends["amounts"] + data.spends["length"]
+        negatives = np.append(0, np.cumsum(data.numbers < 0))
+        eased = data.spends["cell_to"][negatives[tables[1]] > negatives[tables[0]]]
+        kept = (cells["capacity"] > 0) & (elapsed >= 0) & ~np.isin(spends["cell_to"], eased)
         spent = data.numbers[(spends["amounts"] + np.minimum(elapsed, spends["length"] - 1))[kept]]
         budgets, columns = np.unique(spends["cell_to"][kept], return_inverse=True)
         shares = np.zeros((len(data.projects), len(budgets)))

@@ -19,7 +19,10 @@ _ORDER_UNIT, _SPAN_UNIT = 0.3, 1.0
 
 
 def level_uses(packed: PackedProblem) -> tuple[Array, Array, bool]:
-    """By job and resource: the use and its deviation where that is level throughout, and whether all are."""
+    """By job and resource: the use and its deviation where that is level throughout, and whether all are.
+
+    A resource that returns can loosen is left out, and escalation is too.
+    """
     data, horizon = packed.data, packed.network.horizon
     uses, deviations = np.zeros((2, len(data.jobs), len(packed.network.problem.resources)))
     owners = np.repeat(np.arange(len(data.jobs)), data.jobs["use_to"] - data.jobs["use_from"])
@@ -27,6 +30,8 @@ def level_uses(packed: PackedProblem) -> tuple[Array, Array, bool]:
     level = (own["level"] >= 0) & (own["length"] == data.jobs["duration"][owners])
     where = owners[level], own["cell"][level] // horizon
     uses[where], deviations[where] = own["level"][level], own["deviation"][level]
+    loosened = [each.name in packed.network.loosened for each in packed.network.problem.resources]
+    uses[:, loosened] = deviations[:, loosened] = 0.0
     return uses, deviations, bool(level.all()) and len(own) == len(data.uses)
 
 
@@ -64,7 +69,10 @@ def period_tables(packed: PackedProblem, first_row: int, wanted: bool) -> tuple[
             members = np.isin(owners, group)
             clashes |= members & members[:, None] & (owners != owners[:, None])
     items, left = np.zeros(jobs + 1, ITEM), np.zeros((jobs + 1, resources))
-    periods = Periods(uses[:jobs], deviations[:jobs], clashes | clashes.T, items, left, np.zeros(resources), first_row)
+    changing = network.given_back.keys() | network.escalations.keys()
+    priced = np.array([each.name not in changing for each in network.problem.resources], np.bool_)
+    stated = uses[:jobs], deviations[:jobs], priced, clashes | clashes.T
+    periods = Periods(*stated, items, left, np.zeros(resources), first_row)
     return periods, rows.ravel()
 
 

@@ -29,6 +29,7 @@ ITEM = record(
 class Periods(NamedTuple):
     uses: Array  # by job and resource; no rows if periods are not priced
     deviations: Array  # the same
+    priced: Array  # by resource, whether its loads are just these uses, so that a period earns its price for them
     clashes: Array  # by pair of jobs, whether they never run together
     items: Array
     left: Array  # by number of items taken, and resource: the capacity left
@@ -59,7 +60,9 @@ def _list_items(data: Data, subproblems: Subproblems, volume: Volume, periods: P
             continue
         price, size = volume.rows[periods.first_row + job * horizon + period].trial, 0.0
         for resource in range(len(periods.weights)):
-            price += subproblems.prices[resource * horizon + period] * periods.uses[job, resource]
+            price += (
+                subproblems.prices[resource * horizon + period] * periods.uses[job, resource] * periods.priced[resource]
+            )
             size += periods.weights[resource] * periods.uses[job, resource]
         if price > 0 and size > 0:
             position, ratio = count, price / size
@@ -144,8 +147,8 @@ def fill_periods(data: Data, subproblems: Subproblems, volume: Volume, periods: 
             cell = rows[resource * horizon + period]
             periods.weights[resource], periods.left[0, resource] = cell.trial + floor, cell.limit
             rooms[0] += periods.weights[resource] * cell.limit
-            total -= cell.trial * cell.limit
-            cell.slope += cell.limit * cell.unit
+            total -= cell.trial * cell.limit * periods.priced[resource]
+            cell.slope += cell.limit * cell.unit * periods.priced[resource]
         earned, size = _best_set(
             periods, rooms, _list_items(data, subproblems, volume, periods, period), data.cells[0].gamma
         )
@@ -156,7 +159,7 @@ def fill_periods(data: Data, subproblems: Subproblems, volume: Volume, periods: 
             own.slope -= own.unit
             for resource in range(len(periods.weights)):
                 cell = rows[resource * horizon + period]
-                cell.slope -= periods.uses[job, resource] * cell.unit
+                cell.slope -= periods.uses[job, resource] * cell.unit * periods.priced[resource]
     for job in range(len(periods.uses)):
         own = rows[periods.first_row + job * horizon :]
         for period in range(data.jobs[job].duration if is_chosen(data, subproblems, data.jobs[job].project) else 0):

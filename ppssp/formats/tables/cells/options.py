@@ -11,6 +11,7 @@ from ppssp.instances.parts import Calendar
 
 Amounts = Mapping[str, float | Iterable[float]]
 DECIMALS = {"point": ".", "comma": ","}
+NEGATIVES = ("zero", "return")
 PERIODS = get_args(Calendar.__annotations__["period"])
 
 
@@ -32,15 +33,19 @@ class TableOptions:
     holidays: Sequence[str | date] | None = None
     dates: str | None = None
     workweek: str | None = None
+    score: Sequence[str] | None = None
+    escalation: Mapping[str, float] = field(default_factory=dict)
+    negative: str | None = None
 
     def __post_init__(self) -> None:
         for name, value, choices in (
             ("decimal mark", self.decimal, DECIMALS),
             ("period", self.period, PERIODS),
             ("order of dates", self.dates, ORDERS),
+            ("reading of a negative entry", self.negative, NEGATIVES),
         ):
             if value is not None:
                 require_choice(name, value, choices)
-        for key in ("tag", "holidays"):
+        for key in ("tag", "holidays", "score"):
             if isinstance(getattr(self, key), str | date):
                 object.__setattr__(self, key, [getattr(self, key)])

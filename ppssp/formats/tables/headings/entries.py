@@ -15,8 +15,13 @@ _REFERENCES = ("after", "requires", "excludes", "together", "projects")
 
 def project_and_task_rows(tables: Mapping[str, Table], typed: bool) -> tuple[list[Row], dict[str, list[Row]]]:
     """The projects, and the tasks by project. `typed` is False for a file that we wrote."""
-    listed = {kind: tables[kind].rows if kind in tables else [] for kind in ("projects", "tasks", "rules", "quotas")}
-    needed = _referred_to([*listed["projects"], *listed["rules"], *listed["quotas"]], _REFERENCES)
+    listed = {
+        kind: tables[kind].rows if kind in tables else []
+        for kind in ("projects", "tasks", "rules", "quotas", "interactions")
+    }
+    needed = _referred_to(
+        [*listed["projects"], *listed["rules"], *listed["quotas"], *listed["interactions"]], _REFERENCES
+    )
     needed |= {_folded(row, "project") for row in listed["tasks"] if row.raw(Column("task")) is not None}
     openers = {_folded(row, "project") for row in listed["tasks"] if _is_bare(row)}
     projects = _entries(listed["projects"], needed | openers, typed)

@@ -14,7 +14,7 @@ from ppssp.instances.errors import InputError
 TEXT_KEYS = {"project", "task", "resource", "budget", "material", "setting", "rule", "projects", "status"}
 TEXT_KEYS |= {"after", "required", "requires", "excludes", "together", "duration_model", "selected"}
 TEXT_KEYS |= {"from", "to", "waits_for", "supply", "period"}
-TEXT_KEYS |= {"links", "mode", "without", "id", "quota", "of", "option_of"}
+TEXT_KEYS |= {"links", "mode", "without", "id", "quota", "of", "option_of", "interaction"}
 TIME_KEYS = {"max_span", "duration", "release", "deadline", "until", "shelf_life", "start", "end", "time"}
 TIME_KEYS |= {"fixed_start", "latest_start", "due"}
 DEVIATION_KEYS = {"benefit_deviation", "duration_deviation", "uses_deviation"}
@@ -22,12 +22,18 @@ _ALIASES = {"project name": "project", "task name": "task", "predecessors": "aft
 _ALIASES |= {"together with": "together", "release date": "release", "mandatory": "required"}
 _ALIASES |= {"fixed start date": "fixed start", "must start on": "fixed start"}
 _ALIASES |= {"minimum": "min", "maximum": "max", "at least": "min", "at most": "max"}
+_ALIASES |= {"minimum share": "min share", "maximum share": "max share", "inflation": "escalation"}
+_ALIASES |= {"synergy": "interaction"}
 _PERIOD = re.compile(r"(.+?)[ _-]*(?:\b(?:period|year|month|quarter|week)[ _]*)?(\d{1,6})", re.IGNORECASE | re.DOTALL)
-_EXPLICIT = re.compile(r'(uses|deviation):\s*(".*")(?: (\d+))?', re.IGNORECASE)
+_EXPLICIT = re.compile(r'(uses|deviation|returns|saves):\s*(".*")(?: (\d+))?', re.IGNORECASE)
+_SCORE = re.compile(r"score: ?(.+)", re.IGNORECASE | re.DOTALL)
+_GIVEN_BACK = re.compile(
+    r"(.+?)[ _]+(?:returns?|saves|savings?|saved)|(?:returns?|saves):?[ _]+(.+)", re.IGNORECASE | re.DOTALL
+)
 _UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]$|\s*(?:\bin )?(%)$|\s*[*:]$")
 ROWS_ABOVE_HEADER = 50
 _MOST_OTHER_TEXTS = 2  # in a repeated header
-YIELDING_KEYS = {"id", "links", "mode", "without"}  # to a supply of the same name
+YIELDING_KEYS = {"id", "links", "mode", "without", "late_cost", "early_cost"}  # to a supply of the same name
 
 
 class DoubtError(InputError):
@@ -35,11 +41,16 @@ class DoubtError(InputError):
 
 
 class Column(NamedTuple):
-    """`key` is a key of the format; with `supply` it is `uses` or `uses_deviation`. Periods count from 1."""
+    """`key` is a key of the format; one that holds amounts by name, such as `uses`, has that in `supply`.
+
+    Periods count from 1."""
 
     key: str
     supply: str = ""
     period: int | None = None
+
+
+_DUE_COSTS = {Column("late_cost"), Column("early_cost")}
 
 
 class Names:
@@ -69,6 +80,7 @@ class Layout:
     needed: int = 1  # how many of the first keys a header must have
     series: tuple[str, ...] = ()
     uses: bool = False
+    saves: bool = False  # it has a column for what each budget gets back
     named: Mapping[str, str] = field(default_factory=dict)  # a user's heading, folded, to ours
     tags: tuple[str, ...] = ()  # folded headings
     is_outline: bool = False  # its rows are summaries and tasks, whose names may repeat
@@ -79,8 +91,19 @@ class Layout:
             return replace(self, named={}, tags=()).column(ours, supplies)
         if heading[:4].casefold() == "tag:" or cells.folded(heading) in self.tags:
             return None
-        if self.uses and (explicit := _EXPLICIT.fullmatch(heading)):
-            key = "uses" if explicit[1].lower() == "uses" else "uses_deviation"
+        if (
+            self.uses
+            and self.keys[0] == "project"
+            and not supplies.find(heading)
+            and (score := _SCORE.fullmatch(heading))
+        ):
+            return Column("scores", cells.read_name(score[1]))
+        if (self.uses or self.saves) and (explicit := _EXPLICIT.fullmatch(heading)):
+            key = (
+                "saves"
+                if self.saves
+                else explicit[1].lower().replace("deviation", "uses_deviation").replace("saves", "returns")
+            )
             return Column(key, cells.read_name(explicit[2]), explicit[3] and int(explicit[3]))  # type: ignore[arg-type]
         if (key := heading.removesuffix(" (key)")) != heading and key in self.keys:
             return Column(key)
@@ -92,7 +115,7 @@ class Layout:
                 return None if dated else found
             numbered = _PERIOD.fullmatch(text)
             found = numbered and self._plain(numbered[1], supplies)
-            if numbered and found and found.key in (*self.series, "uses"):
+            if numbered and found and found.key in (*self.series, "uses", "returns"):
                 return found._replace(period=int(numbered[2]))
         return None
 
@@ -112,6 +135,12 @@ class Layout:
             return Column("uses", supply)
         if self.uses and words.endswith(" deviation") and (supply := supplies.find(text[: -len(" deviation")].strip())):
             return Column("uses_deviation", supply)
+        if (
+            (self.uses or self.saves)
+            and (back := _GIVEN_BACK.fullmatch(text))
+            and (supply := supplies.find(back[1] or back[2]))
+        ):
+            return Column("saves" if self.saves else "returns", supply)
         return None
 
 
@@ -160,6 +189,10 @@ def repeats_header(row: Sequence[Any], header: Sequence[Any]) -> bool:
 def columns_of(row: Sequence[Any], layout: Layout, supplies: Names) -> list[Column | None]:
     headings = [heading_text(cell) for cell in row]
     columns = [layout.column(heading, supplies) if heading else None for heading in headings]
+    # Among projects, `Due` is a deadline unless a column gives the cost of missing it, or the key is asked for.
+    asked = "due (key)" in headings or "due" in layout.named.values()
+    if layout.keys[0] == "project" and Column("due") in columns and not (asked or {*columns} & _DUE_COSTS):
+        return columns_of(row, replace(layout, keys=tuple(key for key in layout.keys if key != "due")), supplies)
     if layout.named:  # a column that was named for a key displaces the one that has its name
         said = {column for heading, column in zip(headings, columns, strict=True) if layout.ours(heading)}
         columns = [c if layout.ours(h) or c not in said else None for h, c in zip(headings, columns, strict=True)]

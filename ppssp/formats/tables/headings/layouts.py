@@ -2,8 +2,10 @@
 
 from ppssp.formats.tables.headings.keys import Layout
 
-PROJECT_NUMBERS = ("benefit", "release", "deadline", "benefit_deviation", "max_span")
-WINDOW = ("release", "deadline", "latest_start", "due")
+DUE = ("due", "late_cost", "early_cost")
+QUOTA_LIMITS = ("min", "max", "min_share", "max_share")
+PROJECT_NUMBERS = ("benefit", "release", "deadline", "benefit_deviation", "max_span", *DUE)
+WINDOW = ("release", "deadline", "latest_start", *DUE)
 PROJECT_SERIES = ("benefit_by_start", "benefit_by_end")
 RULES = ("exclusive", "together", "requires")
 SETTINGS = ("name", "horizon", "discount_rate", "format", "currency")
@@ -22,11 +24,12 @@ PROBLEM_TABLES = {
     "tasks": Layout(
         ("task", "project", *_WORK, *WINDOW, "benefit", "after", "id"), needed=2, series=("benefit_by_end",), uses=True
     ),
-    "resources": Layout(("resource",), series=("capacity",)),
-    "budgets": Layout(("budget", "until"), series=("limit",)),
+    "resources": Layout(("resource", "escalation"), series=("capacity",)),
+    "budgets": Layout(("budget", "until", "escalation"), series=("limit",)),
     "materials": Layout(("material", "shelf_life"), series=("order_cost", "unit_cost", "holding_cost")),
     "rules": Layout(("rule", "projects"), needed=2),
-    "quotas": Layout(("quota", "projects", "of", "min", "max"), needed=2),
+    "quotas": Layout(("quota", "projects", "of", *QUOTA_LIMITS), needed=2),
+    "interactions": Layout(("projects", "interaction", "benefit"), saves=True),
     CHANGES: Layout(("resource", "from", "to", "capacity"), needed=2),
 }
 

@@ -37,7 +37,11 @@ def long_layout(layout: Layout, keys: Sequence[str]) -> Layout:
 
 def supplies_in_headings(grid: Grid, layout: Layout, supplies: Collection[str]) -> list[str]:
     """Those that have a column of their own. The amounts stand for all others, until the rows have named them."""
-    own = {column.supply for column in columns_of(grid.rows[0][1], layout, Names(supplies)) if column and column.supply}
+    own = {
+        column.supply
+        for column in columns_of(grid.rows[0][1], layout, Names(supplies))
+        if column and column.supply and column.key != "returns"
+    }
     return [*own, *[AMOUNT] * (AMOUNT not in own and ("supply" in layout.keys or not own or len(own) < len(supplies)))]
 
 

@@ -51,6 +51,9 @@ def _may_be_dated(table: Table, index: int, column: Column | None) -> bool:
     heading = cells.folded(table.headings[index])
     if column is None:
         return not heading.startswith("tag:") and heading not in table.layout.tags
+    if column.key == "returns" and column.period in YEARS:
+        cause = "returns count from the end, as 1, 2 and so on; by year, give negative entries and --negative return"
+        raise InputError(cause, table.place(table.header_row, index))
     if column.key == "uses" and heading in table.layout.named:
         return True
     return column.period in YEARS and column._replace(period=1) not in table.columns
@@ -109,7 +112,7 @@ def _drop_total(table: Table, owner: Column) -> None:
 
 def _take_bare_numbered(table: Table, supplies: Collection[str]) -> None:
     """`Year 1`, `Year 2`: the project's own first and second period."""
-    free = set(supplies) - {column.supply for column in table.columns}
+    free = set(supplies) - {column.supply for column in table.columns if column.key != "returns"}
     found = {
         int(numbered[1]): index
         for index, heading in enumerate(table.headings)

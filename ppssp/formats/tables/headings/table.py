@@ -26,6 +26,8 @@ from ppssp.formats.tables.headings.timeline import LENGTHS, POINTS, Timeline
 from ppssp.instances.calendars import names_groups
 from ppssp.instances.errors import MOST_ALIKE, InputError, suggestion, warn
 
+_SHARES = ("discount_rate", "escalation", "min_share", "max_share", "scores")  # which may be written as percentages
+
 
 class Table:
     """`names` are known to name rows, even if they look like comments."""
@@ -215,7 +217,7 @@ class Row:
         if key == "capacity" or (key == "uses" and column.supply in self.table.resources):
             reading = f"{shown} is read as {share:.12g} of one unit, and so are this column's other percentages"
             self.table.warn_once("percent", self, column, reading)
-        elif key != "discount_rate" and share:
+        elif key not in _SHARES and share:
             raise InputError(f"should be a number, not the percentage {shown}", self.place(column))
         return float(share) or 0
 

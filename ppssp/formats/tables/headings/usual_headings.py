@@ -35,6 +35,7 @@ _USUAL = {
     "duration": r"duration in \w+|length|days|weeks|months|quarters|years",
     "after": r"predecessor(\(s\))?|depends on|dependencies",
     "release": r"earliest start( date)?|not before|start no earlier than",
+    "due": r"due( date| by)?|target( date| end| finish)?",
     "deadline": r"due( date| by)?|latest (finish|end)( date)?|finish (by|no later than)",
     "cost": r"(total |capital |estimated |project )?(costs?|capex|budget)|cost estimate|investment|amount|price"
     r"|(total )?(project|estimated|capital) costs?|(amount )?request(ed)?( amount)?",
@@ -165,8 +166,9 @@ def with_usual_headings(survey: Survey, lone: bool) -> Layout:
         told = " and ".join(repr(headings[index]) for index in found_long.values())
         raise DoubtError(f"projects have several rows, which {told} may tell apart", place)
     taken = {} if survey.columns[name] == Column("project") else {name: "project"}
-    for key in ("duration", "after", "release", "deadline"):
-        if key not in survey.keys and len(found := survey.unclaimed(key)) == 1:
+    dated = ("due",) if {"late_cost", "early_cost"} & survey.keys else ()
+    for key in ("duration", "after", "release", *dated, "deadline"):
+        if key not in survey.keys and len(found := [k for k in survey.unclaimed(key) if k not in taken]) == 1:
             taken[found[0]] = key
     ids = [index for index in survey.unclaimed("id") if index != name]
     if "id" not in survey.keys and len(ids) == 1 and {"after", "links"} & {*survey.keys, *taken.values()}:
@@ -177,7 +179,7 @@ def with_usual_headings(survey: Survey, lone: bool) -> Layout:
         and not any(key.startswith("benefit") and key != "benefit_deviation" for key in survey.keys)
     ):
         taken |= _benefit(survey, taken, place)
-    free = set(survey.supplies) - {column.supply for column in survey.columns if column}
+    free = set(survey.supplies) - {column.supply for column in survey.columns if column and column.key != "returns"}
     costs = [index for index in survey.unclaimed("cost") if index not in taken and survey.holds_numbers(index)]
     by_period = sum(bool(split_heading(headings[index])) for index in survey.unclaimed()) > 1
     if survey.layout.is_long and AMOUNT in free and len(costs) == 1 and not by_period:

@@ -47,7 +47,9 @@ def completed(survey: Survey, options: TableOptions, has_horizon: bool) -> Table
         groups[""] = [index for label in stages for index in groups.pop(label)]
     groups = {label: group for label, group in groups.items() if len(group) > 1 or not label}
     capacity, budget = dict(options.capacity), dict(options.budget)
-    free = [each for each in survey.supplies if each not in {c.supply for c in survey.columns if c}]
+    free = [
+        each for each in survey.supplies if each not in {c.supply for c in survey.columns if c and c.key != "returns"}
+    ]
     for label, group in groups.items():
         if not survey.supplies:
             capacity[supply := _supply_name(label or _USUAL_SUPPLY)] = max(_total(survey, index) for index in group)

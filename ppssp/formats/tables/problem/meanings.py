@@ -41,5 +41,7 @@ def _meanings(table: Table) -> list[dict[str, str]]:
 
 def _meaning(column: Column, table: Table) -> str:
     what = {"uses": f"use of {column.supply}", "uses_deviation": f"deviation of {column.supply}"}
+    what |= {"returns": f"return of {column.supply}", "saves": f"saving of {column.supply}"}
+    what |= {"scores": f"the score {column.supply}"}
     when = ", by calendar period" if column in table.dated else ", by period" * bool(column.period)
     return what.get(column.key, column.key.replace("_", " ")) + when

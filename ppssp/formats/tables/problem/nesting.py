@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
+from typing import Any
 
 from ppssp.formats.outlines import across_inactive
 from ppssp.formats.tables.headings.origins import Entry
 from ppssp.instances.errors import some_of, warn
 
-_OF_A_TASK = ("release", "deadline", "benefit", "benefit_by_end")
+_OF_A_TASK = ("release", "deadline", "benefit", "benefit_by_end", "due", "late_cost", "early_cost")
 
 
 class Nesting:
@@ -57,6 +58,9 @@ class Nesting:
         project["required"] = any(self._rows[each]["required"] for each in (name, *self._leaves[name]))
         if self._leaves[name] != [name]:
             project.pop("benefit", None)
+            for row in (self._rows[each] for each, above in self._above.items() if name in above):
+                if row.get("scores"):
+                    warn(f"{row['name']!r} is a part of {name!r}, so its scores are left out; give them on that row")
         return project
 
     def _add_own_amounts(self, summary: str, tasks: list[Entry], budgets: Collection[str]) -> None:
@@ -64,6 +68,8 @@ class Nesting:
         row = self._rows[summary]
         if (own := _surplus(row.get("benefit", 0), [task.get("benefit", 0) for task in tasks])) > 0:
             tasks[-1]["benefit"] = tasks[-1].get("benefit", 0) + own
+        if row["tasks"][0].get("returns") or (self._above[summary] and row.keys() & {"late_cost", "early_cost"}):
+            warn(f"{summary!r} is a summary, so its returns or its due date are left out; give them on its last task")
         for supply, amount in row["tasks"][0].get("uses", {}).items():
             if (own := _surplus(amount, [task["uses"].get(supply, 0) for task in tasks])) > 0:
                 if supply in budgets and not isinstance(first := tasks[0]["uses"].get(supply, 0), list):
@@ -116,12 +122,15 @@ def nested(document: Entry, levels: Mapping[str, int], inactive: Collection[str]
     """The rules of a task become its project's."""
     nesting = Nesting(document["projects"], levels, inactive)
     projects = nesting.projects({each["name"] for each in document["budgets"]})
-    known, rules = {project["name"] for project in projects}, {}
+    known, rules = {project["name"] for project in projects}, dict[str, list[Any]]()
 
     def tops(names: Collection[str]) -> list[str]:
         return [top for top in dict.fromkeys(map(nesting.top, names)) if top in known]
 
     for key in ("exclusive", "together", "requires"):
         rules[key] = [group for names in document.get(key, ()) if len(group := tops(names)) > 1]
-    quotas = [quota | {"projects": tops(quota["projects"])} for quota in document["quotas"]]
-    return document | rules | {"projects": projects, "quotas": quotas}
+    for key in ("quotas", "interactions"):
+        rules[key] = [
+            each | {"projects": tops(each["projects"])} if "projects" in each else each for each in document[key]
+        ]
+    return document | rules | {"projects": projects}

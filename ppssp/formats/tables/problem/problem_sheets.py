@@ -13,11 +13,13 @@ from ppssp.formats.tables.headings.tags import tag_heading
 from ppssp.formats.tables.headings.timeline import POINTS, time_text
 from ppssp.formats.tables.problem.links import Targets
 from ppssp.formats.tables.problem.modes import ALL_MODES
+from ppssp.formats.tables.problem.rules import all_projects
 from ppssp.instances.parts import SHORT_FORM_KEYS, SHORT_FORM_TASK, Calendar
 from ppssp.instances.problem import Problem
 
 Cells = dict[Column, Any]
 _FIRST_COLUMNS = {"projects": ("project",), "tasks": ("project", "task", "duration"), "rules": ("rule", "projects")}
+_SUFFIXES = {"uses_deviation": " deviation", "returns": " returns", "saves": " saving"}
 _OF_A_MODE = ("uses", "uses_deviation", "benefit", "duration_deviation")
 
 
@@ -43,8 +45,10 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
             row = {Column("project"): None} | _cells(tasks.pop(), "project") | row
         tables["projects"].append(row)
         tables["tasks"] += [{Column("project"): row[Column("project")]} | each for t in tasks for each in _task_rows(t)]
-    for kind in ("resources", "budgets", "materials", "quotas"):
+    for kind in ("resources", "budgets", "materials", "quotas", "interactions"):
         tables[kind] = [_cells(entry, kind[:-1]) for entry in document.get(kind, ())]
+    for row in tables["quotas"]:
+        row.setdefault(Column("projects"), all_projects({each.name for each in problem.projects}))
     groups = ((kind, group) for kind in RULES for group in document.get(kind, ()))
     tables["rules"] = [{Column("rule"): kind, Column("projects"): names_text(group)} for kind, group in groups]
     return {kind: _rows(kind, rows, Names(problem.supply_names())) for kind, rows in tables.items()}
@@ -112,6 +116,11 @@ def _heading(kind: str, column: Column, supplies: Names) -> str:
     period = f" {column.period}" if column.period else ""
     if column.key == "tags":
         return tag_heading(column.supply)
+    if column.key == "scores":
+        heading = "score: " + tag_heading(column.supply).removeprefix("tag: ")
+        return f"score: {json.dumps(column.supply)}" if supplies.find(heading) else heading
+    if kind == "projects" and column.key == "due":
+        return "due (key)"
     if not column.supply:
         # A supply may have taken the plain heading.
         return (
@@ -119,7 +128,7 @@ def _heading(kind: str, column: Column, supplies: Names) -> str:
             + period
             + " (key)" * bool(column.key in YIELDING_KEYS and supplies.find(column.key))
         )
-    plain = column.supply + " deviation" * (column.key == "uses_deviation") + period
+    plain = column.supply + _SUFFIXES.get(column.key, "") + period
     if name_text(plain) == plain and PROBLEM_TABLES[kind].column(plain, supplies) == column:
         return plain
-    return f"{'uses' if column.key == 'uses' else 'deviation'}: {json.dumps(column.supply)}{period}"
+    return f"{column.key.removeprefix('uses_')}: {json.dumps(column.supply)}{period}"

@@ -22,9 +22,15 @@ from ppssp.instances.parts import SHORT_FORM_TASK
 
 class Projects:
     def __init__(
-        self, rows: Sequence[Row], tasks: Mapping[str, list[Row]], origins: Origins, horizon: int, typed: bool
+        self,
+        rows: Sequence[Row],
+        tasks: Mapping[str, list[Row]],
+        origins: Origins,
+        horizon: int,
+        typed: bool,
+        negative_returns: bool,
     ) -> None:
-        self.origins, self.horizon = origins, horizon
+        self.origins, self.horizon, self._negative_returns = origins, horizon, negative_returns
         self._groups = grouped(rows, "project", typed)
         self.rows = [shared_row(group, (*MODE_KEYS, "benefit")) for group in self._groups]
         self._tasks = {project: grouped(listed, "task", typed) for project, listed in tasks.items()}
@@ -38,7 +44,9 @@ class Projects:
 
     def entries(self) -> list[Entry]:
         for table in (row.table for row in self.rows[:1] if not self._tasks):
-            if not any(column.key == "duration" or (column.supply and column.period) for column in table.columns):
+            if not any(
+                column.key == "duration" or (column.key == "uses" and column.period) for column in table.columns
+            ):
                 warn(f"{table.grid.place(table.header_row)}: no column holds a duration, so each lasts one period")
         return [self._project(row, self._groups[k], ("projects", k)) for k, row in enumerate(self.rows)]
 
@@ -50,6 +58,11 @@ class Projects:
         entry: Entry = {"name": name} | self.origins.scalars(row, PROJECT_NUMBERS, here)
         entry |= self.origins.series(row, PROJECT_SERIES, here, self.horizon)
         entry |= {"required": bool(row.read("required", cells.read_flag)), "tags": tags_of(row)}
+        for column, score in row.numbers(lambda column: column.key == "scores").items():
+            entry.setdefault("scores", {})[column.supply], self.origins[*here, "scores", column.supply] = (
+                score,
+                (row, column),
+            )
         entry["after"], links = self._predecessors(row, name, here, (*here, "tasks", 0))
         if name not in self._tasks:
             # Modes that differ in their benefit each get their own.
@@ -65,7 +78,7 @@ class Projects:
             pin(entry, None, row)
             return entry
         for each in group:
-            if own := [c for c in each.table.columns if c.key in MODE_KEYS and each.raw(c) is not None]:
+            if own := [c for c in each.table.columns if c.key in (*MODE_KEYS, "returns") and each.raw(c) is not None]:
                 raise InputError("this project has rows of tasks, so this belongs there", each.place(own[0]))
         if links:
             place = row.place(Column("after" if row.raw(Column("links")) is None else "links"))
@@ -117,8 +130,26 @@ class Projects:
                 mode.setdefault(key, {})
             if (start := mode.pop("release", None)) is not None and work.setdefault("release", start) != start:
                 raise InputError("the amounts of all modes must begin in the same period", row.place())
+            if (returns := mode.pop("returns", {})) != work.setdefault("returns", returns):
+                raise InputError("the negative entries of all modes must be the same, as returns are", row.place())
             work.setdefault("modes", []).append(mode)
+        if stated := self._returns(shared_row(rows, (*MODE_KEYS, "benefit")), here):
+            if twice := stated.keys() & work.get("returns", {}).keys():
+                raise InputError(f"{min(twice)!r} has returns and negative entries; give one of them", rows[0].place())
+            work["returns"] = work.get("returns", {}) | stated
         return work
+
+    def _returns(self, row: Row, here: Location) -> Entry:
+        given: dict[str, dict[Column, float]] = defaultdict(dict)
+        for column, value in row.numbers(lambda column: column.key == "returns").items():
+            given[column.supply][column] = value
+        found = {}
+        for supply, values in given.items():
+            length = min(max(column.period or 0 for column in values), limits.MAX_PERIODS)
+            found[supply] = self.origins.by_period(
+                row, values, length, "the limit", (*here, "returns", supply), blank=0
+            )
+        return found
 
     def _way(self, row: Row, here: Location, keys: Sequence[str], has_modes: bool = False) -> Entry:
         way = self.origins.scalars(row, keys, here)
@@ -132,12 +163,18 @@ class Projects:
             cause = f"should be a whole number of periods, 0 or more, not {duration:.15g}"
             raise InputError(cause, row.place(Column("duration")))
         given: dict[tuple[str, str], dict[Column, float]] = defaultdict(dict)
-        for column, value in row.numbers(lambda column: bool(column.supply) and column not in table.dated).items():
+        for column, value in row.numbers(
+            lambda column: column.key.startswith("uses") and column not in table.dated
+        ).items():
             given[column.key, column.supply][column] = value
         if by_date and duration > limits.MAX_PERIODS:
             raise InputError(f"the limit is {limits.MAX_PERIODS:,} periods", row.place(Column("duration")))
         if by_date:
-            way |= {key: each for key, each in requested(row, way.get("duration")).items() if each != {}}
+            way |= {
+                key: each
+                for key, each in requested(row, way.get("duration"), self._negative_returns).items()
+                if each != {}
+            }
         elif "duration" not in way and not has_modes:
             busy = (column.period or 1 for values in given.values() for column, value in values.items() if value)
             way["duration"] = max(busy, default=1)

@@ -1,5 +1,6 @@
 """One reading of a problem's tables. Any fault is traced back to its sheet, row and column."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -39,7 +40,7 @@ from ppssp.formats.tables.problem.changes import apply_changes, changes_among
 from ppssp.formats.tables.problem.nesting import nested
 from ppssp.formats.tables.problem.outline import Outline, has_outline
 from ppssp.formats.tables.problem.projects import Projects
-from ppssp.formats.tables.problem.rules import add_options, read_quotas, read_rules
+from ppssp.formats.tables.problem.rules import add_options, read_interactions, read_quotas, read_rules
 from ppssp.formats.tables.problem.settings import Settings
 from ppssp.formats.tables.problem.sheet_roles import guessed_header
 from ppssp.instances import limits
@@ -52,6 +53,7 @@ MOST_HEADINGS = 30
 
 def layout_of(kind: str, options: TableOptions) -> Layout:
     named = {cells.folded(heading): key for key, heading in options.column.items()}
+    named |= {cells.folded(each): f"score: {json.dumps(each)}" for each in options.score or () if kind == "projects"}
     layout = replace(PROBLEM_TABLES[kind], named=named, tags=tuple(map(cells.folded, options.tag or ())))
     return long_layout(
         layout, long_keys(options.column, [*options.capacity, *options.budget]) if kind == "projects" else ()
@@ -72,7 +74,7 @@ class Reader:
         self.tables = {
             kind: open_table(grid, PROBLEM_TABLES[kind], order=options.dates)
             for kind, grid in grids.items()
-            if not PROBLEM_TABLES[kind].uses
+            if not (PROBLEM_TABLES[kind].uses or PROBLEM_TABLES[kind].saves)
         }
         listed = [row.name(kind[:-1]) for kind in ("resources", "budgets", "materials") for row in self._rows(kind)]
         self.listed = Names(listed)
@@ -89,6 +91,8 @@ class Reader:
             grid = from_header(grid, header_position(grid, layout) or 0)
             self.tables["tasks"] = open_table(grid, layout, self.supplies, order=options.dates)
             headings += self.tables["tasks"].headings
+        if grid := self.grids.get("interactions"):
+            self.tables["interactions"] = open_table(grid, PROBLEM_TABLES["interactions"], self.supplies)
         self._refuse_unknown_flags(headings)
         layout = with_usual_headings(self.survey, lone="tasks" not in self.grids)
         owners = {str(row.raw(Column("project"))).strip() for row in self._rows("tasks")}
@@ -105,11 +109,12 @@ class Reader:
             raise InputError(too_many_rows())
 
     def _refuse_unknown_flags(self, headings: list[str]) -> None:
-        if not (self.options.column or self.options.tag):
+        if not (self.options.column or self.options.tag or self.options.score):
             return
         labels = [found[0] for heading in headings if (found := split_heading(heading))]
         known = set(map(cells.folded, (*headings, *map(without_unit, headings), *labels))) - {""}
         flags = [(f"--column {key}={heading}", heading) for key, heading in self.options.column.items()]
+        flags += [(f"--score {heading}", heading) for heading in self.options.score or ()]
         for flag, heading in (*flags, *((f"--tag {heading}", heading) for heading in self.options.tag or ())):
             if cells.folded(heading) not in known:
                 listed = f"; the headings are {some_of([repr(each) for each in headings if each], MOST_HEADINGS)}"
@@ -122,7 +127,9 @@ class Reader:
                 )
                 hint = "; it goes with --column supply=… or --column period=…" if key == AMOUNT else hint
                 raise InputError(f"{key!r} is no key of a table, nor a resource or a budget{hint}", f"--column {key}")
-        if len(self.survey.layout.named) < len(self.options.column):
+        if len(self.survey.layout.named) < len(self.options.column) + len(
+            {*self.options.score} if self.options.score else ()
+        ):
             raise InputError("one heading is given for two keys", "--column")
 
     def problem(self) -> Problem:
@@ -137,10 +144,11 @@ class Reader:
         if unlimited := [name for name in self.named if name not in self.supplies]:
             warn(f"no limit is given for {some_of(list(map(repr, unlimited)))}, so any amount may be spent")
             document["budgets"] += [{"name": name, "limit": 0, "until": 0} for name in unlimited]
+        self._add_escalations([*document["resources"], *document["budgets"]])
         # Only our own writer states the format, and its blanks and odd names are meant.
         typed = "format" not in document and not self.outline
         rows, tasks = (self._rows("projects"), {}) if self.outline else project_and_task_rows(self.tables, typed)
-        projects = Projects(rows, tasks, self.origins, self.horizon, typed)
+        projects = Projects(rows, tasks, self.origins, self.horizon, typed, self.options.negative == "return")
         rows = projects.rows
         budgets = {each["name"] for each in document["budgets"]}
         document["projects"] = projects.entries()
@@ -156,6 +164,7 @@ class Reader:
             report_blank_uses(rows, document["projects"], self.tables, budgets)
         document |= read_rules(self._rows("rules"), projects)
         document["quotas"] = read_quotas(self._rows("quotas"), projects, document)
+        document["interactions"] = read_interactions(self._rows("interactions"), projects)
         add_options(projects, document)
         return self._finished(document)
 
@@ -188,6 +197,15 @@ class Reader:
             entry = {"name": row.name(layout.keys[0])} | self.origins.scalars(row, layout.keys[1:], here)
             found.append(entry | self.origins.series(row, layout.series, here, self.horizon))
         return found
+
+    def _add_escalations(self, supplies: list[Entry]) -> None:
+        by_name = {each["name"]: each for each in supplies}
+        for given, rate in self.options.escalation.items():
+            if (name := Names(by_name).find(given)) is None:
+                raise InputError(
+                    f"there is no such resource or budget{suggestion(given, by_name)}", f"--escalation {given}"
+                )
+            by_name[name]["escalation"] = rate
 
     def _add_flagged(self, entries: list[Entry], kind: str, key: str, amounts: Amounts) -> None:
         users = (table for table in self.tables.values() if table.layout.uses)

@@ -1,17 +1,19 @@
 """The rules between projects, from their own tables and from the projects' columns."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 from typing import Any
 
 from ppssp.formats.tables.cells import values as cells
 from ppssp.formats.tables.headings.keys import Column, Names
-from ppssp.formats.tables.headings.layouts import RULES
+from ppssp.formats.tables.headings.layouts import QUOTA_LIMITS, RULES
 from ppssp.formats.tables.headings.origins import Entry
 from ppssp.formats.tables.headings.table import Row
 from ppssp.formats.tables.problem.projects import Projects
 from ppssp.instances.errors import InputError, require_choice, warn
+
+ALL = "*"
 
 
 def read_rules(rows: Sequence[Row], projects: Projects) -> Entry:
@@ -33,16 +35,45 @@ def read_rules(rows: Sequence[Row], projects: Projects) -> Entry:
 
 
 def read_quotas(rows: Sequence[Row], projects: Projects, document: Entry) -> list[Entry]:
-    budgets, quotas = Names([each["name"] for each in document["budgets"]]), []
+    """Blank projects are all of them, except in a file that we wrote, where `*` says that."""
+    scores = [name for each in document["projects"] for name in each.get("scores", ())]
+    measures, quotas = Names([*(each["name"] for each in (*document["budgets"], *document["resources"])), *scores]), []
     for k, row in enumerate(rows):
-        quota = {"name": row.name("quota")} | projects.origins.scalars(row, ("min", "max"), ("quotas", k))
+        quota = {"name": row.name("quota")} | projects.origins.scalars(row, QUOTA_LIMITS, ("quotas", k))
         for key in ("projects", "of"):
             projects.origins["quotas", k, key] = row, Column(key)
-        if (budget := row.read("of")) is not None:
-            quota["of"] = budgets.find(budget) or budget
-        members = row.read("projects", partial(_members, projects, document["projects"]))
-        quotas.append(quota | {"projects": members or []})
+        if (measure := row.read("of")) is not None:
+            quota["of"] = measures.find(measure) or measure
+        text, listed = row.raw(Column("projects")), partial(_members, projects, document["projects"])
+        if "format" in document and text is None:
+            quota["projects"] = []
+        elif text is not None and not _means_all(projects, str(text).strip()):
+            quota["projects"] = row.read("projects", listed)
+        quotas.append(quota)
     return quotas
+
+
+def all_projects(names: Collection[str]) -> str:
+    """How a table says so, beside projects of these names."""
+    return next(text for text in (ALL * count for count in range(1, len(names) + 2)) if text not in names)
+
+
+def _means_all(projects: Projects, text: str) -> bool:
+    return (
+        not text.strip(ALL) or cells.folded(text) in ("all", "all projects")
+    ) and not projects.targets.projects.find(text)
+
+
+def read_interactions(rows: Sequence[Row], projects: Projects) -> list[Entry]:
+    found = []
+    for k, row in enumerate(rows):
+        here = "interactions", k
+        entry: Entry = projects.origins.scalars(row, ("benefit",), here) | {"name": row.read("interaction") or ""}
+        entry["projects"], entry["saves"] = row.read("projects", partial(_named, projects)) or [], {}
+        for column, amount in row.numbers(lambda column: column.key == "saves").items():
+            entry["saves"][column.supply], projects.origins[*here, "saves"] = amount, (row, column)
+        found.append(entry)
+    return found
 
 
 def _named(projects: Projects, cell: Any) -> list[str]:

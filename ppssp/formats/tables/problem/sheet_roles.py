@@ -16,7 +16,10 @@ def assign_roles(grids: list[Grid], sheet: str | None, layout: Layout) -> dict[s
     """Which grid is which table. The projects may be on a sheet of any name, if only one looks like them."""
     found: dict[str, Grid] = {}
     for grid in grids:
-        if (kind := role_of(grid.name)) and found.setdefault(kind, grid) is not grid:
+        kind = role_of(grid.name)
+        if kind == "interactions" and header_position(grid, PROBLEM_TABLES[kind]) is None:
+            warn(f"{grid.label or grid.name} has no heading 'projects', so it is not taken for the interactions")
+        elif kind and found.setdefault(kind, grid) is not grid:
             raise InputError(f"there are two tables of {kind}", grid.place())
     others = [grid for grid in grids if all(grid is not each for each in found.values())]
     if sheet is not None:
