@@ -130,7 +130,7 @@ class Change:
             tasks = [placed for run in runs for placed in run.tasks]
             if not (brute._links_hold(document, runs) and brute._quotas_hold(document, runs)):
                 continue
-            if brute._buffers_hold(runs, tasks, robust) and brute._supplies_last(document, tasks, robust["use"]):
+            if brute._buffers_hold(runs, tasks, robust) and brute._supplies_last(document, runs, robust["use"]):
                 losses = [run.project.get("benefit_deviation", 0) * brute._worth(document, run.end) for run in runs]
                 costs = (cost_of(k, brute._demand(each, tasks)) for k, each in enumerate(document.get("materials", ())))
                 if (cost := brute.worst(losses, robust["benefit"]) + sum(costs)) < math.inf:

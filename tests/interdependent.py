@@ -31,7 +31,7 @@ def with_interdependence(problem, rng, kinds):
     for budget in problem.get("budgets", ()) if {"returns", "interactions"} & set(kinds) else ():
         if not isinstance(budget["limit"], list) and rng.random() < 0.6:
             budget["limit"] = _amount(rng, 1, 4)
-    if "interactions" in kinds:
+    if "interactions" in kinds and len(projects) > 1:
         problem["interactions"] = [_interaction(rng, problem) for _ in range(rng.randint(1, 3))]
     if "quotas" in kinds:
         for project in projects:

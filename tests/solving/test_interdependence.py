@@ -3,6 +3,7 @@
 import math
 import random
 
+import numpy as np
 import pyomo.environ as pyo
 import pytest
 
@@ -11,7 +12,7 @@ from tests.enumeration import optimum
 from tests.interdependent import interdependent_problem, selection_problem, with_interdependence
 from tests.locations import shared_file
 from tests.orders import tiny_ordered
-from tests.solo import FAULTS, alone
+from tests.solo import FAULTS, alone, applies
 from tests.tiny import PROTECTIONS, solve_keywords, tiny_protection
 from tests.units import in_other_units
 
@@ -54,9 +55,28 @@ def test_the_use_of_a_supply_in_the_model_escalates():
 def test_the_quadratic_knapsack_proves_the_optimum_of_pairs(seeded):
     document = selection_problem(seeded)
     document["interactions"] = [each for each in document["interactions"] if len(each["projects"]) == 2]
-    if (found := optimum(document)) and document["interactions"]:
-        result = alone("quadratic-knapsack", ppssp.Problem(**document))
+    if (found := optimum(document)) and applies("quadratic-knapsack", problem := ppssp.Problem(**document)):
+        result = alone("quadratic-knapsack", problem)
         assert (result.objective, result.bound) == (pytest.approx(found["objective"]),) * 2
+
+
+def test_the_quadratic_knapsack_is_right_where_it_has_to_branch(seeded):
+    rng, count = np.random.default_rng(seeded), 18
+    low, density = rng.choice([0, 0, -60]), rng.choice([0.25, 0.5, 1])
+    gains = np.triu(rng.uniform(low, 100, (count, count)) * (rng.random((count, count)) < density))
+    gains, weights = (gains.round() if seeded % 2 else gains), rng.integers(1, 50, count)
+    limit = int(rng.integers(50, weights.sum()))
+    selections = (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(float)
+    best = ((selections @ gains) * selections).sum(axis=1)[selections @ weights <= limit].max()
+    projects = [
+        {"name": f"P{k}", "duration": 1, "benefit": gains[k, k], "uses": {"cost": weights[k]}} for k in range(count)
+    ]
+    pairs = [{"projects": [f"P{a}", f"P{b}"], "benefit": gains[a, b]} for a, b in np.argwhere(np.triu(gains, 1))]
+    problem = ppssp.Problem(
+        horizon=1, budgets=[{"name": "cost", "limit": limit}], projects=projects, interactions=pairs
+    )
+    result = alone("quadratic-knapsack", problem)
+    assert (result.objective, result.bound) == (pytest.approx(best),) * 2
 
 
 def test_a_conflict_is_infeasible_and_names_a_share():

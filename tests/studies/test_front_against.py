@@ -1,10 +1,14 @@
 """Fronts against a score or a supply, held against the optimum under each limit."""
 
+import io
 import random
+import re
 
 import pytest
+from rich.console import Console
 
 import ppssp
+from ppssp.report.terminal.studies import front_view
 from tests.enumeration import optimum
 from tests.interdependent import interdependent_problem
 from tests.tiny import PROTECTIONS, solve_keywords, tiny_protection
@@ -40,6 +44,16 @@ def test_it_names_what_enters_and_leaves(depot, tmp_path):
     assert front.changes()[-1] == {"enter": ["Depot"], "leave": ["Kiosk"]}
     ppssp.write_report(problem, front, tmp_path / "front.html")
     assert "Value against cash" in (tmp_path / "front.html").read_text("utf-8")
+
+
+def test_long_names_leave_the_figures_whole_in_a_narrow_terminal():
+    names = [f"Renewal of the {part} at the northern treatment works" for part in ("pumps", "tanks")]
+    projects = [{"name": name, "duration": 1, "benefit": 1_234_567, "uses": {"capex": 7_654_321}} for name in names]
+    problem = ppssp.Problem(horizon=1, budgets=[{"name": "capex", "limit": 2e7}], projects=projects)
+    (console := Console(width=80, record=True, file=io.StringIO())).print(
+        front_view(ppssp.front(problem, against="capex"), None)
+    )
+    assert re.search(r"15,308,642 +2,469,134 +2 +\+ Renewal", console.export_text())
 
 
 def test_an_unknown_name_gets_a_suggestion(depot):

@@ -18,6 +18,11 @@ def ones(rows: Numbers, numbers: Numbers | int) -> Terms:
     return Terms(rows, np.full(len(rows), numbers) if isinstance(numbers, int) else numbers, np.ones(len(rows)))
 
 
+def by_time_and_moment(window: range, by_age: Floats, times: Numbers) -> Floats:
+    """An amount that is 0 before each moment of the window, then follows `by_age` and keeps its last entry."""
+    return np.append(0.0, by_age).take(times[:, None] + 1 - np.arange(window.start, window.stop), mode="clip")
+
+
 @dataclass(eq=False)
 class Event(ABC):
     """It happens exactly once if `selected` is 1, and otherwise never. One variable stands for each time."""
@@ -55,6 +60,10 @@ class Event(ABC):
         weights = np.hstack([self._coefficients(values) * ~level, values[:, :1] * level])
         rows, positions = np.nonzero(weights)
         return Terms(rows, np.append(self.numbers, self.selection)[positions], weights[rows, positions])
+
+    def aged(self, by_age: Floats, times: Numbers) -> Terms:
+        """For each of these times, an amount that is 0 before the event and then follows `by_age`."""
+        return self.worths(by_time_and_moment(self.window, by_age, times))
 
     def time(self, values: Floats) -> int:
         """When it happens under these values by number; -1 if never."""
@@ -134,6 +143,17 @@ class Step(Event):
         changes[:-1] = profile
         changes[1:] -= profile
         return joined([self._spread(changes, 0, last), self._spread(profile, last, last + 1)])
+
+    def aged(self, by_age: Floats, times: Numbers) -> Terms:
+        # Only the changes have entries, so a long horizon needs no table of times by moments.
+        changes = np.diff(by_age, prepend=0.0)
+        ages = changes.nonzero()[0]
+        positions = times[:, None] - ages - self.window.start
+        rows, which = np.nonzero((positions >= 0) & (positions < len(self.window) - 1))
+        latest = by_time_and_moment(self.window[-1:], by_age, times)[:, 0]
+        counted = latest.nonzero()[0]
+        earlier = Terms(rows, self.numbers[positions[rows, which]], changes[ages[which]])
+        return joined([earlier, Terms(counted, np.full(len(counted), self.selection), latest[counted])])
 
     def _by(self, position: int) -> Expression:
         return self.blocks.variable(self.numbers.item(position))

@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from ppssp.instances.series import Floats, entries
 from ppssp.models.blocks import Numbers, Terms
 from ppssp.models.formulation import Variable, row
+from ppssp.models.tight.events import by_time_and_moment
 from ppssp.models.tight.timing import Timing
 from ppssp.presolve.jobs import Job, resource_profile, returned_by_age, running_spend
 from ppssp.presolve.network import Network
@@ -32,12 +33,11 @@ def add_budgets(model: pyo.ConcreteModel, timing: Timing, savings: Mapping[str, 
     for name, limits in network.checkpoints.items():
         times, spending = np.array(list(limits), np.int64), []
         for job in users[name]:
-            by_start = _by_start(job, running_spend(job, name), times)
-            spending.append(
-                timing.start(job).worths(
-                    by_start * network.growth(job, name) if name in network.escalations else by_start
-                )
-            )
+            start, spent = timing.start(job), running_spend(job, name)
+            if name in network.escalations:
+                spending.append(start.worths(by_time_and_moment(job.window, spent, times) * network.growth(job, name)))
+            else:
+                spending.append(start.aged(spent, times))
         spending += [*_returns(timing, name, times, is_budget=True), *(-each for each in savings.get(name, ()))]
         timing.blocks.add_rows(model.budget, (name,), list(limits), *spending, limits=np.array(list(limits.values())))
 
@@ -58,7 +58,9 @@ def load_of(timing: Timing, way: Job, name: str, profile: Floats) -> Terms:
     if name not in timing.network.escalations:
         return event.occupancy(profile)
     periods = np.arange(way.earliest, way.latest + len(profile))
-    terms = event.worths(_by_start(way, np.append(profile, 0.0), periods) * timing.network.growth(way, name))
+    terms = event.worths(
+        by_time_and_moment(way.window, np.append(profile, 0.0), periods) * timing.network.growth(way, name)
+    )
     return terms._replace(rows=terms.rows + way.earliest)
 
 
@@ -66,12 +68,7 @@ def _returns(timing: Timing, name: str, times: Numbers, is_budget: bool) -> Iter
     """With their sign changed, as they stand beside the uses."""
     for way in timing.network.possible_ways if name in timing.network.given_back else ():
         if name in way.task.returns:
-            yield -timing.start(way).worths(_by_start(way, returned_by_age(way, name, is_budget), times))
-
-
-def _by_start(way: Job, by_age: Floats, times: Numbers) -> Floats:
-    """By time and start, an amount that is 0 before the start and keeps its last entry."""
-    return np.append(0.0, by_age).take(times[:, None] + 1 - np.arange(way.earliest, way.latest + 1), mode="clip")
+            yield -timing.start(way).aged(returned_by_age(way, name, is_budget), times)
 
 
 def _users(network: Network) -> dict[str, list[Job]]:

@@ -150,10 +150,10 @@ def _meaning_of_value(found: Findings) -> str:
     words = "Value is the benefits of the funded projects"
     words += " at their worst ends" * bool(found.plan.robust.by_path and found.plan.robust.duration)
     words += ", with what they earn together" * bool(problem.interactions)
-    words += ", less the costs of their due dates" * bool(due_costs(found))
     words += ", less the cost of materials" * bool(problem.materials)
     words += ", less the worst fall in benefits that the plan allows for" * bool(found.plan.robust.benefit)
-    return words + f", discounted by {100 * problem.discount_rate:g}% a {period}" * bool(problem.discount_rate) + "."
+    words += f", discounted by {100 * problem.discount_rate:g}% a {period}" * bool(problem.discount_rate)
+    return words + "." + " The costs of due dates are then taken off." * bool(due_costs(found))
 
 
 def _broken(problem: Problem, broken: Sequence[str]) -> list[str]:

@@ -12,10 +12,12 @@ from ppssp.report.wording import printable
 _NAME_WIDTH = 32
 
 
-def columns_view(columns: Mapping[str, Sequence[str]], rows: int | None = None) -> Iterator[RenderableType]:
-    """A table from its columns by heading: the first is text and the others are numbers."""
+def columns_view(
+    columns: Mapping[str, Sequence[str]], rows: int | None = None, details: bool = False
+) -> Iterator[RenderableType]:
+    """A table from its columns by heading. The first is text, as is the last with `details`. The others are numbers."""
     first, *others = columns
-    table = new_table(first, others)
+    table = new_table(first, others[:-1], others[-1]) if details else new_table(first, others)
     for cells in list(zip(*columns.values(), strict=True))[:rows]:
         table.add_row(*map(plain, cells))
     yield table

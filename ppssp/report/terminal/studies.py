@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ppssp.studies.sweep import Sweep
 
 _LEVELS_PER_TABLE = 11
+_SIGNS = {"enter": "+", "leave": "-"}
 _MOST_CHANGES = 3  # projects named in one cell
 
 
@@ -39,9 +40,14 @@ def front_view(front: Front, rows: int | None) -> Group:
         "Projects": [str(len(point.plan.projects)) for point in points],
     }
     columns |= {} if front.proven else {"Proven": ["yes" if point.proven else "no" for point in points]}
-    for key in ("enter", "leave") if front.against != "end" else ():
-        columns[key.capitalize()] = [some_of(change[key], _MOST_CHANGES) for change in front.changes()]
-    return spaced([headline, Group(*columns_view(columns, rows))])
+    if front.against == "end":
+        return spaced([headline, Group(*columns_view(columns, rows))])
+    columns["Changes"] = [
+        "; ".join(f"{sign} {some_of(change[key], _MOST_CHANGES)}" for key, sign in _SIGNS.items() if change[key])
+        for change in front.changes()
+    ]
+    legend = plain("+ enters and - leaves, as against the row above", "dim")
+    return spaced([headline, Group(*columns_view(columns, rows, details=True), legend)])
 
 
 def explanation_view(problem: Problem, found: Explanation, rows: int | None) -> Group:

@@ -28,6 +28,7 @@ def test_due_alone_stays_a_deadline_and_with_a_cost_becomes_a_due_date(saved):
     assert (soft.projects[0].deadline, soft.projects[0].due, soft.projects[0].late_cost) == (None, 2, 3)
 
 
+@pytest.mark.filterwarnings("error")
 def test_a_negative_entry_is_a_return_only_on_request(saved):
     path = saved(YEARS, "plan.csv")
     with pytest.warns(ppssp.InputWarning, match="counts as 0"):

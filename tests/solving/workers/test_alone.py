@@ -126,7 +126,8 @@ def layers(count):
 def test_at_the_sizes_where_the_large_scale_workers_switch_on(make, switched_on):
     """Enumeration is out of reach, so each bound is held against every other worker's plan."""
     problem = make()
-    names = {each.name for left in ([], ["annealing"]) for each in ppssp.workers(problem, without=left) if each.applies}
+    searches = ["annealing", "rolling-horizon"]
+    names = {each.name for left in ([], searches) for each in ppssp.workers(problem, without=left) if each.applies}
     assert switched_on <= names
     results = {name: alone(name, problem, time_limit=3 if name in switched_on else 1) for name in names}
     plans = [each.plan for each in results.values() if each.plan]

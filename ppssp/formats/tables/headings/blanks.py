@@ -32,7 +32,7 @@ def report_blank_uses(
 ) -> None:
     """Few projects need every resource, so a resource's blanks are reported only where they are rare."""
     supplies = dict.fromkeys(c.supply for table in tables.values() for c in table.columns if c.key == "uses")
-    given = [{supply for way in _ways(project) for supply in way.get("uses", ())} for project in projects]
+    given = [{name for way in _ways(p) for key in ("uses", "returns") for name in way.get(key, ())} for p in projects]
     names = [f"{project['name']!r} (row {row.number})" for row, project in zip(rows, projects, strict=True)]
     prefix = f"{place}: " if (place := tables["projects"].grid.place()) else ""
     if supplies and (free := [name for name, uses in zip(names, given, strict=True) if not uses]):

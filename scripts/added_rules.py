@@ -1,9 +1,10 @@
-"""What a rule costs that binds nothing, and what gap a crew leaves on perishable problems, as Markdown tables.
+"""What rules cost when they are added to a problem, as Markdown tables.
 
-python scripts/idle_rules.py idle FILE… [--seconds 10] [--rules quota,lag]
-python scripts/idle_rules.py crew FILE… [--seconds 30]
+python scripts/added_rules.py idle FILE… [--seconds 10] [--rules quota,lag]
+python scripts/added_rules.py crew FILE… [--seconds 30]
+python scripts/added_rules.py interdependence FILE… [--seconds 30]
 
-Each rule is added so that the plan of the plain problem keeps it. The quota and the lag lie halfway between that
+Each idle rule is added so that the plan of the plain problem keeps it. The quota and the lag lie halfway between that
 plan and the most that is possible, so presolve mostly cannot prove them idle.
 """
 
@@ -14,6 +15,8 @@ from pathlib import Path
 from typing import Any
 
 import ppssp
+from ppssp.generators import interdependence
+from ppssp.generators.draws import Draws
 from ppssp.report.wording import figure
 
 Document = dict[str, Any]
@@ -115,9 +118,22 @@ def crew(files: list[Path], seconds: float) -> None:
             print(f"| {file.stem} | {figure(plain.objective)} | {peak} | {size} | {cell} |", flush=True)
 
 
+def interdependent(files: list[Path], seconds: float) -> None:
+    """With the generators' interactions, returns and escalation."""
+    print("| Problem | Plain | With them | With them, `--method exact` |\n|---|---|---|---|")
+    for file in files:
+        document = document_of(problem := ppssp.read(file))
+        for add in (interdependence.interactions, interdependence.returns, interdependence.escalation):
+            add(Draws(1), document)
+        runs = (problem, "auto"), *((ppssp.Problem(**document), method) for method in ("auto", "exact"))
+        results = [ppssp.solve(each, method=method, time_limit=seconds) for each, method in runs]
+        cells = ("no plan" if r.objective is None else f"{figure(r.objective)} ({shown(r)})" for r in results)
+        print(f"| {file.stem} | {' | '.join(cells)} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("kind", choices=["idle", "crew"])
+    parser.add_argument("kind", choices=["idle", "crew", "interdependence"])
     parser.add_argument("files", nargs="+", type=Path)
     parser.add_argument("--seconds", type=float)
     parser.add_argument("--rules", default=",".join(RULES))
@@ -127,7 +143,7 @@ def main() -> None:
     if given.kind == "idle":
         idle(given.files, given.seconds or 10, given.rules.split(","))
     else:
-        crew(given.files, given.seconds or 30)
+        (crew if given.kind == "crew" else interdependent)(given.files, given.seconds or 30)
 
 
 if __name__ == "__main__":
