@@ -122,7 +122,7 @@ def interdependent(files: list[Path], seconds: float) -> None:
     """With the generators' interactions, returns and escalation."""
     print("| Problem | Plain | With them | With them, `--method exact` |\n|---|---|---|---|")
     for file in files:
-        document = document_of(problem := ppssp.read(file))
+        document = json.loads((problem := ppssp.read(file)).model_dump_json(exclude_none=True))
         for add in (interdependence.interactions, interdependence.returns, interdependence.escalation):
             add(Draws(1), document)
         runs = (problem, "auto"), *((ppssp.Problem(**document), method) for method in ("auto", "exact"))

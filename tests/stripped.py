@@ -82,7 +82,9 @@ def _shape_values(name, document, ways, horizon, rng):
         document["discount_rate"] = 1e4
         projects[0]["required"] = len(projects) > 2 and rng.random() < 0.5
         projects[0] |= {key: [rng.randint(-5, 9) for _ in range(horizon)] for key in _TABLES}
-        _drop([part for each in projects if not each.get("required") for part in (each, *each["tasks"])], *_TABLES)
+        projects[0] |= {"due": horizon // 2, "late_cost": 2}
+        optional = [part for each in projects if not each.get("required") for part in (each, *each["tasks"])]
+        _drop(optional, *_TABLES, "due", "late_cost", "early_cost")
     elif name == "precedence-tree":
         for part, key in tables if rng.random() < 0.9 else ():
             part[key] = sorted(part[key], reverse=True)

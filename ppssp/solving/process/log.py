@@ -4,11 +4,9 @@ import contextlib
 import os
 import sys
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 from ppssp.formats.files import FilePath, write_atomically
-from ppssp.solving.process.pipes import flush_c_streams
 
 
 class SolverLog:
@@ -36,21 +34,3 @@ class SolverLog:
         with contextlib.suppress(OSError):
             if self._temporary:
                 Path(self.path).unlink()
-
-
-@contextlib.contextmanager
-def logging_to(path: str) -> Iterator[None]:
-    """In the solver's process: lead standard output to this file, if there is one."""
-    if not path:
-        yield
-        return
-    saved = os.dup(1)
-    with Path(path).open("ab") as file:
-        os.dup2(file.fileno(), 1)
-    try:
-        yield
-    finally:
-        sys.stdout.flush()
-        flush_c_streams()
-        os.dup2(saved, 1)
-        os.close(saved)

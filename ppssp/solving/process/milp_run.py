@@ -27,9 +27,9 @@ from ppssp.presolve.network import Network
 from ppssp.presolve.resolution import resolution_of
 from ppssp.solving.modelling import formulate
 from ppssp.solving.parameters import MILP
-from ppssp.solving.process.log import logging_to
 from ppssp.solving.process.messages import Assignment, Bound, Effort, Found, WarmStart
 from ppssp.solving.process.neighbourhoods import Neighbourhoods
+from ppssp.solving.process.pipes import logging_to
 
 _WAIT_FOR_START = 0.5  # seconds
 _REPORT_EVERY = 0.1  # seconds between bounds

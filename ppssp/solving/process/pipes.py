@@ -6,7 +6,9 @@ import signal
 import subprocess
 import sys
 import weakref
+from collections.abc import Iterator
 from functools import cache
+from pathlib import Path
 from typing import IO, BinaryIO
 
 _PRELUDE = (
@@ -83,3 +85,21 @@ def flush_c_streams() -> None:
 
     with contextlib.suppress(OSError, AttributeError):
         ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
+
+
+@contextlib.contextmanager
+def logging_to(path: str) -> Iterator[None]:
+    """In the solver's process: lead standard output to this file, if there is one."""
+    if not path:
+        yield
+        return
+    saved = os.dup(1)
+    with Path(path).open("ab") as file:
+        os.dup2(file.fileno(), 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        flush_c_streams()
+        os.dup2(saved, 1)
+        os.close(saved)

@@ -16,7 +16,7 @@ import psutil
 from ppssp.solving.process.messages import Assignment, Done, Stop
 from ppssp.solving.process.pipes import skip_stray_output, start_python
 
-_ENTRY = "from ppssp.solving.process.server import serve; serve()"
+_ENTRY = "startup.import_pyomo_lightly(); from ppssp.solving.process.server import serve; serve()"
 _spares: list["_Child"] = []
 
 
