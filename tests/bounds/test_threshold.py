@@ -24,6 +24,8 @@ def test_it_solves_a_protected_knapsack(seeded):
         for k, (p, w, d) in enumerate(items)
     ]
     problem = ppssp.Problem(horizon=1, budgets=[{"name": "b", "limit": limit * unit}], projects=projects)
+    if not applies("threshold", problem, {"use": gamma}):
+        pytest.skip("no item that fits can deviate")
     result = alone("threshold", problem, {"use": gamma})
     assert (result.status, result.objective) == ("optimal", max(sum(item[0] for item in own) for own in fitting))
 

@@ -15,10 +15,9 @@ class ThresholdBound(Stepper):
     kernels = ("decoder", "lagrangian", "threshold")
 
     def obstacle(self) -> str:
-        network, budgets = self.network, self.network.checkpoints.keys()
-        if not (
-            network.protection.use and any(budgets & way.task.uses_deviation.keys() for way in network.possible_ways)
-        ):
+        network = self.network
+        deviations = (each for way in network.possible_ways for each in way.task.uses_deviation.items())
+        if not (network.protection.use and any(amount and name in network.checkpoints for name, amount in deviations)):
             return "no budget is protected against deviations"
         return coverage.relaxation_obstacle(network)
 
