@@ -1,5 +1,7 @@
 """Interactions, returns, escalation, due dates and scores in files and in reports."""
 
+import shutil
+
 import pytest
 
 import ppssp
@@ -89,3 +91,28 @@ def test_the_example_goes_from_its_tables_to_a_report_that_explains_each_rule(tm
     assert result.status == "optimal"
     for words in ("It counts", "What projects give back", "Of that, escalation", "for at least 30%", "Due dates"):
         assert words in page
+
+
+def edited_town(folder, table, edit):
+    path = shutil.copytree(ROOT / "examples/town", folder / "town") / f"{table}.csv"
+    path.write_text(edit(path.read_text("utf-8")), "utf-8")
+    return path.parent
+
+
+@pytest.mark.parametrize("year", ['"2,028"', "2 028", '"2,028.00"'])
+def test_a_year_with_a_thousands_mark_is_still_a_year(year, tmp_path):
+    folder = edited_town(tmp_path, "projects", lambda text: text.replace(",2028,", f",{year},"))
+    assert year in (folder / "projects.csv").read_text("utf-8")
+    assert ppssp.read(folder).projects[0].due == 2
+
+
+@pytest.mark.parametrize(("row", "words"), [("Total,,,-1200,", "a total of other rows"), ("Note,,,,", "has no limit")])
+def test_a_stray_row_among_the_quotas_gets_a_warning(row, words, tmp_path):
+    with pytest.warns(ppssp.InputWarning, match=f"row 4.*{words}"):
+        ppssp.read(edited_town(tmp_path, "quotas", lambda text: f"{text.rstrip()}\n{row}\n"))
+
+
+def test_a_decimal_mark_taken_from_a_table_with_another_separator_gets_a_warning(tmp_path):
+    folder = edited_town(tmp_path, "quotas", lambda text: text.replace(",", ";").replace("-1200", "-1.200"))
+    with pytest.warns(ppssp.InputWarning, match="row 3.*'-1.200' is read as -1.2"):
+        ppssp.read(folder)

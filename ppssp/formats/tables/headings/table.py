@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from ppssp.formats.tables.cells import values as cells
@@ -208,7 +209,10 @@ class Row:
         with self.placing(column):
             if key in LENGTHS:
                 return timeline.length(cell, key, say)
-            return timeline.point(cell, key, table.date_orders.get(table.columns[column]), say)
+            point = timeline.point(cell, key, table.date_orders.get(table.columns[column]), say)
+            if point is None and timeline.dated and isinstance(cell, str) and cells.is_number(cell):
+                return timeline.point(self.plain_number(column), key, None, say)  # a year formatted as 2,028
+            return point
 
     def _percentage(self, share: Percentage, column: Column, key: str) -> float:
         if key in DEVIATION_KEYS:
@@ -239,3 +243,15 @@ def settle_decimals(tables: Sequence[Table], stated: str | None) -> None:
             return "." if table.grid.point_decimal and not shown else None
 
         table.decimal = decimal
+        alike = [each for each in tables if each.grid.point_decimal == table.grid.point_decimal]
+        if not stated and len(overall) == 1 and not any(marks[id(t), k] for t in alike for k in t.number_columns()):
+            _warn_of_borrowed_mark(table, next(iter(overall)))
+
+
+def _warn_of_borrowed_mark(table: Table, mark: str) -> None:
+    """Tables with different separators may have been saved under different regional settings."""
+    for row, index in product(table.rows, table.number_columns()):
+        if isinstance(cell := row.at(index), str) and len(set((found := cells.readings(cell)).values())) > 1:
+            reading = f"{cell.strip()!r} is read as {found[mark]:.15g}, as the other tables suggest"
+            warn(f"{table.place(row.number, index)}: {reading}, but they have another separator; save all alike")
+            return

@@ -10,6 +10,7 @@ from ppssp.formats.tables.headings.keys import Column, Names
 from ppssp.formats.tables.headings.layouts import QUOTA_LIMITS, RULES
 from ppssp.formats.tables.headings.origins import Entry
 from ppssp.formats.tables.headings.table import Row
+from ppssp.formats.tables.headings.totals import is_named_total
 from ppssp.formats.tables.problem.projects import Projects
 from ppssp.instances.errors import InputError, require_choice, warn
 
@@ -49,6 +50,12 @@ def read_quotas(rows: Sequence[Row], projects: Projects, document: Entry) -> lis
             quota["projects"] = []
         elif text is not None and not _means_all(projects, str(text).strip()):
             quota["projects"] = row.read("projects", listed)
+        if "format" not in document:
+            if all(row.raw(Column(key)) is None for key in QUOTA_LIMITS):
+                warn(f"{row.place()} ({quota['name']!r}) has no limit, so this quota does nothing")
+            elif text is None and measure is None and is_named_total(quota["name"]):
+                reading = "is read as a limit on the number of projects; delete it if it is a total of other rows"
+                warn(f"{row.place()} ({quota['name']!r}) {reading}")
         quotas.append(quota)
     return quotas
 
