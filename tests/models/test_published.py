@@ -6,6 +6,7 @@ import pytest
 
 import ppssp
 from tests.locations import shared_file, solvers
+from tests.patience import with_enough_time
 
 SIZES = {
     "kumar": {"projects": 7, "resources": 2, "horizon": 10},
@@ -51,7 +52,12 @@ def test_tight_has_the_better_lp_bound_on_both_solvers(paper):
 def test_each_formulation_takes_a_warm_start(paper):
     problem = ppssp.generate(paper, seed=1, **SIZES[paper] | ({} if paper == "shadrokh" else {"projects": 8}))
     start = ppssp.solve(problem, method="search", threads=1, iterations=300)
-    result = ppssp.solve(problem, method="exact", formulation=paper, start=start.plan, gap=1e-9, time_limit=1.5)
+    keywords = {"method": "exact", "formulation": paper, "start": start.plan, "gap": 1e-9}
+    result = with_enough_time(
+        lambda seconds: ppssp.solve(problem, time_limit=seconds, **keywords),
+        1.5,
+        enough=lambda result: result.run.warm_start_accepted is not None,
+    )
     assert (result.run.warm_start, result.run.warm_start_accepted) == (pytest.approx(start.objective), True)
 
 

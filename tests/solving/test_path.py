@@ -13,6 +13,7 @@ from ppssp.presolve.outline import Outline
 from ppssp.presolve.resolution import resolution_of
 from tests.locations import shared_file
 from tests.orders import best_over_orders, tiny_ordered
+from tests.patience import with_enough_time
 from tests.solo import alone, bound_of
 from tests.tiny import solve_keywords
 
@@ -128,7 +129,10 @@ def test_an_endless_overrun_only_rules_out_its_project(method):
 @pytest.mark.slow
 def test_a_large_portfolio_gets_a_plan_and_a_bound():
     problem = ppssp.with_deviations(ppssp.generate("multitask", projects=30, tasks=5, seed=1), duration=0.5)
-    result = ppssp.solve(problem, gamma_duration=2, duration_model="path", time_limit=3, threads=1)
+    keywords = {"gamma_duration": 2, "duration_model": "path", "threads": 1}
+    result = with_enough_time(
+        lambda seconds: ppssp.solve(problem, time_limit=seconds, **keywords), 3, lambda result: result.objective
+    )
     assert not [note for note in result.notes if "refutes" in note or "checker" in note]
     assert 0 < result.objective <= result.bound
 

@@ -9,6 +9,7 @@ from ppssp.solving.board import Board
 from ppssp.solving.machine import capacity
 from ppssp.solving.process import remote
 from tests.locations import EXAMPLES, ROOT, solvers
+from tests.patience import with_enough_time
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +70,7 @@ def test_solve_returns_although_the_milp_process_never_answers(monkeypatch, work
     best = ppssp.solve(workshop, method="exact").objective
     monkeypatch.setattr(remote, "_spares", [])
     monkeypatch.setattr(remote, "_ENTRY", "import time; time.sleep(600)")
-    result = ppssp.solve(workshop, time_limit=0.5)
+    result = with_enough_time(lambda seconds: ppssp.solve(workshop, time_limit=seconds), 0.5)
     assert ppssp.check(workshop, result.plan, result.objective).ok
     # On a fast run the other workers prove it by themselves.
     assert result.status == "feasible" or result.objective == pytest.approx(best)

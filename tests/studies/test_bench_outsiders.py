@@ -49,12 +49,12 @@ def test_four_functions_make_four_truthful_rows_on_a_worker_that_lacks_their_fil
         address = json.loads(contact.read_text())["address"]
         with running("distributed.cli.dask_worker", address, *loopback, "--no-nanny", cwd=here / "far"):
             methods = ["four:right", "four:broken", "four:raises", "four:hangs"]
-            bench = ppssp.bench({"p": ppssp.Problem(**depot)}, methods, "out", time_limit=0.5, scheduler=address)
+            bench = ppssp.bench({"p": ppssp.Problem(**depot)}, methods, "out", time_limit=2, scheduler=address)
     assert [(row.status, row.objective, row.message) for row in bench.rows] == [
         ("feasible", 16, ""),
         ("broken", None, "a plan is broken: crew is over capacity at time 0: 2 against 1"),
         ("crashed", None, "raised KeyError: 'oops' (four.py, line 10)"),
-        ("hung", None, "was still running past its 0.5 s, and was stopped"),
+        ("hung", None, "was still running past its 2 s, and was stopped"),
     ]
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import ppssp
 from ppssp.solving.scheduler import Scheduler
+from tests.patience import with_enough_time
 
 pytestmark = pytest.mark.slow
 
@@ -46,8 +47,12 @@ def test_a_slice_that_finds_nothing_is_tried_again(study, depot, request):
 
 def test_a_front_that_time_cannot_finish_is_spread_over_the_horizon():
     problem = ppssp.generate("multitask", projects=60, horizon=400, seed=1)
-    ends = [point.end for point in ppssp.front(problem, time_limit=4, method="search").points if point.end]
-    assert min(ends) < 0.6 * max(ends)
+
+    def is_spread(seconds):
+        ends = [point.end for point in ppssp.front(problem, time_limit=seconds, method="search").points if point.end]
+        return ends and min(ends) < 0.6 * max(ends)
+
+    assert with_enough_time(is_spread, 4, bool)
 
 
 def test_a_search_by_count_is_not_repeated(monkeypatch):

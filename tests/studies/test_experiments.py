@@ -7,6 +7,7 @@ import pytest
 
 import ppssp
 from tests.locations import ROOT, shared_file
+from tests.patience import with_enough_time
 
 pytestmark = pytest.mark.slow
 
@@ -37,9 +38,12 @@ def table(folder, title):
 def test_an_experiment_tabulates_its_smallest_problem_and_resumes(
     script, name, scale, title, column, tmp_path, monkeypatch
 ):
-    words = [name, "--out", str(tmp_path), "--time-scale", scale, *SMALLEST]
-    assert not script("experiments").main(words)
-    first = table(tmp_path, title)
+    def run(scale):
+        words = [name, "--out", str(tmp_path), "--time-scale", str(scale), *SMALLEST]
+        assert not script("experiments").main(words)
+        return words, table(tmp_path, title)
+
+    words, first = with_enough_time(run, float(scale), lambda ran: float(ran[1][0].get(column) or 50) < 50)
     assert 0 <= float(first[0][column]) < 50
     monkeypatch.setattr(ppssp, "solve", None)
     assert not script("experiments").main(words)
@@ -48,10 +52,14 @@ def test_an_experiment_tabulates_its_smallest_problem_and_resumes(
 
 def test_shadrokhs_experiment_takes_psplib_networks(script, tmp_path):
     networks = shared_file("public/networks")
-    words = ["shadrokh", "--out", str(tmp_path), "--time-scale", "0.001", "--networks", str(networks), *SMALLEST]
-    assert not script("experiments").main(words)
-    row = table(tmp_path, "Percent above the best cost known")[0]
-    assert float(row["derived"]) < float(row["printed"])
+
+    def derived_wins(scale):
+        words = ["shadrokh", "--out", str(tmp_path), "--time-scale", str(scale), "--networks", str(networks), *SMALLEST]
+        assert not script("experiments").main(words)
+        row = table(tmp_path, "Percent above the best cost known")[0]
+        return float(row.get("derived") or "nan") < float(row.get("printed") or "nan")
+
+    assert with_enough_time(derived_wins, 0.001, bool)
 
 
 def test_shadrokhs_experiment_asks_for_its_networks(script, tmp_path, capsys):

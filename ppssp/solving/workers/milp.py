@@ -70,10 +70,13 @@ class Milp(RemoteWorker):
     def _stop(self) -> None:
         board, remote = self.board, self.remote
         assert remote
-        if self.begun and not (self.finished or board.settled or self._reports) and board.stop.requested:
-            self.trusted = False  # a solver that is cut short in this way may claim that there is no plan
-            remote.interrupt(_LONGEST_GRACE)
-            return
+        if self.begun and not (self.finished or board.settled or self._reports or board.needs_higher_cap):
+            # It counts its limit in CPU time, so on a busy machine it would not end by itself, and its plan be lost.
+            remote.suspend(False)
+            if board.stop.requested or not self._ended.wait(min(0.1 * self.options.time_limit, _LONGEST_GRACE / 2)):
+                self.trusted = False  # a solver that is cut short in this way may claim that there is no plan
+                remote.interrupt(_LONGEST_GRACE)
+                return
         informed = self.options.together and self._reports
         waits = not (informed or board.settled or board.stop.requested or board.needs_higher_cap)
         patience = min(0.15 * self.options.time_limit, _LONGEST_GRACE) if waits else 0.0

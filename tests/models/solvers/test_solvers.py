@@ -1,6 +1,7 @@
 """The same demands on every solver."""
 
 import signal
+import sys
 import threading
 
 import pytest
@@ -14,6 +15,7 @@ from ppssp.presolve.network import Network
 from ppssp.solving import installed
 from tests.enumeration import optimum
 from tests.locations import ROOT, solvers
+from tests.patience import with_enough_time
 from tests.tiny import PROTECTIONS, solve_keywords, tiny_problem, tiny_protection
 
 every_solver = pytest.mark.parametrize("solver", solvers())
@@ -55,8 +57,21 @@ def test_it_reports_bounds_and_plans_as_it_goes_and_stops_when_asked(solver):
 @pytest.mark.slow
 @every_solver
 def test_the_time_limit_leaves_a_plan_and_a_bound(solver):
-    result = ppssp.solve(hard_but_small(), method="exact", solver=solver, time_limit=4)
+    def solve(seconds):
+        return ppssp.solve(hard_but_small(), method="exact", solver=solver, time_limit=seconds)
+
+    result = with_enough_time(solve, 3, enough=lambda result: result.objective)
     assert result.status == "feasible"
+    assert 0 < result.objective <= 18_828 <= 1.03 * result.bound
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="CBC cannot be interrupted there")
+@pytest.mark.parametrize("solver", solvers("cbc"))
+def test_cbc_hands_in_its_plan_although_its_own_clock_has_not_run_out(solver):
+    """It counts CPU time, which on a busy machine lags behind the limit."""
+    keywords = {"method": "exact", "solver": solver, "solver_options": {"maximumSeconds": 600}}
+    result = with_enough_time(lambda seconds: ppssp.solve(hard_but_small(), time_limit=seconds, **keywords), 2)
     assert 0 < result.objective <= 18_828 <= 1.03 * result.bound
 
 

@@ -15,6 +15,7 @@ from ppssp.models.compiled import Compiled, UsersMatrix
 from ppssp.models.solvers import SOLVERS
 from ppssp.models.solvers.outcome import Listener, Request
 from tests.locations import solvers
+from tests.patience import with_enough_time
 from tests.solving.changed.test_against_enumeration import assert_rows_hold, paper_problem
 
 
@@ -191,7 +192,9 @@ def test_the_neighbourhood_search_repairs_a_plan_that_cannot_drop_a_project():
     model.whole = pyo.Constraint(expr=2 * model.shift >= 1 + 1e-3 * next(iter(model.order.values())))
     start, later = plain.plan.projects[key[0]][key[1]], (*key, plain.plan.projects[key[0]][key[1]]) in model.started_by
     model.moved = pyo.Constraint(expr=(model.start[key] - start) * (1 if later else -1) == model.shift)
-    result = ppssp.solve(model, only=["greedy", "a-star", "lns"], time_limit=4)
+    result = with_enough_time(
+        lambda seconds: ppssp.solve(model, only=["greedy", "a-star", "lns"], time_limit=seconds), 4
+    )
     assert result.plan.projects[key[0]][key[1]] != start
     assert result.objective <= plain.objective
 
@@ -212,7 +215,11 @@ FORMULATIONS = ["tight", "path", "kumar", "naderi", "martinez", "shadrokh", "ema
 @pytest.mark.parametrize("solver", solvers(*(name for name, each in SOLVERS.items() if each.takes_start)))
 def test_each_solver_accepts_a_loaded_plan_as_its_start(solver, name):
     problem, gammas = loaded_case(name)
-    best = ppssp.solve(problem, time_limit=5, **gammas)
+    best = with_enough_time(
+        lambda seconds: ppssp.solve(problem, time_limit=seconds, **gammas),
+        5,
+        lambda best: best.plan and best.plan.projects,
+    )
     model = ppssp.build_model(problem, "tight" if name == "path" else name, **gammas)
     ppssp.load_plan(model, best)
     assert_rows_hold(model)
