@@ -24,14 +24,16 @@ def finished_search(network):
 def test_one_path_has_its_exact_cost(hull):
     hull["projects"][0]["required"] = True
     network = Network(ppssp.Problem(**hull))
-    assert simple_bound(network) - path_costs(*required_jobs(network), *tariffs(network)).total == pytest.approx(66)
+    assert simple_bound(network) - path_costs(*required_jobs(network), *tariffs(network)).afresh.max() == pytest.approx(
+        66
+    )
 
 
 def test_an_order_that_outlasts_every_age_counted_is_not_taken_to_spoil():
     tasks = [{"name": f"t{k}", "duration": 200, "uses": {"m": 1}, "after": [f"t{k - 1}"][:k]} for k in range(3)]
     projects, materials = [{"name": "p", "required": True, "tasks": tasks}], [{"name": "m", "order_cost": 5}]
     network = Network(ppssp.Problem(horizon=700, materials=materials, projects=projects))
-    assert path_costs(*required_jobs(network), *tariffs(network)).total == 5
+    assert path_costs(*required_jobs(network), *tariffs(network)).afresh.max() == 5
 
 
 def test_the_search_finds_the_optimum_that_the_milp_proves(seeded):

@@ -12,7 +12,7 @@ import numpy as np
 from ppssp.instances.series import Floats
 from ppssp.presolve.jobs import Job
 from ppssp.presolve.network import Network
-from ppssp.presolve.ordering import Tariff, tariffs
+from ppssp.presolve.ordering import Tariff
 
 OLDEST = 250  # an order is not told from any older one
 ROUNDING = 1e-12
@@ -27,16 +27,9 @@ class PathCosts(NamedTuple):
     ahead: Floats  # by required job and the age of the last order at its start: the cost from it on
 
     @property
-    def total(self) -> float:
-        return float(self.ahead[:, -1].max(initial=0.0))
-
-
-def least_ordering_costs(network: Network) -> float:
-    """It may be taken off any bound that charges each unit its least cost and nothing more."""
-    if not network.problem.materials or not any(e.forced for e in network.possible):
-        return 0.0
-    required = required_jobs(network)
-    return sum(path_costs(*required, tariff).total for tariff in tariffs(network)) * (1 - ROUNDING)
+    def afresh(self) -> Floats:
+        """By job, the cost from it on if nothing has been ordered."""
+        return self.ahead[:, -1]
 
 
 def required_jobs(network: Network) -> tuple[list[Job], list[list[int]]]:

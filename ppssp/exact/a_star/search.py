@@ -48,7 +48,7 @@ class AStar:
             capacities=np.array([allowed(np.max(each.capacity)) for each in resources], np.float64),
             chains=_chains(followers),
         )
-        self.least = max(math.fsum(each.total for each in costs), least)  # that any plan costs
+        self.least = max(math.fsum(each.afresh.max(initial=0.0) for each in costs), least)  # that any plan costs
         self.starts: Array | None = None  # of a plan that costs no more
         self.finished = False
         self._margin = _FIRST_MARGIN * (self.least or max(each.fixed for each in costs) or 1.0)

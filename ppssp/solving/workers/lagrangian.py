@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ppssp.bounds.lagrangian import coverage
-from ppssp.bounds.lot_sizing.paths import least_ordering_costs
+from ppssp.bounds.lot_sizing.charges import OrderingCharges
 from ppssp.instances.features import INTERDEPENDENCE, Feature
 from ppssp.solving.team import Stepper
 
@@ -23,8 +23,8 @@ class LagrangianBound(Stepper):
         from ppssp.bounds.lagrangian.relaxation import LagrangianRelaxation
 
         pool = self.pool
-        lagrangian, ordering = LagrangianRelaxation(pool.packed), least_ordering_costs(pool.network)
+        lagrangian, ordering = LagrangianRelaxation(pool.packed), OrderingCharges(pool.network)
         for _ in lagrangian.optimise(lambda: pool.best_value):
-            self.board.tighten(lagrangian.bound - ordering, self.name)
+            self.board.tighten(lagrangian.bound - ordering.total(lagrangian.subproblems.profits), self.name)
             pool.advise(lagrangian.bound, lagrangian.guide, self.name)
             yield
