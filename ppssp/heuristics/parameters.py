@@ -72,6 +72,7 @@ class RollingParameters:
     lookahead: float = 28  # the items that start in a window
     least_lookahead: float = 4.5  # in mean durations
     lag_sight: float = 2.0  # times a window's length, for which resources are reckoned with if there are time lags
+    repairs: int = 3  # how often a window is annealed again rather than fixed with a broken lag
     bend: float = 0.6  # from 0 if the price of the resources rises linearly over a window, to 1 if quadratically
     step: float = 0.3  # the share of a window that is fixed before it moves on
     reach: float = 1.0  # in longest durations, how far back an item looks for a gap

@@ -75,3 +75,16 @@ def test_it_finds_modes_that_fit_a_budget_with_nothing_to_spare():
 def test_it_comes_near_the_best_values_known(file, best, within):
     problem = ppssp.read(shared_file(f"public/field/{file}"))
     assert alone("rolling-horizon", problem, iterations=1_500_000).objective >= best * (1 + within)
+
+
+def test_a_task_waits_so_that_its_follower_can_keep_a_maximum_lag():
+    """The crane comes at 20, and the serial scheme alone would mix at 0."""
+    tasks = [
+        {"name": "mix", "duration": 2, "uses": {"crew": 1}},
+        {"name": "pour", "duration": 2, "uses": {"crane": 1}, "links": [{"task": "mix", "max_lag": 1}]},
+    ]
+    resources = [{"name": "crew", "capacity": 1}, {"name": "crane", "capacity": [0] * 20 + [1] * 10}]
+    projects = [{"name": "Slab", "benefit": 10, "tasks": tasks}]
+    problem = ppssp.Problem(horizon=30, discount_rate=0.01, resources=resources, projects=projects)
+    result = ppssp.solve(problem, only=["rolling-horizon"], iterations=5_000)
+    assert result.objective == pytest.approx(10 / 1.01**22)

@@ -26,6 +26,7 @@ class ClauseLearner(Generic[Solution]):
         self._best: Solution | None = None
         self._incumbent = -math.inf
         self._buffers, self._turn = Buffers(), 0
+        self._stride = 1  # steps by which the next plan is to be better, so that a long descent is not made one by one
         self.value = -math.inf  # the least that its last solution is worth
         self.proven = False  # no plan is better than the incumbent
         self.known_bound = math.inf  # from elsewhere; it only chooses what to try to refute
@@ -62,6 +63,8 @@ class ClauseLearner(Generic[Solution]):
         self.proven = outcome == EXHAUSTED
         if outcome != EXHAUSTED:
             self._trail = self._buffers.restored(self._trail)
+        if aim == "any":
+            self._stride = 2 * self._stride if outcome == SOLVED else max(self._stride // 4, 1)
         if outcome != SOLVED:
             return None
         self.value = -int(self._values[model.score ^ 1]) * model.step
@@ -72,7 +75,11 @@ class ClauseLearner(Generic[Solution]):
         if aim == "nearby" and self._best is not None:
             return model.neighbourhood(self._best, self._trail.variables["hint"], self._rng)
         target = max(min(self.bound, self.known_bound), self._incumbent)  # refuting it lowers the bound by a step
-        return [model.at_least(model.score, round(target / model.step))] if aim == "bound" else []
+        if aim == "any" and self._stride > 1 and self._incumbent > -math.inf:
+            target = min(target, self._incumbent + self._stride * model.step)
+        elif aim != "bound":
+            return []
+        return [model.at_least(model.score, round(target / model.step))]
 
 
 def _luby(index: int) -> int:

@@ -9,6 +9,7 @@ from ppssp.heuristics.rolling.decoding import (
     cost_at,
     first_fit,
     give_back,
+    held_until,
     ordering_cost,
     released,
     restore,
@@ -25,6 +26,8 @@ from ppssp.kernels.selection import below
 _MOVES_PER_POSITION = 4
 _SETTLING = 12  # items after the last change, before their delay says anything
 _PRICE_STEP = 1.02  # of a row's excess, in each sweep
+_LAG_STEP = 1.2  # of a broken lag's price, likewise
+_LEAST_LAG_PRICE = 0.05  # of the price of lateness
 _BLUR = 1e-7  # of the price of lateness, by which the running score may have drifted
 _LASTING = 3.0  # how much more a broken lag counts if it is about to be fixed
 _INFEASIBLE = 1e3  # times the penalties, in a score
@@ -76,7 +79,7 @@ def _keep_if_best(layout: Layout, listing: Listing) -> None:
     broken = control.lasting + control.broken_lags / _INFEASIBLE + (control.excess > 0) + control.excess
     score = control.score + control.ordering + _INFEASIBLE * control.late_price * broken
     if score < control.best - _BLUR * control.late_price:
-        control.best = score
+        control.best, control.best_lasting = score, control.lasting
         for position in range(control.first, control.stop):
             item = listing.order[position]
             listing.best_ends[item], listing.best_chosen[item] = listing.ends[item], listing.chosen[item]
@@ -96,7 +99,7 @@ def _decode(layout: Layout, listing: Listing, last: int, limit: float) -> tuple[
     for position in range(first, control.stop):
         time = entries[unsigned(order[position])].start
         if position > last:
-            if disturbed <= time and not lagged:
+            if disturbed <= time:
                 stop = position
                 break
             hope = (delay - control.margin) * listing.slopes[position]
@@ -108,6 +111,11 @@ def _decode(layout: Layout, listing: Listing, last: int, limit: float) -> tuple[
         entry, chosen = entries[item], listing.chosen[item]
         way = layout.ways[unsigned(chosen)]
         start = released(layout, listing, item, way)
+        if (
+            lagged
+        ):  # an item goes on waiting for a lag's sake, but only the first begins to, lest every trial pay for it
+            held = min(held_until(layout, listing, item, way), cut)
+            start = max(start, held if position == first else min(held, entry.start))
         if way.lane_to > way.lane_from and start < cut:
             start = first_fit(layout, listing.free, way, max(start, min(time, cut) - layout.reach), cut)
             if start < cut:
@@ -120,6 +128,9 @@ def _decode(layout: Layout, listing: Listing, last: int, limit: float) -> tuple[
             disturbed = max(disturbed, start + way.duration + 1, entry.start + layout.ways[entry.way].duration + 1)
         if position > last:
             delay += (start - entry.start - delay) / min(position - last, _SETTLING)
+    for position in range(stop, control.stop if lagged else 0):
+        entry = entries[unsigned(order[position])]
+        ends[unsigned(order[position])] = entry.start + layout.ways[unsigned(entry.way)].duration
     restore(layout, listing, low, high)
     return stop, change if disturbed >= 0 else HUGE
 
@@ -142,7 +153,7 @@ def _try(layout: Layout, listing: Listing, rng: Generator, kind: int) -> None:
                 listing.trial[position] = listing.order[position]
         broken, lasting = broken_lags(layout, listing, listing.trial, control.first, control.stop)
         ordering = ordering_cost(layout, listing, listing.trial, control.first, control.stop)
-        change += control.late_price * (broken - control.broken_lags + _LASTING * (lasting - control.lasting))
+        change += control.lag_price * (broken - control.broken_lags + _LASTING * (lasting - control.lasting))
         change += ordering - control.ordering
     if change <= limit:
         for position in range(control.position, stop):
@@ -160,7 +171,7 @@ def _try(layout: Layout, listing: Listing, rng: Generator, kind: int) -> None:
         return
     for index in range(control.remoded):
         switch_way(layout, listing, listing.remoded[index], entries[listing.remoded[index]].way)
-    for position in range(control.position, control.stop if last >= 0 and len(layout.lags) else stop):
+    for position in range(control.position, stop):
         item = unsigned(listing.order[position])
         listing.ends[item] = entries[item].start + layout.ways[unsigned(entries[item].way)].duration
 
@@ -179,6 +190,10 @@ def anneal(layout: Layout, listing: Listing, rng: Generator, menu: Array, moves:
             control.position, control.tried = control.position + 1, 0
             if control.position == control.stop or listing.entries[item].start >= control.cut:
                 _rewind(layout, listing)
+                if control.lasting > 0:
+                    control.lag_price = min(control.lag_price * _LAG_STEP, _INFEASIBLE * control.late_price)
+                else:
+                    control.lag_price = max(control.lag_price / _LAG_STEP, _LEAST_LAG_PRICE * control.late_price)
                 if control.excess > 0:
                     control.excess_price = min(control.excess_price * _PRICE_STEP, _INFEASIBLE * control.late_price)
                 else:
@@ -236,4 +251,4 @@ def close_window(layout: Layout, listing: Listing) -> None:
     control.first = control.position
     for position in range(control.first, control.stop):
         if listing.entries[listing.order[position]].start >= control.cut:
-            listing.ends[listing.order[position]] = WAITING
+            listing.ends[listing.order[position]], listing.entries[listing.order[position]].start = WAITING, -1

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ppssp.heuristics.rolling.records import WAITING, Layout, Listing, signed, unsigned
+from ppssp.heuristics.rolling.records import LEFT_OUT, WAITING, Layout, Listing, signed, unsigned
 from ppssp.kernels.arrays import Array
 from ppssp.kernels.jit.decorators import inline, inner
 
@@ -19,6 +19,19 @@ def released(layout: Layout, listing: Listing, item: int, way: Any) -> int:
         lag = layout.lags[index]
         if lag.incoming and listing.ends[lag.other] >= 0:
             event = _event(layout, listing, lag.other, lag.other_end)
+            start = max(start, event + lag.lag - lag.own_end * way.duration)
+    return int(start)
+
+
+@inline
+def held_until(layout: Layout, listing: Listing, item: int, way: Any) -> int:
+    """The earliest start that keeps its maximum lags, if the items that came after it stay where they were."""
+    start, entry_start = 0, max(listing.entries[item].start, 0)
+    for index in range(layout.items[item].lag_from, layout.items[item].lag_to):
+        lag = layout.lags[index]
+        other = listing.entries[lag.other]
+        if lag.incoming and listing.ends[lag.other] != LEFT_OUT and other.start >= entry_start:
+            event = other.start + lag.other_end * layout.ways[other.way].duration
             start = max(start, event + lag.lag - lag.own_end * way.duration)
     return int(start)
 

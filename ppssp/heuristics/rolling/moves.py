@@ -4,12 +4,12 @@ import math
 
 from numpy.random import Generator
 
-from ppssp.heuristics.rolling.decoding import switch_way, value_at
+from ppssp.heuristics.rolling.decoding import held_until, switch_way, value_at
 from ppssp.heuristics.rolling.records import MOST_REMODED, Layout, Listing
 from ppssp.kernels.jit.decorators import inline, inner
 from ppssp.kernels.selection import below
 
-PULL, PUSH, SWAP, REMODE, PULL_AND_REMODE, PULL_PROJECT, PUSH_PROJECT = range(7)
+PULL, PUSH, SWAP, REMODE, PULL_AND_REMODE, HOLD, PULL_PROJECT, PUSH_PROJECT = range(8)
 _TRIES = 8
 _DOUBT = 0.3
 
@@ -27,6 +27,12 @@ def _is_ready(layout: Layout, listing: Listing, item: int, time: int) -> bool:
         if listing.ends[layout.neighbours[index]] > time:
             return False
     return True
+
+
+@inline
+def _is_too_early(layout: Layout, listing: Listing, item: int) -> bool:
+    entry = listing.entries[item]
+    return bool(held_until(layout, listing, item, layout.ways[entry.way]) > entry.start)
 
 
 @inner
@@ -85,9 +91,9 @@ def reorder(layout: Layout, listing: Listing, rng: Generator, kind: int, limit: 
     """The last position that the move changes, or -1 if it has come to nothing."""
     control, order, entries = listing.controls[0], listing.order, listing.entries
     first, last = control.position, control.position
-    if kind == REMODE or first + 1 >= control.stop:
+    if kind in (REMODE, HOLD) or first + 1 >= control.stop:
         listing.trial[first] = order[first]
-        return first if kind == REMODE else -1
+        return first if kind == REMODE or (kind == HOLD and _is_too_early(layout, listing, order[first])) else -1
     control.marks = (control.marks + 2) % (1 << 30)
     if kind >= PULL_PROJECT:
         last = (

@@ -42,6 +42,7 @@ class Roller:
         several = 1 < len(network.possible) < len(network.possible_jobs)
         shares = {kinds.PULL: 40, kinds.PUSH: 15, kinds.SWAP: 25, kinds.REMODE: 30 * modal}
         shares |= {kinds.PULL_AND_REMODE: 15 * modal, kinds.PULL_PROJECT: 4 * several, kinds.PUSH_PROJECT: 4 * several}
+        shares[kinds.HOLD] = 40 * bool(len(shop.layout.lags))
         self._menu = np.repeat(list(shares), list(shares.values())).astype(np.int64)
 
     @property
@@ -64,7 +65,7 @@ class Roller:
         listing.ends[:], listing.chosen[:] = np.where(draft.ends >= 0, WAITING, LEFT_OUT), draft.chosen
         listing.ends[kept], listing.order[: len(kept)] = draft.ends[kept], kept
         listing.base[:] = listing.free[:] = self._shop.capacities
-        listing.ordered[:] = -1
+        listing.ordered[:], listing.entries["start"] = -1, -1
         listing.controls[["first", "position", "exact", "late_price"]] = 0, 0, False, 1.0
         self._decode(len(kept))
 
@@ -104,7 +105,10 @@ class Roller:
             open_window(self._layout, listing, stop, cut, ALWAYS if last else int(time + ROLLING.step * ahead), floor)
             windows = 1 if last else max(left - _LAST_WINDOW, 0) / ROLLING.step + _LAST_SHARE
             cooling = scale * spacing * np.array(ROLLING.window_cooling)
-            yield from self._anneal("window", (end - self._pace.now()) / windows, tuple(cooling))
+            for _ in range(1 + ROLLING.repairs):
+                yield from self._anneal("window", (end - self._pace.now()) / windows, tuple(cooling))
+                if not control["best_lasting"]:
+                    break
             time, floor = time + ROLLING.step * ahead, max(int(time + ahead) - self._layout.reach, now)
             close_window(self._layout, listing)
             self._pace.charge(stop - first)
@@ -178,8 +182,8 @@ class Roller:
         )
 
     def _set_penalties(self, scale: float, spacing: float, duration: float) -> None:
-        fields = ["late_price", "excess_price", "margin"]
-        self.listing.controls[fields] = ROLLING.late * scale, scale * spacing, ROLLING.margin * duration
+        self.listing.controls[["late_price", "lag_price"]] = ROLLING.late * scale, ROLLING.late * scale
+        self.listing.controls[["excess_price", "margin"]] = scale * spacing, ROLLING.margin * duration
 
     def _anneal(self, kind: str, seconds: float, cooling: Range) -> Iterator[None]:
         hot, cold = cooling

@@ -64,7 +64,9 @@ class RollingSearch:
         size = len(self._shop.network.possible_jobs) * SECONDS_PER_MOVE
         seconds, longest = ROLLING.first_run * size, ROLLING.longest_run * size
         kinds = [self._kinds[(1 + bool(self._time_price)) * has_networks(self._shop.network)]]  # the likeliest
-        rivals = [kind for kind in self._kinds if kind not in kinds]
+        # A narrow window often holds only one end of a maximum lag, and short runs break too many to tell shapes apart.
+        lagged = bool(len(self._shop.layout.lags)) and kinds[0] is self._kinds[-1]
+        rivals = [kind for kind in self._kinds if kind not in kinds and not lagged]
         while seconds < min(ROLLING.trial_share * seconds_left(), longest):
             if seconds >= ROLLING.shortest_trial * size:
                 kinds, rivals = kinds + rivals, []
