@@ -43,12 +43,16 @@ nav:
       - solving.md
       - reports.md
       - replanning.md
+  - Uncertainty:
+      - robustness.md
+      - scenarios.md
+      - stress.md
+      - comparing.md
   - Research:
       - extending.md
       - notebooks.md
       - tutorial.md
       - bench.md
-      - robustness.md
       - generating.md
       - results.md
   - Mathematics and methods:

@@ -21,16 +21,19 @@ if TYPE_CHECKING:
         Project as Project,
         Quota as Quota,
         Resource as Resource,
+        Scenario as Scenario,
         Task as Task,
     )
     from ppssp.instances.plan import Order as Order, Plan as Plan, Protection as Protection
     from ppssp.instances.problem import Problem as Problem
     from ppssp.instances.result import Result as Result
+    from ppssp.instances.risk import Risk as Risk
     from ppssp.instances.variations import with_deviations as with_deviations
     from ppssp.report.html.pages import figures as figures, write_report as write_report
     from ppssp.report.latex import latex_tables as latex_tables
     from ppssp.report.writing import write as write
     from ppssp.robust.probability import gamma_for_risk as gamma_for_risk, violation_bound as violation_bound
+    from ppssp.robust.sampling import with_scenarios as with_scenarios
     from ppssp.robust.stress import stress as stress
     from ppssp.solving.modelling import (
         build_model as build_model,
@@ -44,6 +47,7 @@ if TYPE_CHECKING:
     from ppssp.studies.bench.campaign import bench as bench, read_campaign as read_campaign
     from ppssp.studies.explain import explain as explain
     from ppssp.studies.front import front as front
+    from ppssp.studies.ranking.rank import rank as rank
     from ppssp.studies.replanning.replan import replan as replan
     from ppssp.studies.sweep import sweep as sweep
 
@@ -65,16 +69,19 @@ _HOMES = {
         "Project",
         "Quota",
         "Resource",
+        "Scenario",
         "Task",
     ),
     "instances.problem": ("Problem",),
     "instances.result": ("Result",),
+    "instances.risk": ("Risk",),
     "instances.variations": ("with_deviations",),
     "report.campaigns": ("bench",),
     "report.html.pages": ("figures", "write_report"),
     "report.latex": ("latex_tables",),
     "report.writing": ("write",),
     "robust.probability": ("gamma_for_risk", "violation_bound"),
+    "robust.sampling": ("with_scenarios",),
     "robust.stress": ("stress",),
     "solving.modelling": ("build_model", "load_plan", "plan_from_model"),
     "solving.relaxation": ("lp_bound",),
@@ -84,6 +91,7 @@ _HOMES = {
     "studies.bench.campaign": ("read_campaign",),
     "studies.explain": ("explain",),
     "studies.front": ("front",),
+    "studies.ranking.rank": ("rank",),
     "studies.replanning.replan": ("replan",),
     "studies.sweep": ("sweep",),
 }

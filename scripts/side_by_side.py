@@ -36,6 +36,8 @@ ABLATIONS = {
     "quadratic-knapsack": ("public/synergies/jeu_200_100_4.json", 5, ""),
     "rolling-horizon": ("programmes/programme-25x40-T1825-s1.json", 5, ""),
     "annealing": ("suite/interdependent-200x4-T60-s1.json", 5, ""),
+    "scenario-bound": ("suite/interdependent-200x4-T60-s1.json", 10, ""),
+    "scenario-annealing": ("suite/interdependent-200x4-T60-s1.json", 10, ""),
     "energetic": ("public/makespans/j120/j12046_1.sm", 5, ""),
     "a-star": ("suite/perishable-30x10-T100-s1.json", 5, ""),
     "precedence-tree": ("suite/uncertain-8x2-T24-s1.json", 8, ""),
@@ -46,7 +48,8 @@ ABLATIONS = {
     "milp": ("public/petersen-7.json", 5, ""),
     "lns": ("suite/interdependent-200x4-T60-s1.json", 10, "annealing,rolling-horizon"),
 }
-FLAGS = {"threshold": ("--gamma-use", "10")}
+SAMPLED = ("--benefit-deviation", "20%", "--use-deviation", "20%", "--scenarios", "200", "--risk", "5%")
+FLAGS = {"threshold": ("--gamma-use", "10"), "scenario-bound": SAMPLED, "scenario-annealing": SAMPLED}
 
 
 class Answer(NamedTuple):

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from functools import cache
-from itertools import combinations, product
+from itertools import combinations, compress, product
 from typing import NamedTuple
 
 SLACK = 1e-9
@@ -50,6 +50,18 @@ def optimum(problem, robust=NOMINAL):
     return best
 
 
+def every_schedule(problem, futures=()):
+    """Each as its selection, its value and whether it holds. The same `futures` give the same schedules."""
+    cheapest_orders = cache(lambda index, demand: _cheapest_orders(problem, problem["materials"][index], demand))
+    for runs in _schedules(problem, NOMINAL, futures):
+        tasks = [placed for run in runs for placed in run.tasks]
+        if _links_hold(problem, runs):
+            materials = enumerate(problem.get("materials", []))
+            value = _benefit(problem, runs) - sum(cheapest_orders(k, _demand(each, tasks))[0] for k, each in materials)
+            holds = _quotas_hold(problem, runs) and _supplies_last(problem, runs, 0)
+            yield frozenset(run.project["name"] for run in runs), value, holds
+
+
 def worst(deviations, gamma):
     """Try every choice of items that deviate in full, and of one more that takes the fraction left."""
     if not gamma:
@@ -82,10 +94,17 @@ def _interactions(problem, runs):
             yield each, max(run.start for run in members), max(run.end for run in members)
 
 
-def _schedules(problem, robust):
+def _schedules(problem, robust, futures=()):
     """Every allowed selection, with every combination of its projects' runs that keeps `after`."""
-    projects = problem["projects"]
-    runs = {project["name"]: list(_runs(problem, project, robust)) for project in projects}
+    projects, runs = problem["projects"], {}
+    # Unless something comes back, what does not fit alone fits in no company.
+    helped = problem.get("interactions") or any("returns" in t for each in projects for t in each["tasks"])
+    for k, project in enumerate(projects):
+        fits = [
+            [helped or _supplies_last(each, [run], robust["use"]) for run in _runs(each, each["projects"][k], robust)]
+            for each in futures or [problem]
+        ]
+        runs[project["name"]] = list(compress(_runs(problem, project, robust), map(any, zip(*fits, strict=True))))
     for size in range(len(projects) + 1):
         for names in combinations(runs, size):
             if not _selection_allowed(problem, set(names)):
@@ -153,7 +172,6 @@ def _runs(problem, project, robust):
 def _runs_of(problem, project, tasks, robust):
     share = min(robust["duration"], 1) if robust["duration_model"] == "task" else 0
     lengths = [task["duration"] + math.ceil(share * task.get("duration_deviation", 0) - SLACK) for task in tasks]
-    helped = problem.get("interactions") or any("returns" in t for each in problem["projects"] for t in each["tasks"])
     latest = min(problem["horizon"], project.get("deadline", math.inf))
     for starts in product(*(range(project.get("release", 0), latest - length + 1) for length in lengths)):
         placed = [(task, start, start + length) for task, start, length in zip(tasks, starts, lengths, strict=True)]
@@ -174,10 +192,7 @@ def _runs_of(problem, project, tasks, robust):
                 benefit -= earner.get("late_cost" if end > earner["due"] else "early_cost", 0) * abs(
                     end - earner["due"]
                 )
-        run = Run(project, placed, first, last, benefit, min(waits, default=math.inf))
-        # Unless something comes back, what does not fit alone fits in no company.
-        if helped or _supplies_last(problem, [run], robust["use"]):
-            yield run
+        yield Run(project, placed, first, last, benefit, min(waits, default=math.inf))
 
 
 def _buffers_hold(runs, tasks, robust):

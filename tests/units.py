@@ -35,6 +35,11 @@ def in_other_units(problem, seed):
         for amounts in (part.get(key, {}) for key in ("uses", "uses_deviation", "returns", "saves", "scores")):
             for name in amounts:
                 _multiply(amounts, name, factors[name])
+    for scenario in problem.get("scenarios", []):
+        for name in scenario.get("benefit", {}):
+            _multiply(scenario["benefit"], name, money)
+        for name in scenario.get("limits", {}):
+            _multiply(scenario["limits"], name, factors[name])
     return problem, money
 
 

@@ -18,6 +18,9 @@ _INPUTS = {
     "plan": "the plan",
     "start": "the plan to start from",
     "best": "the best plan",
+    "others": "a plan",
+    "observed": "the observations",
+    "scenarios": "the scenarios",
 }
 _OLD_PLANS = ("plan", "start")
 
@@ -48,10 +51,10 @@ def replaces_old_plan(arguments: Namespace) -> bool:
     return any(_is_same(arguments.out, file) for key in _OLD_PLANS for file in _files(getattr(arguments, key, None)))
 
 
-def _files(given: str | list[str] | None) -> Iterator[Path]:
+def _files(given: object) -> Iterator[Path]:
     from ppssp.formats.tables.files.sources import tables_in
 
-    for path in map(Path, [given] if isinstance(given, str) else given or ()):
+    for path in map(Path, [given] if isinstance(given, str) else given if isinstance(given, list) else ()):
         yield path
         if path.is_dir():
             yield from (each for each in tables_in(path) if not _is_plan(each))

@@ -19,7 +19,6 @@ from ppssp.cli.values import (
     whole_from,
 )
 from ppssp.instances.errors import InputError, warn
-from ppssp.robust import DISTRIBUTIONS
 from ppssp.solving.options import FORMULATIONS, METHODS, SOLVERS
 
 if TYPE_CHECKING:
@@ -45,12 +44,6 @@ _TABLE_KEYS = (
 )
 _DEVIATIONS = ("benefit", "use", "duration")
 _PROTECTION_KEYS = ("gamma_benefit", "gamma_use", "gamma_duration", "duration_model")
-
-
-def add_scenarios(parser: ArgumentParser, default: int) -> None:
-    add = parser.add_argument_group("stress test").add_argument
-    add("--scenarios", type=whole_from(0), default=default, metavar="N", help="how many (default: %(default)s)")
-    add("--distribution", choices=DISTRIBUTIONS, default="uniform", help="of each deviation (default: %(default)s)")
 
 
 def add_problem(parser: ArgumentParser, several: bool = False) -> None:
@@ -173,18 +166,21 @@ def _one_of(choices: Sequence[str]) -> str:
     return f"{choices[0]} (default), {', '.join(choices[1:])}"
 
 
-def add_solving(parser: ArgumentParser, methods: Sequence[str] = METHODS) -> None:
+def add_solving(parser: ArgumentParser, methods: Sequence[str] = METHODS, in_full: bool = True) -> None:
+    """`in_full`, with the choice of formulation, warm start and workers."""
     add = parser.add_argument_group("solving").add_argument
     add("--method", choices=methods, default="auto", metavar="M", help=_one_of(methods))
-    add_formulation(add)
     add_solver(add)
-    add("--warm-start", metavar="M", help="run this heuristic or module:function, then the MILP from its plan")
-    add("--param", type=assignment, action="append", metavar="NAME=VALUE", help="set a paper's algorithm's parameter")
     add("--gap", type=non_negative, default=1e-6, metavar="G", help="stop at this gap; 0.01 is 1%% (default: 1e-6)")
     add("--threads", type=whole_from(1), metavar="N", help="the most threads to use")
     add("--seed", type=whole_from(0), default=0, metavar="N", help="the random seed (default: %(default)s)")
     add("--iterations", type=whole_from(0), metavar="N", help="end the search after N moves, so that a seed repeats it")
-    add_workers(add)
+    if in_full:
+        add_formulation(add)
+        add("--warm-start", metavar="M", help="run this heuristic or module:function, then the MILP from its plan")
+        words = "set a paper's algorithm's parameter"
+        add("--param", type=assignment, action="append", metavar="NAME=VALUE", help=words)
+        add_workers(add)
 
 
 def add_workers(add: Callable[..., Any]) -> None:

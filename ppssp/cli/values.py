@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ppssp.solving.options import option_value, parameter_value
 
 _MOST_STEPS = 1_000
+_LARGEST_SCALE = 20  # more is likelier a percentage
 _COMMA_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d+)?|[1-9]\d?,\d{3}(,\s*[1-9]\d?,\d{3})+")
 _POINT_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
@@ -115,3 +116,45 @@ def assignment(text: str) -> tuple[str, float | str]:
 
 def solver_option(text: str) -> tuple[str, bool | int | float | str]:
     return assignment(text)[0], option_value(text.partition("=")[2])
+
+
+def shares(text: str) -> list[float]:
+    """`0,5%,0.1`, where an entry may also be `first:last:step`."""
+    if max(found := factors(text)) > 1:
+        raise ArgumentTypeError(f"should be shares such as 0,5%,10% or 0:1:0.25, not {text!r}")
+    return found
+
+
+def factors(text: str) -> list[float]:
+    """As `numbers`, with percentages too."""
+    return numbers(re.sub(r"(\d[\d.]*)\s*%", lambda found: f"{found[1]}e-2", text))
+
+
+def scales(text: str) -> tuple[str, list[float]]:
+    name, _, listed = text.rpartition("=")
+    with suppress(ArgumentTypeError):
+        if name.strip() and max(found := factors(listed)) <= _LARGEST_SCALE:
+            return name.strip(), found
+    wanted = f"NAME=FACTOR,FACTOR,... with factors up to {_LARGEST_SCALE}, such as capex=0.8,0.9,110%"
+    raise ArgumentTypeError(f"should be {wanted}, not {text!r}")
+
+
+def price(text: str) -> tuple[str, float]:
+    name, _, value = text.rpartition("=")
+    with suppress(ArgumentTypeError):
+        if name.strip():
+            return name.strip(), _amount(value)
+    raise ArgumentTypeError(f"should be SUPPLY=PRICE, such as capex=1.5, not {text!r}")
+
+
+def correlation(text: str) -> tuple[str, float]:
+    """`0.5` for all items, or `Department=0.5` within a tag."""
+    name, _, value = text.rpartition("=")
+    try:
+        return name.strip() or "all", share(value)
+    except ArgumentTypeError:
+        raise ArgumentTypeError(f"should be from 0 to 1, alone or as TAG=0.5, not {text!r}") from None
+
+
+def count_or_file(text: str) -> int | str:
+    return whole_from(1)(text) if re.fullmatch(r"[+-]?[\d.,]*", text.strip()) else text

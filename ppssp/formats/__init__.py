@@ -25,10 +25,11 @@ from ppssp.instances.errors import InputError, few_of_a_kind
 from ppssp.instances.migrations import without_pin_milestones
 from ppssp.instances.plan import Plan, plan_in
 from ppssp.instances.problem import Problem
+from ppssp.instances.ranking import Ranking
 from ppssp.instances.redating import on_calendar_of, warn_if_undated, with_calendar
 from ppssp.instances.result import Result
 
-__all__ = ["check_destination", "is_table", "read", "read_plan", "read_result", "write"]
+__all__ = ["check_destination", "is_table", "read", "read_answer", "read_plan", "read_result", "write"]
 
 # A name with any other suffix, or with none (a pipe), is read as JSON.
 _READERS: dict[str, Callable[[FilePath], Problem]] = {
@@ -110,9 +111,16 @@ def _is_document(source: Any) -> bool:
 
 def read_result(path: FilePath, problem: Problem | None = None) -> Result:
     """Read a plan file with all that it records. `plan` is None if its status says that none was found."""
+    result = read_answer(path, problem, rankings=False)
+    assert isinstance(result, Result)
+    return result
+
+
+def read_answer(path: FilePath, problem: Problem | None, rankings: bool = True) -> Result | Ranking:
+    """What `solve` or `rank` has saved."""
     with naming(path), few_of_a_kind():
-        result = plan_sheets.read_result(path, problem) if is_table(path) else json_file.read_result(path)
-    if problem is None or result.plan is None:
+        result = plan_sheets.read_result(path, problem) if is_table(path) else json_file.read_result(path, rankings)
+    if isinstance(result, Ranking) or problem is None or result.plan is None:
         return result
     warn_if_undated(problem, result.plan)
     plan = without_pin_milestones(problem, result.plan)

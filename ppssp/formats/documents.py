@@ -4,10 +4,13 @@ from difflib import get_close_matches
 from typing import Any, Protocol, runtime_checkable
 
 from ppssp.instances.errors import InputError
+from ppssp.instances.fields import Name, Part
 from ppssp.instances.parsing import parse
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
-from ppssp.instances.result import PLAN_FORMAT, Result
+from ppssp.instances.ranking import Ranking
+from ppssp.instances.result import PLAN_FORMAT, Outcome, Result, Run, Status
+from ppssp.instances.risk import Risk
 
 
 @runtime_checkable
@@ -18,6 +21,19 @@ class Study(Protocol):
 
     def tables(self) -> dict[str, list[dict[str, Any]]]:
         """Flat records by sheet name, the main table first."""
+
+
+class _SavedRanking(Part):
+    status: Status = "feasible"
+    objective: float | None = None
+    bound: float | None = None
+    ranking: tuple[Name, ...]
+    plans: dict[Name, Plan]
+    risk: Risk = Risk()
+    outcomes: tuple[Outcome, ...] = ()
+    seconds: float = 0.0
+    notes: tuple[str, ...] = ()
+    run: Run | None = None
 
 
 Writable = Problem | Plan | Result | Study
@@ -38,6 +54,8 @@ def result_from(document: Any) -> Result:
     _require_object(document, "a plan")
     if "horizon" in document and isinstance(document.get("projects"), list):
         raise InputError("this is a problem, but a plan is expected here")
+    if is_ranking(document):
+        raise InputError("this is a ranking, which has a plan for each scenario, but one plan is expected here")
     given = {key: value for key, value in document.items() if value is not None}
     if given.get("format", PLAN_FORMAT) != PLAN_FORMAT:
         raise InputError(f"should be {PLAN_FORMAT!r}, not {given['format']!r}", "format", location=("format",))
@@ -53,6 +71,22 @@ def result_from(document: Any) -> Result:
     if "projects" not in given:
         raise InputError("the key 'projects' is missing")
     return parse(Result, {**record, "plan": plan})
+
+
+def is_ranking(document: Any) -> bool:
+    return isinstance(document, dict) and {"ranking", "plans"} <= document.keys() and "projects" not in document
+
+
+def ranking_from(document: dict[str, Any]) -> Ranking:
+    """Nothing is checked against a problem."""
+    given = {key: value for key, value in document.items() if value is not None and key in _SavedRanking.known_keys()}
+    if isinstance(plans := given.get("plans"), dict):
+        known = Plan.known_keys()
+        given["plans"] = {
+            name: {k: v for k, v in each.items() if k in known} if isinstance(each, dict) else each
+            for name, each in plans.items()
+        }
+    return Ranking(**dict(parse(_SavedRanking, given)))
 
 
 def document_of(item: Writable) -> dict[str, Any]:
@@ -86,7 +120,9 @@ def _require_object(document: Any, expected: str) -> None:
 
 def _refuse_misspelt_keys(document: dict[str, Any]) -> None:
     """Other programs may add keys of their own, but ignoring `order` for `orders` would change the plan."""
-    absent = (Plan.known_keys() - {"began", "calendar", "durations"} | {"status", "objective"}) - document.keys()
+    absent = (
+        Plan.known_keys() - {"began", "calendar", "durations", "risk"} | {"status", "objective"}
+    ) - document.keys()
     for key in document:
         if nearest := get_close_matches(key.casefold(), absent, n=1, cutoff=0.85):
             raise InputError(f"unknown key {key!r}; did you mean {nearest[0]!r}?")

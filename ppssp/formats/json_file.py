@@ -4,11 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from ppssp.formats import json_text
-from ppssp.formats.documents import Writable, document_of, problem_from, result_from
+from ppssp.formats.documents import Writable, document_of, is_ranking, problem_from, ranking_from, result_from
 from ppssp.formats.files import FilePath, read_bytes, unicode_encoding, unicode_text
 from ppssp.instances.errors import InputError
 from ppssp.instances.plan import TableDates, with_table_dates
 from ppssp.instances.problem import Problem
+from ppssp.instances.ranking import Ranking
 from ppssp.instances.result import Result
 
 _AS_PROJECT_XML = "save or export it as Microsoft Project XML"
@@ -31,8 +32,10 @@ def read_problem(path: FilePath) -> Problem:
     return problem_from(_document(path))
 
 
-def read_result(path: FilePath) -> Result:
-    result = result_from(_document(path))
+def read_result(path: FilePath, rankings: bool = False) -> Result | Ranking:
+    if is_ranking(document := _document(path)) and rankings:
+        return ranking_from(document)
+    result = result_from(document)
     return result.model_copy(update={"plan": result.plan and with_table_dates(result.plan, TableDates({}, {}))})
 
 

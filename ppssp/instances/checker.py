@@ -1,241 +1,131 @@
-"""The rules of a plan, applied directly. Every plan passes here before it is returned."""
+"""The checker: for one problem, over its scenarios, and for a ranking. Every plan passes here before it is returned."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from graphlib import CycleError
-from itertools import groupby
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ppssp.instances.arguments import public
 from ppssp.instances.collector import collector_paused
-from ppssp.instances.errors import suggestion
-from ppssp.instances.fields import at
-from ppssp.instances.migrations import without_pin_milestones
-from ppssp.instances.parts import Project
-from ppssp.instances.past import what_is_left
+from ppssp.instances.errors import InputError, some_of
+from ppssp.instances.outcomes import Outcomes, outcomes_of
 from ppssp.instances.path.coverage import require_path_scope
-from ppssp.instances.path.order import TaskOrder
 from ppssp.instances.plan import HoldsPlan, Plan, plan_in
 from ppssp.instances.problem import Problem, require_problem
-from ppssp.instances.quotas import quota_uses
+from ppssp.instances.ranking import Ranking
 from ppssp.instances.redating import on_calendar_of
+from ppssp.instances.risk import Risk, weighted_mean
+from ppssp.instances.rules import Verdict as Verdict, verdict_on
+from ppssp.instances.scenarios import (
+    ScenarioTables,
+    in_scenario,
+    refuse_gammas,
+    require_one_timetable,
+    tables_of,
+    without_limits,
+)
+from ppssp.instances.series import Floats
 from ppssp.instances.tolerance import STATED
-from ppssp.instances.usage import Placement, Spans, loads, placements, project_spans, stocks
-from ppssp.instances.valuation import Breakdown, breakdown_of
-from ppssp.instances.variations import is_forbidden
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """What the checker finds.
-
-    Attributes:
-        value: The plan's value, or None if the plan does not fit the problem at all.
-        broken: Each rule that it breaks, in words.
-        breakdown: The value's parts: `benefits`, `protection`, `ordering`, `purchase` and `holding`.
-    """
-
-    value: float | None
-    broken: tuple[str, ...] = ()
-    breakdown: Breakdown | None = None
-
-    @property
-    def ok(self) -> bool:
-        """Whether the plan keeps every rule."""
-        return not self.broken
+from ppssp.instances.usage import placements
 
 
 @public
 @collector_paused()
-def check(problem: Problem, plan: Plan | HoldsPlan, stated_objective: float | None = None) -> Verdict:
-    """Value a plan under its own protection, and list the rules that it breaks.
+def check(problem: Problem, plan: Plan | HoldsPlan | Ranking, stated_objective: float | None = None) -> Verdict:
+    """Value a plan under its own protection, or over the problem's scenarios, and list the rules that it breaks.
 
     Args:
         problem: The problem.
-        plan: The plan, or a result that holds one.
+        plan: The plan, a result that holds one, or a ranking.
         stated_objective: A value that someone claims for the plan. A wrong one counts as a broken rule.
 
     Returns:
         The verdict.
     """
+    if isinstance(plan, Ranking):
+        return _against(stated_objective, _of_ranking(require_problem(problem), plan))
     problem, plan = require_problem(problem), plan_in(plan, "check")
     require_path_scope(problem, plan.robust)
+    require_one_timetable(problem, plan.robust)
     plan = on_calendar_of(problem, plan)
-    if any(_misfits(problem, plan)):
-        plan = without_pin_milestones(problem, plan)
-        if misfits := tuple(_misfits(problem, plan)):
-            return Verdict(None, misfits)
-    problem, plan = what_is_left(problem, plan)
-    try:
-        order = TaskOrder(problem, plan) if plan.robust.by_path else None
-    except CycleError:
-        return Verdict(None, ("the sequence, with the problem's own precedences, has a cycle",))
-    planned = order.placed if order else placements(problem, plan)
-    placed = order.at_worst() if order else planned
-    spans = project_spans(placed)
-    ends = "can end as late as" if order and plan.robust.duration else "ends at"
-    broken = [*_windows(problem, spans, ends), *(_sequence_faults(order) if order else _precedences(plan, placed))]
-    broken += _dependencies(problem, plan, project_spans(planned) if order else spans)
-    broken += [*_task_windows(placed, ends), *_late_starts(planned, order)]
-    broken += [*_links(problem, plan, placed), *_quotas(problem, placed)]
-    if any(first < 0 or last > problem.horizon for first, last in spans.values()):
-        return Verdict(None, tuple(broken))
-    stock = stocks(problem, plan, placed)
-    broken += _overloads(problem, plan, planned)
-    broken += [f"no fresh {name} at time {t}" for name, each in stock.items() for t in each.shortages]
-    breakdown = breakdown_of(problem, plan, placed, spans, stock)
-    value = breakdown.total
-    size = max(abs(value), min(1.0, max(abs(part) for _, part in breakdown) or 1.0))
-    if stated_objective is not None and abs(value - stated_objective) > STATED * size:
-        broken.append(f"the plan states the objective {stated_objective:.10g}, but its value is {value:.10g}")
-    return Verdict(value, tuple(broken), breakdown)
+    verdict = _in_all_scenarios(problem, plan) if problem.scenarios else verdict_on(problem, plan)
+    return _against(stated_objective, verdict)
 
 
-def _misfits(problem: Problem, plan: Plan) -> Iterator[str]:
-    projects = {project.name: project for project in problem.projects}
-    for name, starts in plan.projects.items():
-        if name not in projects:
-            yield f"unknown project {name!r}{suggestion(name, projects)}"
-            continue
-        tasks = {task.name: task.modes for task in projects[name].tasks}
-        if tasks.keys() != starts.keys():
-            yield from (f"{name}: unknown task {task!r}" for task in starts if task not in tasks)
-            yield from (f"{name}: task {task!r} has no start" for task in tasks if task not in starts)
-        if name in plan.modes or any(tasks.values()):
-            yield from _mode_misfits(projects[name], plan.modes.get(name, {}))
-    for name, task in dict.fromkeys(key for pair in plan.sequence for key in pair) if plan.robust.by_path else ():
-        if task not in plan.projects.get(name, ()):
-            yield f"the sequence names {name}/{task}, which is not a selected task"
-    materials = {material.name for material in problem.materials}
-    for order in plan.orders:
-        if order.material not in materials:
-            yield f"an order names the unknown material {order.material!r}{suggestion(order.material, materials)}"
-        elif not 0 <= order.time < problem.horizon:
-            yield f"{order.material} is ordered at {order.time}, outside 0..{problem.horizon - 1}"
-        elif order.quantity < 0:
-            yield f"the order of {order.material} at {order.time} has a negative quantity"
+def _against(stated: float | None, verdict: Verdict) -> Verdict:
+    if stated is None or (value := verdict.value) is None:
+        return verdict
+    size = max(abs(value), min(1.0, max((abs(part) for _, part in verdict.breakdown or ()), default=0.0) or 1.0))
+    if abs(value - stated) <= STATED * size:
+        return verdict
+    fault = f"the plan states the objective {stated:.10g}, but its value is {value:.10g}"
+    return replace(verdict, broken=(*verdict.broken, fault))
 
 
-def _mode_misfits(project: Project, chosen: dict[str, str]) -> Iterator[str]:
-    modes = {task.name: [mode.name for mode in task.modes] for task in project.tasks if task.modes}
-    yield from (f"{project.name}: {task!r} is not a task with modes" for task in chosen if task not in modes)
-    for task, names in modes.items():
-        if chosen.get(task) not in names:
-            fault = f"has no mode {chosen[task]!r}" if task in chosen else "needs a mode"
-            yield f"{project.name}/{task} {fault}; choose from {', '.join(names)}"
+def check_scenarios(problem: Problem, plan: Plan, tables: ScenarioTables) -> tuple[Verdict, Outcomes | None]:
+    """The verdict on the rules that never vary, and if the plan has a value, its outcomes under the others."""
+    if plan.now is not None:
+        raise InputError("a replanned plan cannot be checked against scenarios; stress plays it through them")
+    if (verdict := verdict_on(without_limits(problem, tables.limits, tables.factors), plan)).value is None:
+        return verdict, None
+    return verdict, outcomes_of(problem, tables, placements(problem, plan), verdict.value)
 
 
-def _sequence_faults(order: TaskOrder) -> Iterator[str]:
-    for (project, task, start, _), ready in zip(order.placed, order.ready[:, 0].tolist(), strict=True):
-        if start != ready:
-            yield f"{project.name}/{task.name} starts at {start}, but its order starts it at {ready}"
-    for resource, together in order.clashes():
-        names = ", ".join("/".join(order.keys[k]) for k in together)
-        figures = f"{sum(together.values()):.13g} against {at(resource.capacity, 0):.13g}"
-        yield f"{resource.name} is over capacity if tasks that the sequence leaves unordered meet: {figures} ({names})"
+def _in_all_scenarios(problem: Problem, plan: Plan) -> Verdict:
+    tables, risk = tables_of(problem), plan.risk or Risk()
+    (verdict, outcomes), chances = check_scenarios(problem, plan, tables), tables.probabilities
+    if outcomes is None or verdict.breakdown is None:
+        return verdict
+    broken = verdict.broken
+    if (failing := chances[~outcomes.holds].sum()) > risk.allowance:
+        worst = int((chances * ~outcomes.holds).argmax())
+        faults = ", ".join(name for name, each in outcomes.faults.items() if each[worst])
+        figures = f"a probability of {100 * failing:.6g}%, where {100 * risk.chance:.6g}% is allowed"
+        broken += (f"it fails with {figures}: it passes {faults} in the scenario {problem.scenarios[worst].name!r}",)
+    mean, value, parts = (
+        weighted_mean(outcomes.values, chances),
+        risk.objective(outcomes.values, chances),
+        verdict.breakdown,
+    )
+    changes = {"benefits": parts.benefits + (mean - parts.total), "protection": mean - value}
+    return Verdict(value, broken, parts.model_copy(update=changes))
 
 
-def _task_windows(placed: list[Placement], ends: str) -> Iterator[str]:
-    for project, task, start, end in placed:
-        if 0 <= start < task.release:
-            yield f"{project.name}/{task.name} starts at {start}, before its release at {task.release}"
-        if task.deadline is not None and end > task.deadline:
-            yield f"{project.name}/{task.name} {ends} {end}, after its deadline at {task.deadline}"
+def values_where_it_holds(problem: Problem, plan: Plan, among: NDArray[np.int64]) -> Floats:
+    """The plan's value in each of these scenarios, durations included, and NaN where it breaks a rule."""
+    values, selected = np.full(len(among), np.nan), plan.projects.keys()
+    timed = np.array([not selected.isdisjoint(problem.scenarios[k].durations) for k in among], np.bool_)
+    if not timed.all():
+        verdict, outcomes = check_scenarios(problem, plan, tables_of(problem).rows(among[~timed]))
+        if verdict.ok and outcomes is not None:
+            values[~timed] = np.where(outcomes.holds, outcomes.values, np.nan)
+    for k in np.flatnonzero(timed):
+        if (verdict := verdict_on(in_scenario(problem, problem.scenarios[among[k]]), plan)).ok:
+            values[k] = verdict.value
+    return values
 
 
-def _late_starts(placed: list[Placement], order: TaskOrder | None) -> Iterator[str]:
-    for k, (project, task, start, _) in enumerate(placed):
-        if task.latest_start is not None and (worst := int(order.ready[k, -1]) if order else start) > task.latest_start:
-            starts = "starts at" if worst == start else "can start as late as"
-            yield f"{project.name}/{task.name} {starts} {worst}, but must start by time {task.latest_start}"
-
-
-def _links(problem: Problem, plan: Plan, placed: list[Placement]) -> Iterator[str]:
-    if not (linked := [each for each in placed if each.task.links]):
-        return
-    projects = {project.name: project for project in problem.projects}
-    times = {(project.name, task.name): {"S": start, "F": end} for project, task, start, end in placed}
-    for project, task, _, _ in linked:
-        for link in task.links:
-            if (other := project.other_end(link, projects)) not in times:
-                yield f"{project.name}/{task.name} is linked to {other[0]}, which is not selected"
-                continue
-            if plan.has_started(project.name, task.name) and plan.has_started(*other):
-                continue
-            lag = times[project.name, task.name][link.kind[1]] - times[other][link.kind[0]]
-            if lag < link.lag or (link.max_lag is not None and lag > link.max_lag):
-                wanted = f"at least {link.lag}" if lag < link.lag else f"at most {link.max_lag}"
-                yield f"{project.name}/{task.name} has a {link.kind} lag of {lag} from {'/'.join(other)}, not {wanted}"
-
-
-def _quotas(problem: Problem, placed: list[Placement]) -> Iterator[str]:
-    for use in quota_uses(problem, placed):
-        quota = use.quota
-        for side in use.broken[:1]:
-            wanted = f"{'at least' if side.startswith('min') else 'at most'} {use.limit(side):.13g}"
-            if side.endswith("share"):
-                wanted += f", which is {100 * getattr(quota, side):.13g}% of {use.whole:.13g}"
-            unit = f"of {quota.of}" if quota.of else "projects"
-            yield f"the quota {quota.name} is at {use.total:.13g} {unit}, not {wanted}"
-
-
-def _windows(problem: Problem, spans: Spans, ends: str) -> Iterator[str]:
-    for project in problem.projects:
-        if project.name in spans and is_forbidden(project):
-            yield f"{project.name} is forbidden"
-        elif project.name in spans:
-            (first, last), limit = spans[project.name], problem.latest_end(project)
-            if first < project.release:
-                yield f"{project.name} starts at {first}, before its release at {project.release}"
-            if last > limit:
-                kind = "its deadline" if limit == project.deadline else "the horizon"
-                yield f"{project.name} {ends} {last}, after {kind} at {limit}"
-            if project.max_span is not None and last - first > project.max_span:
-                yield f"{project.name} spans {last - first} periods, more than its max_span of {project.max_span}"
-
-
-def _precedences(plan: Plan, placed: list[Placement]) -> Iterator[str]:
-    buffer = plan.robust.buffer(placement.task for placement in placed)
-    ends = {(project.name, task.name): end for project, task, _, end in placed}
-    for project, task, start, _ in placed:
-        for other in task.after:
-            if plan.has_started(project.name, task.name) and plan.has_started(project.name, other):
-                continue
-            if start < (end := ends[project.name, other]) + buffer:
-                reason = f"{other} ends at {end}" + (f" and a buffer of {buffer} follows" if buffer else "")
-                yield f"{project.name}/{task.name} starts at {start}, but {reason}"
-
-
-def _dependencies(problem: Problem, plan: Plan, spans: Spans) -> Iterator[str]:
-    for project in problem.projects:
-        if project.name not in spans:
-            if project.required:
-                yield f"{project.name} is required but not selected"
-            continue
-        for other in project.after:
-            if other not in spans:
-                yield f"{project.name} comes after {other}, which is not selected"
-            elif spans[other][1] > spans[project.name][0] and not plan.followed_already(project.name, other):
-                yield f"{project.name} starts at {spans[project.name][0]}, but {other} ends at {spans[other][1]}"
-    for group in problem.exclusive:
-        if len(chosen := [name for name in group if name in spans]) > 1:
-            yield f"{' and '.join(chosen)} are exclusive"
-    for group in problem.together:
-        if 0 < len(missing := [name for name in group if name not in spans]) < len(group):
-            yield f"{', '.join(group)} go together, but the plan leaves out {', '.join(missing)}"
-    for name, needed in problem.requires:
-        if name in spans and needed not in spans:
-            yield f"{name} requires {needed}, which is not selected"
-
-
-def _overloads(problem: Problem, plan: Plan, placed: list[Placement]) -> Iterator[str]:
-    budgets = {budget.name for budget in problem.budgets}
-    for name, load in loads(problem, placed, plan.robust.use).items():
-        if plan.robust.by_path and name not in budgets:  # the order answers for the resources
-            continue
-        overruns = [t for t in load.overruns() if name in budgets or t >= (plan.now or 0)]
-        for _, run in groupby(enumerate(overruns), key=lambda pair: pair[1] - pair[0]):
-            times = [t for _, t in run]
-            peak = max(times, key=lambda t, load=load: load.used[t] + load.margin[t] - load.limit[t])  # type: ignore[misc]
-            figures = f"{load.used[peak] + load.margin[peak]:.13g} against {load.limit[peak]:.13g}"
-            when = f"at time {times[0]}" if len(times) == 1 else f"at times {times[0]} to {times[-1]}"
-            yield f"{name} is {'overspent' if name in budgets else 'over capacity'} {when}: {figures}"
+def _of_ranking(problem: Problem, ranking: Ranking) -> Verdict:
+    if not problem.scenarios:
+        raise InputError("a ranking is checked against scenarios, and the problem has none")
+    if sorted(ranking.ranking) != sorted(each.name for each in problem.projects):
+        return Verdict(None, ("the ranking does not list each project once",))
+    if missing := [repr(each.name) for each in problem.scenarios if each.name not in ranking.plans]:
+        return Verdict(None, (f"there is no plan for the scenarios {some_of(missing)}",))
+    sharing, broken, values = defaultdict(list), [], np.zeros(len(problem.scenarios))
+    for index, scenario in enumerate(problem.scenarios):
+        sharing[id(ranking.plans[scenario.name])].append(index)
+    for among in map(np.array, sharing.values()):
+        name = problem.scenarios[among[0]].name
+        refuse_gammas(problem, ranking.plans[name].robust)
+        plan = on_calendar_of(problem, ranking.plans[name])
+        if plan.projects.keys() != set(ranking.ranking[: len(plan.projects)]):
+            broken.append(f"{name}: its plan skips a project that is ranked higher than one that it selects")
+        values[among] = values_where_it_holds(problem, plan, among)
+        for index in among[np.isnan(values[among])]:
+            verdict = verdict_on(in_scenario(problem, problem.scenarios[index]), plan)
+            broken += [f"{problem.scenarios[index].name}: {fault}" for fault in verdict.broken]
+            values[index] = np.nan if verdict.value is None else verdict.value
+    value = None if np.isnan(values).any() else ranking.risk.objective(values, tables_of(problem).probabilities)
+    return Verdict(value, tuple(broken))

@@ -95,5 +95,5 @@ def require_choice(name: str, value: str, choices: Collection[str]) -> None:
 def require_number(name: str, value: object, least: float, most: float = math.inf, whole: bool = False) -> None:
     valid = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
     if not (valid and least <= value <= most and value != math.inf):  # type: ignore[operator]
-        span = f"of at least {least:g}" if most == math.inf else f"from {least:g} to {most:g}"
+        span = f"of at least {least:g}" if most == math.inf else f"from {least:g} to {most:,g}"
         raise InputError(f"should be a {'whole ' * whole}number {span}, not {value!r}", name)

@@ -10,7 +10,19 @@ import numpy as np
 
 from ppssp.instances.features import Feature, Features
 from ppssp.instances.fields import Part
-from ppssp.instances.parts import Budget, Interaction, Link, Material, Mode, Portfolio, Project, Quota, Resource, Task
+from ppssp.instances.parts import (
+    Budget,
+    Interaction,
+    Link,
+    Material,
+    Mode,
+    Portfolio,
+    Project,
+    Quota,
+    Resource,
+    Scenario,
+    Task,
+)
 from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.series import values_by_end, varies
@@ -70,6 +82,7 @@ KEYS: dict[type[Part], dict[str, Meaning]] = {
         "requires": Feature.REQUIRES,
         "quotas": Feature.QUOTAS,
         "interactions": Feature.INTERACTIONS,
+        "scenarios": Feature.SCENARIOS,
         "discount_rate": Feature.DISCOUNTING,
     },
     Protection: {
@@ -101,6 +114,7 @@ KEYS: dict[type[Part], dict[str, Meaning]] = {
     Stocked: _keys("opens lots", {Feature.STOCK: lambda *_: True}),
     Quota: _keys("name projects of min max min_share max_share", _NOTHING),
     Interaction: _keys("projects name benefit saves", _NOTHING),
+    Scenario: _keys("name probability benefit uses limits durations", _NOTHING),
     Link: _keys("task project kind lag max_lag", _NOTHING),
     Project: {
         **_keys("name tags scores benefit_deviation", _NOTHING),

@@ -49,6 +49,7 @@ class Feature(StrEnum):
     BUDGET_RETURNS = "returns to a budget"
     RESOURCE_RETURNS = "returns to a resource"
     INTERACTIONS = "interactions"
+    SCENARIOS = "scenarios"
     PROTECTED_BENEFIT = "a gamma for benefits"
     PROTECTED_USE = "a gamma for use (--gamma-use)"
     SHARED_BUFFER = "the shared duration model"

@@ -10,6 +10,8 @@ from ppssp.instances.arguments import public
 from ppssp.instances.errors import InputError, Location
 from ppssp.instances.fields import SERIES_TAGS, UNKNOWN_KEY
 from ppssp.instances.plan import Protection
+from ppssp.instances.problem import Problem, require_problem, with_risk
+from ppssp.instances.risk import Risk
 
 Parsed = TypeVar("Parsed", bound=BaseModel)
 
@@ -85,3 +87,18 @@ def parse_protection(
         return parse(Protection, given)
     except InputError as error:
         raise InputError(error.cause, error.place if "_" in error.place else f"gamma_{error.place}") from None
+
+
+def parse_risk(risk_aversion: float = 0, tail: float = 0.05, risk: float = 0) -> Risk:
+    try:
+        return parse(Risk, {"aversion": risk_aversion, "tail": tail, "chance": risk})
+    except InputError as error:
+        raise InputError(
+            error.cause, {"aversion": "the risk aversion", "tail": "the tail"}.get(error.place, "the risk")
+        ) from None
+
+
+def under_risk(problem: Problem, risk: Risk) -> Problem:
+    if (risk.aversion or risk.chance) and not require_problem(problem).scenarios:
+        raise InputError("a risk or a risk aversion needs scenarios: add them to the problem, or give --scenarios N")
+    return with_risk(problem, risk) if require_problem(problem).scenarios else problem

@@ -229,6 +229,10 @@ class Task(Part, _Earner):
     def has_time_limit(self) -> bool:
         return self.deadline is not None or self.latest_start is not None
 
+    @property
+    def can_take_any_duration(self) -> bool:
+        return not (self.modes or tuple in map(type, self.uses.values()))
+
     @model_validator(mode="before")
     @classmethod
     def _borrow_duration(cls, data: Any) -> Any:
@@ -331,6 +335,26 @@ class Calendar(Part):
     workweek: Annotated[tuple[Weekday, ...], Field(min_length=1)] = WEEKDAYS[:5]
 
 
+class Scenario(Part):
+    """One future: the problem with some of its numbers replaced.
+
+    Attributes:
+        name: Unique among scenarios.
+        probability: Given for all scenarios or for none, which makes them equally likely.
+        benefit: By project, its `benefit`.
+        uses: By project and then by resource or budget, a factor on all its tasks' uses.
+        limits: By resource or budget, its `capacity` or `limit`.
+        durations: By project and then by task, its duration. Only `rank` and `stress` take these.
+    """
+
+    name: Name
+    probability: Share | None = Field(default=None, exclude_if=lambda probability: probability is None)
+    benefit: dict[Name, Money] = Field(default_factory=dict)
+    uses: dict[Name, dict[Name, Amount]] = Field(default_factory=dict)
+    limits: dict[Name, Series] = Field(default_factory=dict)
+    durations: dict[Name, dict[Name, Count]] = Field(default_factory=dict)
+
+
 class Portfolio(Part):
     """The fields of a problem, before the rules that span several of them are checked."""
 
@@ -349,6 +373,7 @@ class Portfolio(Part):
     calendar: Calendar | None = None
     currency: str = ""
     interactions: tuple[Interaction, ...] = ()
+    scenarios: tuple[Scenario, ...] = Field(default=(), exclude_if=lambda scenarios: not scenarios)
 
     def discount(self, time: int) -> float:
         """What one unit of money at this time is worth at time 0."""

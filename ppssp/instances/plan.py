@@ -11,6 +11,7 @@ from ppssp.instances.display import html
 from ppssp.instances.errors import InputError
 from ppssp.instances.fields import Amount, Count, Name, Number, Part, Whole, alike
 from ppssp.instances.parts import Calendar, Project, Task
+from ppssp.instances.risk import Risk
 from ppssp.instances.tolerance import ROUNDING
 
 DurationModel = Literal["task", "shared", "path"]
@@ -115,6 +116,7 @@ class Plan(Part):  # noqa: PLW1641 - its dictionaries cannot be hashed
         began: The starts before time 0 of the tasks whose problem lists only what is left of them.
         calendar: The one that it was made with, so that it can be read by its dates on another.
         durations: The tasks' durations when it was made, for the same purpose.
+        risk: How it is judged over a problem's scenarios. Without it, by the mean, and it must hold in all.
     """
 
     projects: dict[Name, dict[Name, Whole]] = Field(default_factory=dict)
@@ -126,6 +128,7 @@ class Plan(Part):  # noqa: PLW1641 - its dictionaries cannot be hashed
     began: dict[Name, dict[Name, Whole]] = Field(default_factory=dict, exclude_if=lambda began: not began)
     calendar: Calendar | None = Field(default=None, exclude_if=lambda calendar: calendar is None)
     durations: dict[Name, dict[Name, Count]] = Field(default_factory=dict, exclude_if=lambda each: not each)
+    risk: Risk | None = Field(default=None, exclude_if=lambda risk: risk is None)
     _table_dates: TableDates | None = PrivateAttr(default=None)
 
     def __eq__(self, other: object) -> bool:

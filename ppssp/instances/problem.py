@@ -9,7 +9,10 @@ from ppssp.instances.display import html
 from ppssp.instances.errors import InputError
 from ppssp.instances.fields import alike
 from ppssp.instances.parts import Portfolio
+from ppssp.instances.risk import Risk
 from ppssp.instances.validation import refuse_oversized, validate_problem
+
+_COUNTED = ("projects", "resources", "budgets", "materials", "scenarios")
 
 
 class TableFacts(NamedTuple):
@@ -39,15 +42,18 @@ class Problem(Portfolio):  # noqa: PLW1641 - its dictionaries cannot be hashed
         calendar: The names of the periods.
         currency: A sign or a code that reports show beside costs.
         interactions: What projects gain, lose or save together.
+        scenarios: The futures that a plan or a ranking is made for.
     """
 
     _table_facts: TableFacts = PrivateAttr(default=TableFacts())
+    _risk: Risk = PrivateAttr(default_factory=Risk)  # what a solve asks of its scenarios; no problem file states it
+    _scenario_tables: Any = PrivateAttr(default=None)
 
     def __eq__(self, other: object) -> bool:
         return alike(self, other, "currency")
 
     def _repr_html_(self) -> str:
-        facts = {key: len(getattr(self, key)) or None for key in ("projects", "resources", "budgets", "materials")}
+        facts = {key: len(getattr(self, key)) or None for key in _COUNTED}
         facts |= {"tasks": sum(len(each.tasks) for each in self.projects), "periods": self.horizon}
         keys = ("benefit", "required", "release", "deadline")
         rows = [{"project": p.name, "tasks": len(p.tasks)} | {k: getattr(p, k) for k in keys} for p in self.projects]
@@ -78,4 +84,13 @@ def table_facts(problem: Problem) -> TableFacts:
 
 def with_table_facts(problem: Problem, facts: TableFacts) -> Problem:
     (copy := problem.model_copy())._table_facts = facts
+    return copy
+
+
+def risk_of(problem: Problem) -> Risk | None:
+    return problem._risk if problem.scenarios else None
+
+
+def with_risk(problem: Problem, risk: Risk) -> Problem:
+    (copy := problem.model_copy())._risk = risk
     return copy

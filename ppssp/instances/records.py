@@ -3,12 +3,12 @@
 from graphlib import CycleError
 from typing import Any
 
-from ppssp.instances.checker import check
 from ppssp.instances.errors import InputError
 from ppssp.instances.past import what_is_left
 from ppssp.instances.path.order import valued_placements
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
+from ppssp.instances.rules import verdict_on
 from ppssp.instances.usage import Placement, loads, placements, project_spans
 from ppssp.instances.valuation import project_benefits
 
@@ -56,7 +56,7 @@ def _valued(problem: Problem, plan: Plan) -> list[Placement]:
     except (CycleError, KeyError):
         if not plan.robust.by_path:
             raise
-        raise InputError(f"the plan has no worst ends: {check(problem, plan).broken[0]}") from None
+        raise InputError(f"the plan has no worst ends: {verdict_on(problem, plan).broken[0]}") from None
 
 
 def order_records(plan: Plan) -> list[dict[str, Any]]:

@@ -12,6 +12,7 @@ from ppssp.instances.errors import InputError, require_choice, some_of
 from ppssp.instances.fields import Part
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem, require_problem
+from ppssp.instances.risk import Risk
 from ppssp.instances.valuation import Breakdown
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -24,7 +25,9 @@ _COLUMNS = {
     "loads": ("supply", "period", "used"),
     "history": ("seconds", "objective", "bound"),
     "workers": ("name", "seconds"),
+    "scenarios": ("name", "probability", "value"),
 }
+_OCCASIONAL = ("changed_model", "outcomes", "sample")  # written only where they apply
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -141,6 +144,56 @@ class ModelRecord(Part):
     bound: float | None = None
 
 
+class Outcome(Part):
+    """A plan in one scenario. `broken` names the supplies and quotas that it passes there."""
+
+    name: str
+    probability: float
+    value: float
+    broken: tuple[str, ...] = ()
+
+
+class Appraisal(Part):
+    """A plan on fresh scenarios. Each figure is an estimate, and then the two ends of its 95% interval."""
+
+    objective: tuple[float, float, float]
+    mean: tuple[float, float, float]
+    cvar: tuple[float, float, float]
+    failing: tuple[float, float, float]
+
+
+class PerfectInformation(Part):
+    """What knowing the scenario beforehand would add to the mean: by the plans found, and by their bounds."""
+
+    scenarios: int
+    least: float
+    most: float | None
+
+
+class Sample(Part):
+    """The scenarios that a solve drew, and a test of its plan on others, since its own flatter it.
+
+    Attributes:
+        scenarios: How many it drew.
+        distribution: That of the deviations.
+        correlation: By `all`, `project` or a tag.
+        seed: The random seed.
+        fresh_scenarios: How many others the plans were tested on.
+        fresh: The plan's `objective`, `mean`, `cvar` and chance of `failing` on those, each with its 95% interval.
+        nominal_plan: The same for the best plan found for the problem as stated.
+        perfect_information: On so many fresh `scenarios`, knowing each beforehand adds from `least` to `most`.
+    """
+
+    scenarios: int
+    distribution: str
+    correlation: dict[str, float] = Field(default_factory=dict)
+    seed: int = 0
+    fresh_scenarios: int = 0
+    fresh: Appraisal | None = None
+    nominal_plan: Appraisal | None = None
+    perfect_information: PerfectInformation | None = None
+
+
 class Result(Part):
     """What a solve returns. It is taken wherever a plan is.
 
@@ -156,6 +209,9 @@ class Result(Part):
         conflict: If it is infeasible, requirements that cannot all hold.
         run: How it was made.
         changed_model: If a model was solved, how it had been changed.
+        risk: With scenarios, the aversion, the tail and the chance.
+        outcomes: By scenario, its `name` and `probability`, the plan's `value`, and what is `broken` there.
+        sample: If the scenarios were sampled, how the plan fares on fresh ones.
     """
 
     status: Status
@@ -169,6 +225,9 @@ class Result(Part):
     conflict: tuple[Requirement, ...] = ()
     run: Run | None = None
     changed_model: ModelRecord | None = None
+    risk: Risk | None = None
+    outcomes: tuple[Outcome, ...] = ()
+    sample: Sample | None = None
 
     @property
     def gap(self) -> float | None:
@@ -182,10 +241,12 @@ class Result(Part):
 
         Args:
             problem: The problem. Projects and loads need it, and with it tasks get their ends.
-            of: `tasks`, `projects`, `orders`, `loads` (by supply and period), `history` or `workers`.
+            of: `tasks`, `projects`, `orders`, `loads` (by supply and period), `scenarios`, `history` or `workers`.
         """
         require_choice("kind of record", of, _COLUMNS)
         plan = self.plan or Plan()
+        if of == "scenarios":
+            return [each.model_dump() | {"broken": "; ".join(each.broken)} for each in self.outcomes]
         if of in ("history", "workers"):
             return [each.model_dump() for each in getattr(self.run, of, ())]
         if of in ("tasks", "orders"):
@@ -223,9 +284,9 @@ class Result(Part):
             **shown.model_dump(mode="json", include={"status", "objective", "bound"}),
             "gap": shown.gap,
             "seconds": self.seconds,
-            **(self.plan or Plan(robust=self.robust)).model_dump(mode="json"),
+            **(self.plan or Plan(robust=self.robust, risk=self.risk)).model_dump(mode="json"),
             **self.model_dump(mode="json", include={"breakdown", "notes", "conflict", "run"}),
-            **({"changed_model": self.changed_model.model_dump()} if self.changed_model else {}),
+            **self.model_dump(mode="json", include={key for key in _OCCASIONAL if getattr(self, key)}),
         }
 
 

@@ -9,6 +9,7 @@ Amounts = TypeVar("Amounts", float, NDArray[np.float64])
 
 ROUNDING = 1e-12  # the share by which a limit may be passed
 STATED = 1e-6  # the share by which a figure written in a plan may be off: an order's quantity, an objective, a bound
+CHANCE = 1e-9  # by which probabilities may miss a sum of 1, or pass the chance that is allowed
 NOISE = 2.0**-48  # the share by which two sums of the same amounts may differ
 
 

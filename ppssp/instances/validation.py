@@ -8,7 +8,8 @@ from typing import Any
 from ppssp.instances import limits
 from ppssp.instances.calendars import first_day
 from ppssp.instances.errors import InputError, Location, suggestion
-from ppssp.instances.parts import WEEKDAYS, Calendar, Portfolio, Project, Task
+from ppssp.instances.parts import WEEKDAYS, Calendar, Portfolio, Project, Scenario, Task
+from ppssp.instances.tolerance import CHANCE
 
 _MAX_GROWTH = 1e6  # under a negative discount rate, and by escalation
 
@@ -24,6 +25,7 @@ def refuse_oversized(data: Mapping[str, Any]) -> None:
     supplies = sum(size(data.get(key)) for key in ("resources", "budgets", "materials"))
     _within(supplies, limits.MAX_SUPPLIES, "resources, budgets and materials", ())
     _within(size(data.get("interactions")), limits.MAX_INTERACTIONS, "interactions", ("interactions",))
+    _within(size(data.get("scenarios")), limits.MAX_SCENARIOS, "scenarios", ("scenarios",))
     if size(projects := data.get("projects", ())):
         _within(len(projects), limits.MAX_PROJECTS, "projects", ("projects",))
         tasks = (each.get("tasks") if isinstance(each, Mapping) else getattr(each, "tasks", ()) for each in projects)
@@ -50,6 +52,7 @@ def validate_problem(problem: Portfolio) -> None:
     _validate_links(problem)
     _validate_quotas(problem, names, kinds)
     _validate_interactions(problem, names)
+    _validate_scenarios(problem, kinds)
     _refuse_dense(problem)
 
 
@@ -109,6 +112,52 @@ def _validate_interactions(problem: Portfolio, projects: set[str]) -> None:
             _known(each.saves, budgets, "budget", ("interactions", index, "saves"))
     members_in_all = sum(len(each.projects) for each in problem.interactions)
     _within(members_in_all, limits.MAX_LINKS, "projects in all interactions", ("interactions",))
+
+
+def _validate_scenarios(problem: Portfolio, kinds: dict[str, str]) -> None:
+    _unique([each.name for each in problem.scenarios], "scenario", ("scenarios",))
+    _validate_probabilities(problem.scenarios)
+    projects = {each.name: each for each in problem.projects if problem.scenarios}
+    limited, scaled, listed = {name for name, kind in kinds.items() if kind != "material"}, set[str](), set[str]()
+    for index, scenario in enumerate(problem.scenarios):
+        here = "scenarios", index
+        for key in ("benefit", "uses", "durations"):
+            _known_keys(getattr(scenario, key), projects, "project", (*here, key))
+        for name, factors in scenario.uses.items():
+            if not scaled.issuperset(factors):
+                _known_keys(factors, limited, "resource or budget", (*here, "uses", name))
+                scaled.update(factors)
+        _known_keys(scenario.limits, limited, "resource or budget", (*here, "limits"))
+        for name, limit in scenario.limits.items():
+            _length(limit, problem.horizon, "the horizon", (*here, "limits", name))
+            listed.add(name)
+        for name, durations in scenario.durations.items():
+            _validate_durations(projects[name], durations, (*here, "durations", name))
+    refuse_wide_scenarios(len(problem.scenarios), len(projects) * (1 + len(scaled)) + len(listed) * problem.horizon)
+
+
+def refuse_wide_scenarios(count: int, numbers: int) -> None:
+    _within(count * numbers, limits.MAX_SCENARIO_NUMBERS, "numbers in all scenarios", ("scenarios",))
+
+
+def _validate_probabilities(scenarios: tuple[Scenario, ...]) -> None:
+    given = [each.probability for each in scenarios if each.probability is not None]
+    for index in (k for k, each in enumerate(scenarios) if given and each.probability is None):
+        cause = "it has no probability, but others have; give one for every scenario, or for none"
+        raise InputError(cause, location=("scenarios", index))
+    if given and abs((total := math.fsum(given)) - 1) > CHANCE:
+        cause = f"the probabilities of the {len(given):,} scenarios add up to {total:.12g}, not to 1"
+        raise InputError(cause, location=("scenarios", len(given) - 1, "probability"))
+
+
+def _validate_durations(project: Project, durations: Collection[str], here: Location) -> None:
+    tasks = {task.name: task for task in project.tasks}
+    _known_keys(durations, tasks, "task", here)
+    for name in (name for name in durations if not tasks[name].can_take_any_duration):
+        cause = (
+            f"{name!r} has {'modes' if tasks[name].modes else 'a use by period'}, so its duration cannot be replaced"
+        )
+        raise InputError(cause, location=(*here, name))
 
 
 def _validate_supplies(problem: Portfolio) -> dict[str, str]:
@@ -206,6 +255,11 @@ def _known(names: Iterable[str], known: Collection[str], kind: str, location: Lo
     for name in names:
         if name not in known:
             raise InputError(f"unknown {kind} {name!r}{suggestion(name, known)}", location=location)
+
+
+def _known_keys(names: Iterable[str], known: Collection[str], kind: str, location: Location) -> None:
+    for name in (name for name in names if name not in known):
+        _known((name,), known, kind, (*location, name))
 
 
 def _length(value: object, expected: int, source: str, location: Location) -> None:

@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 
 from ppssp.instances.arguments import public
 from ppssp.instances.errors import InputError, suggestion
 from ppssp.instances.parts import Project, Task
 from ppssp.instances.problem import Problem
+from ppssp.instances.scenarios import stated_limits, times, with_limits
 
 _MOST_SHARE = 100.0
 _NO_WINDOW = {"release": 1, "deadline": 0}  # how a forbidden project is stated
@@ -92,6 +93,38 @@ def with_deviations(problem: Problem, *, benefit: float = 0, use: float = 0, dur
             changes["benefit_deviation"] = benefit * _size_of_benefits(project)
         projects.append(project.model_copy(update=changes))
     return problem.model_copy(update={"projects": tuple(projects)})
+
+
+def with_whole_deviations(problem: Problem, kinds: Collection[str]) -> Problem:
+    """With each deviation of these kinds (`benefit`, `duration` or a supply) as large as the amount itself."""
+    totals = {each.name: False for each in problem.resources} | {each.name: True for each in problem.budgets}
+
+    def whole(way: Task) -> dict[str, object]:
+        sizes = {name: _size_of_use(use, totals[name]) for name, use in way.uses.items() if name in kinds}
+        duration = way.duration if "duration" in kinds else way.duration_deviation
+        return {"duration_deviation": duration, "uses_deviation": way.uses_deviation | sizes}
+
+    def task_with(task: Task) -> Task:
+        modes = tuple(mode.model_copy(update=whole(task.in_mode(mode.name))) for mode in task.modes)
+        return task.model_copy(update=whole(task) | {"modes": modes})
+
+    projects = []
+    for each in problem.projects if kinds else ():
+        benefit = _size_of_benefits(each) if "benefit" in kinds else each.benefit_deviation
+        projects.append(
+            each.model_copy(update={"tasks": tuple(map(task_with, each.tasks)), "benefit_deviation": benefit})
+        )
+    return problem.model_copy(update={"projects": tuple(projects)}) if kinds else problem
+
+
+def with_scaled_limits(problem: Problem, factors: Mapping[str, float]) -> Problem:
+    """These resources' and budgets' limits times their factors, in every period and every scenario."""
+
+    def scaled(limits: Mapping[str, float | tuple[float, ...]]) -> dict[str, float | tuple[float, ...]]:
+        return {name: times(limit, factors.get(name, 1.0)) for name, limit in limits.items()}
+
+    scenarios = tuple(each.model_copy(update={"limits": scaled(each.limits)}) for each in problem.scenarios)
+    return with_limits(problem, scaled(stated_limits(problem))).model_copy(update={"scenarios": scenarios})
 
 
 def _task_with(task: Task, use: float, duration: float, totals: Mapping[str, bool]) -> Task:

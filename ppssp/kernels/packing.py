@@ -65,7 +65,7 @@ class _Packer:
         self.growths = {name: self._store((1 + rate) ** delays) for name, rate in network.escalations.items()}
         self.joints_of: dict[int, list[int]] = defaultdict(list)
         self.materials = {tariff.name: index for index, tariff in enumerate(tariffs)}
-        self.units = _units(network)
+        self.units = supply_units(network)
         self.shares: dict[Job, list[tuple[str, Floats]]] = defaultdict(list)  # by start, what it adds to a side row
         self.cells, self.cells_of = self._lay_out_cells()
         self.reach = np.zeros(len(self.cells) + 1, np.int64)  # differences of how many deviations a cell can hold
@@ -302,7 +302,7 @@ class _Packer:
         )
 
 
-def _units(network: Network) -> dict[str, float]:
+def supply_units(network: Network) -> dict[str, float]:
     """By supply, the power of two above its highest limit, or above all its uses together if those are less."""
     limits = {each.name: float(np.max(each.capacity)) for each in network.problem.resources}
     limits |= {name: max(by_time.values(), default=0.0) for name, by_time in network.checkpoints.items()}

@@ -108,6 +108,11 @@ class Blocks:
         """One sum, for the objective."""
         self._gains.append(terms)
 
+    def take_gains(self) -> Terms:
+        """Take what has been added out of the objective."""
+        terms, self._gains = joined(self._gains), []
+        return terms
+
     def number(self, variable: Variable) -> int:
         if id(variable) not in self.numbers:
             self.numbers[id(variable)] = len(self.variables)

@@ -1,20 +1,26 @@
 """Rows that cut off a plan which passes a limit by less than a solver can tell, and no valid plan with it."""
 
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
+from pyomo.repn import generate_standard_repn
 
+from ppssp.instances.checker import values_where_it_holds
+from ppssp.instances.features import Feature
 from ppssp.instances.plan import Plan, worst_case
-from ppssp.instances.problem import Problem
 from ppssp.instances.quotas import quota_uses
+from ppssp.instances.risk import Risk
+from ppssp.instances.scenarios import in_scenario, tables_of
 from ppssp.instances.series import Floats, entries
 from ppssp.instances.tolerance import exceeds
 from ppssp.instances.usage import loads, placements
 from ppssp.models.formulation import Expression, Formulation
 from ppssp.models.path import PathModel
+from ppssp.models.ranking import RankingModel
 from ppssp.presolve.jobs import Job, resource_profile, running_spend
 from ppssp.presolve.network import Network
 
@@ -30,7 +36,31 @@ class _Draw(NamedTuple):
 
 def cover_cuts(formulation: Formulation, plan: Plan) -> Iterator[tuple[Expression, int]]:
     """For each supply that the plan overdraws, sums of binaries and the most that each may be."""
-    network = formulation.network
+    if isinstance(formulation, RankingModel):
+        return chain.from_iterable(cover_cuts(*each) for each in formulation.separate(plan))
+    if formulation.network.problem.scenarios:
+        return _scenario_cuts(formulation, plan)
+    return _cuts(formulation, formulation.network, plan)
+
+
+def _scenario_cuts(formulation: Formulation, plan: Plan) -> Iterator[tuple[Expression, int]]:
+    """Those of enough failing scenarios, each for as long as that one is not given up. And they cannot all be."""
+    problem, fails = formulation.network.problem, formulation.model.fails
+    tables, allowance = tables_of(problem), (plan.risk or Risk()).allowance
+    failing = np.flatnonzero(np.isnan(values_where_it_holds(problem, plan, np.arange(len(problem.scenarios)))))
+    failing = failing[np.argsort(-tables.probabilities[failing], kind="stable")]
+    enough = [problem.scenarios[k] for k in failing[: 1 + sum(np.cumsum(tables.probabilities[failing]) <= allowance)]]
+    added = Feature.USER_CHANGES if formulation.network.extensible else Feature.SCENARIOS  # for the same presolve
+    for scenario in enough:
+        for running, most in _cuts(formulation, Network(in_scenario(problem, scenario), added=added), plan):
+            terms = generate_standard_repn(running, quadratic=False)
+            excess = sum(weight for weight in terms.linear_coefs if weight > 0) + terms.constant - most
+            yield running - (max(excess, 0) * fails[scenario.name] if scenario.name in fails else 0), most
+    if all(each.name in fails for each in enough):
+        yield pyo.quicksum(fails[each.name] for each in enough), len(enough) - 1
+
+
+def _cuts(formulation: Formulation, network: Network, plan: Plan) -> Iterator[tuple[Expression, int]]:
     starts, gamma = network.starts(plan), network.protection.use
     placed = placements(network.problem, plan)
     broken = {(use.quota.name, side) for use in quota_uses(network.problem, placed) for side in use.broken}
@@ -43,7 +73,7 @@ def cover_cuts(formulation: Formulation, plan: Plan) -> Iterator[tuple[Expressio
         if not (overruns := load.overruns()) or (network.protection.by_path and name not in network.checkpoints):
             continue
         if name in network.given_back or name in network.escalations:
-            yield _other_starts(formulation, name, starts)
+            yield _other_starts(formulation, network, name, starts)
             continue
         users = [job for job in network.possible_ways if name in job.task.uses or name in job.task.uses_deviation]
         time = overruns[0]
@@ -63,7 +93,12 @@ def cover_cuts(formulation: Formulation, plan: Plan) -> Iterator[tuple[Expressio
                 yield pyo.quicksum(running), len(cover) - 1
 
 
-def overdraws(problem: Problem, plan: Plan) -> bool:
+def overdraws(formulation: Formulation, plan: Plan) -> bool:
+    if isinstance(formulation, RankingModel):
+        return any(overdraws(*each) for each in formulation.separate(plan))
+    if (problem := formulation.network.problem).scenarios:
+        broken = np.isnan(values_where_it_holds(problem, plan, np.arange(len(problem.scenarios))))
+        return bool(tables_of(problem).probabilities[broken].sum() > (plan.risk or Risk()).allowance)
     placed = placements(problem, plan)
     overloaded = any(load.overruns() for load in loads(problem, placed, plan.robust.use).values())
     return overloaded or any(use.broken for use in quota_uses(problem, placed))
@@ -76,9 +111,10 @@ def _no_good(formulation: Formulation, present: Mapping[Job, range], absent: lis
     return pyo.quicksum(staying) - pyo.quicksum(coming), len(present) - 1
 
 
-def _other_starts(formulation: Formulation, name: str, starts: NDArray[np.int64]) -> tuple[Expression, int]:
+def _other_starts(
+    formulation: Formulation, network: Network, name: str, starts: NDArray[np.int64]
+) -> tuple[Expression, int]:
     """Where amounts escalate or come back, only a plan that touches the supply in the same way is cut off."""
-    network = formulation.network
     saving = {index for each in network.joints if name in each.saves for index in each.members}
     giving = {way for way in network.possible_ways if name in way.task.returns or way.project in saving}
     touching = [

@@ -35,10 +35,11 @@ class Formulation(ABC):
 
     time_indexed = True  # it can say whether a task has started by each time
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, shared: blocks.Blocks | None = None) -> None:
+        """The parts of one model share their numbers."""
         self.network = network
         self.model = pyo.ConcreteModel(name=network.problem.name or "ppssp")
-        self.blocks = blocks.Blocks()  # numbers the variables, and holds what the Pyomo model does not
+        self.blocks = shared or blocks.Blocks()  # numbers the variables, and holds what the Pyomo model does not
 
     @property
     def ways(self) -> list[Job]:

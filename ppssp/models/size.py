@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ppssp.instances.scenarios import tables_of
 from ppssp.presolve.jobs import Job, resource_profile
 from ppssp.presolve.network import Network
 from ppssp.presolve.outline import Outline
@@ -35,7 +36,24 @@ def pulsed_projects(network: Network) -> set[int]:
 def estimated_nonzeros(network: Network, formulation: str = "tight") -> int:
     if network.protection.by_path:
         return _path_nonzeros(Outline(network))
-    return _tight_nonzeros(network) if formulation == "tight" else _published_nonzeros(network, formulation)
+    if formulation != "tight":
+        return _published_nonzeros(network, formulation)
+    return _tight_nonzeros(network) + (_scenario_nonzeros(network) if network.problem.scenarios else 0)
+
+
+def ranking_nonzeros(network: Network) -> int:
+    fewer, more = sorted([len(network.problem.scenarios), len(network.candidates)])
+    return len(network.problem.scenarios) * _tight_nonzeros(network) + 3 * fewer**2 * more
+
+
+def _scenario_nonzeros(network: Network) -> int:
+    tables = tables_of(network.problem)
+    total = np.count_nonzero(np.ptp(tables.benefits, axis=0))
+    for name in tables.limits:
+        scaled = np.count_nonzero((tables.factors[name] != 1).any(axis=0)) if name in tables.factors else 0
+        returning = sum(len(way.window) for way in network.possible_ways if name in way.task.returns)
+        total += len(network.checkpoints.get(name, range(network.horizon))) * (2 + scaled + returning)
+    return int(total) * len(tables.probabilities)
 
 
 def _path_nonzeros(outline: Outline) -> int:

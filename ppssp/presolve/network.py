@@ -15,7 +15,7 @@ from ppssp.instances.features import Feature
 from ppssp.instances.fields import at
 from ppssp.instances.parts import Project, Resource, Task
 from ppssp.instances.plan import Order, Plan, Protection
-from ppssp.instances.problem import Problem
+from ppssp.instances.problem import Problem, risk_of
 from ppssp.instances.quotas import Measure
 from ppssp.instances.series import Floats, end_values, entries
 from ppssp.instances.usage import budget_limits
@@ -95,7 +95,9 @@ class Network:
 
     @cached_property
     def unmet_quotas(self) -> list[str]:
-        causes = ((row.quota.name, quota_obstacle(row, self.candidates)) for row in reversed(self.quotas))
+        varying = self.problem.supply_names() if Feature.SCENARIOS in self.features else []
+        certain = [row for row in reversed(self.quotas) if row.quota.of not in varying]
+        causes = ((row.quota.name, quota_obstacle(row, self.candidates)) for row in certain)
         return list({name: cause for name, cause in causes if cause}.values())[::-1]
 
     @cached_property
@@ -209,7 +211,8 @@ class Network:
                 projects[project.name] = {task.name: by_name[task.name] for task in project.tasks}
                 if chosen := {job.task.name: self.way_of(job, starts).mode for job in jobs if job.modes}:
                     modes[project.name] = chosen
-        return Plan.model_construct(projects=projects, orders=orders, robust=self.protection, modes=modes)
+        risk = risk_of(self.problem)
+        return Plan.model_construct(projects=projects, orders=orders, robust=self.protection, modes=modes, risk=risk)
 
     def starts(self, plan: Plan) -> NDArray[np.int64]:
         starts = np.full(len(self.jobs) + len(self.modes), -1, dtype=np.int64)
@@ -356,7 +359,8 @@ class Network:
         found, always = {}, not BUDGET_CHECKPOINTS.applies(self.features)
         for budget in self.problem.budgets:
             limits = budget_limits(budget, self.horizon)
-            every = always or self.given_back.get(budget.name, 0.0) > 0
+            arriving = any(isinstance(each.limits.get(budget.name), tuple) for each in self.problem.scenarios)
+            every = always or arriving or self.given_back.get(budget.name, 0.0) > 0
             found[budget.name] = {
                 t: limit for t, limit in enumerate(limits) if every or limits[t + 1 : t + 2] != [limit]
             }

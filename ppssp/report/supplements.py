@@ -58,7 +58,11 @@ class Supplements:
         from ppssp.studies.headroom import purchases
 
         problem, plan, found = self._problem, self._result.plan, []
-        if plan and not is_changed(self._result) and (verdict := check(problem, plan)).ok:
+        if (
+            plan
+            and not (is_changed(self._result) or plan.risk or problem.scenarios)
+            and (verdict := check(problem, plan)).ok
+        ):
             findings = Findings(problem, plan, verdict)
             result = self._result.model_copy(update={"plan": findings.plan, "objective": verdict.value})
             found = purchases(findings.problem, result, findings.offers(), self._seconds)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ppssp.instances.plan import Protection
+    from ppssp.instances.risk import Risk
 
 HEADLINES = {
     "optimal": "Optimal plan",
@@ -15,11 +16,19 @@ HEADLINES = {
     "infeasible": "Infeasible: no plan can keep all the rules",
     "unknown": "No plan found, and no proof that there is none",
 }
-_ACRONYMS = {"lp", "rpd"}
+RANKING_HEADLINES = {
+    "optimal": "Optimal ranking",
+    "feasible": "Feasible ranking, not proven optimal",
+    "infeasible": "Infeasible: no list has a top that keeps all the rules in each scenario",
+    "unknown": "No ranking found, and no proof that there is none",
+}
+_ACRONYMS = {"lp": "LP", "rpd": "RPD", "cvar": "CVaR"}
 _SHARES = (
     "gap",
     "price",
     "trouble",
+    "probability",
+    "chance",
     "rpd",
     "integral",
 )  # a record's key that holds one of these words is shown in percent
@@ -65,6 +74,15 @@ def protection_words(robust: Protection) -> str:
     return f"Protected with gamma: {', '.join(protected)}" if protected else ""
 
 
+def objective_words(risk: Risk) -> str:
+    """What is maximised over the scenarios."""
+    tail = f"the mean of the worst {100 * risk.tail:g}% of them (CVaR)"
+    if not risk.aversion:
+        return "the mean over the scenarios"
+    mix = f"{100 * (1 - risk.aversion):g}% of the mean over the scenarios, plus {100 * risk.aversion:g}% of {tail}"
+    return tail.replace("them", "the scenarios") if risk.aversion == 1 else mix
+
+
 def cell_columns(records: Sequence[Mapping[str, Any]]) -> dict[str, list[str]]:
     """Records as columns of text by heading, with - for what is missing."""
     columns = {}
@@ -81,4 +99,4 @@ def cell_columns(records: Sequence[Mapping[str, Any]]) -> dict[str, list[str]]:
 
 def _heading(key: str) -> str:
     words = key.replace("_", " ").capitalize().split(" ")
-    return " ".join(word.upper() if word.lower() in _ACRONYMS else word for word in words)
+    return " ".join(_ACRONYMS.get(word.lower(), word) for word in words)

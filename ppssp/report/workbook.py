@@ -7,14 +7,14 @@ from typing import Any
 
 from ppssp.formats.tables.cells.writing import require_room
 from ppssp.formats.tables.headings.keys import Names
-from ppssp.formats.tables.headings.layouts import SCHEDULE, SELECTION
+from ppssp.formats.tables.headings.layouts import RISK, SCHEDULE, SELECTION
 from ppssp.formats.tables.plan.plan_sheets import plan_sheets
 from ppssp.instances.calendars import tag_names
-from ppssp.instances.checker import check
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.report.analysis import tables
 from ppssp.report.analysis.capital_plan import fund_table, projects_by_years
+from ppssp.report.analysis.changed import verdict_for
 from ppssp.report.analysis.findings import Findings
 from ppssp.report.analysis.groups import title_tag
 from ppssp.report.analysis.interdependence import interdependence_tables
@@ -28,7 +28,19 @@ _MEANINGS = {
     "bound": "It is proven that no plan is worth more.",
     "gap": "How much better a plan could be, at most.",
 }
-_EXACT = ("quantity", "gamma_benefit", "gamma_use", "gamma_duration", "start", "end", "worst_end", "time", "now")
+_EXACT = (
+    "quantity",
+    "gamma_benefit",
+    "gamma_use",
+    "gamma_duration",
+    "start",
+    "end",
+    "worst_end",
+    "time",
+    "now",
+    *RISK,
+    "probability",
+)
 
 
 def result_workbook(result: Result, problem: Problem | None, more: Sheets) -> bytes:
@@ -38,7 +50,7 @@ def result_workbook(result: Result, problem: Problem | None, more: Sheets) -> by
     for row in sheets["summary"][0].rows:
         row[1] = Share(row[1]) if row[0] == "gap" and row[1] is not None else row[1]
     found = None
-    if problem and result.plan and (verdict := check(problem, result.plan)).value is not None:
+    if problem and result.plan and (verdict := verdict_for(problem, result)).value is not None:
         found = Findings(problem, result.plan, verdict)
         sheets = _with_findings(sheets, found, more)
     out = io.BytesIO()

@@ -1,3 +1,3 @@
-"""Bertsimas-Sim counterparts, probability bounds and stress simulation."""
+"""Bertsimas-Sim counterparts, probability bounds, sampled scenarios and stress simulation."""
 
-DISTRIBUTIONS = ("uniform", "triangular", "normal", "two-point", "adverse")
+DISTRIBUTIONS = ("uniform", "triangular", "normal", "two-point", "adverse", "lognormal", "pert")

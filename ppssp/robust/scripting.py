@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import count, groupby
+from itertools import groupby
 
 import networkx as nx
 import numpy as np
@@ -11,13 +11,17 @@ from ppssp.instances.errors import InputError
 from ppssp.instances.parts import Link, Project, Task
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem
+from ppssp.instances.scenarios import limit_table, stated_limits
 from ppssp.instances.series import entries
-from ppssp.instances.usage import budget_limits, placements
+from ppssp.instances.usage import placements
+from ppssp.kernels.arrays import Array
 from ppssp.kernels.jit.decorators import HUGE
 from ppssp.kernels.packing import Table
 from ppssp.presolve.jobs import Job
 from ppssp.presolve.network import Network
+from ppssp.robust.futures import ALL_TASKS, Futures
 from ppssp.robust.simulation import JOINT, LINK, PROJECT, TASK, USE, Script
+from ppssp.robust.timelines import NODE
 
 _MOST_CELLS = 100_000_000  # supplies times the periods that the slowest scenario could take
 _NO_LIMIT = 2**62
@@ -25,23 +29,11 @@ _AFTER = Link()
 Key = tuple[str, str]  # a project and one of its tasks
 
 
-def draw_columns(problem: Problem) -> dict[tuple[str, ...], int]:
-    """A column for each uncertain item of the problem, selected or not, so that all plans meet the same scenarios."""
-    keys: list[tuple[str, ...]] = []
-    for project in problem.projects:
-        keys += [(project.name,)] * (project.benefit_deviation > 0)
-        for task in project.tasks:
-            ways = task.in_each_mode()
-            keys += [(project.name, task.name)] * any(way.duration_deviation for way in ways)
-            deviating = {name for way in ways for name, amount in way.uses_deviation.items() if amount}
-            keys += [(project.name, task.name, name) for name in sorted(deviating)]
-    return dict(zip(keys, count(), strict=False))
-
-
 class Scripter:
-    def __init__(self, problem: Problem, plan: Plan) -> None:
+    def __init__(self, problem: Problem, plan: Plan, futures: Futures) -> None:
+        """The problem has no scenarios, and the deviations that `futures` draws."""
         self.problem, self.plan, self.network = problem, plan, Network(problem)
-        self.columns = draw_columns(problem)
+        self._futures, self.columns = futures, futures.columns
         self.supplies = problem.supply_names()
         self.selected = [project for project in problem.projects if project.name in plan.projects]
         self.placed = {(each.project.name, each.task.name): each for each in placements(problem, plan)}
@@ -56,22 +48,24 @@ class Scripter:
             for key, (project, task, _, _) in self.placed.items()
         }
 
-    def script(self) -> Script:
+    def script(self, whole_periods: bool = False) -> Script:
         problem = self.problem
         longest = [task.duration + math.ceil(task.duration_deviation) for _, task, _, _ in self.placed.values()]
         waits = (max([0, *(link.lag for _, link in links)]) for links in self._links.values())
+        # Orders and the riskiest period are kept by period. A scenario that goes on for longer shares the last one.
         span = problem.horizon + 2 + sum(longest) + max(longest, default=0) + sum(waits)
         if span * max(len(self.supplies), 1) > _MOST_CELLS:
             raise InputError(f"a scenario could take {span:,} periods, which is too long to simulate")
         times = np.arange(span)
         discounts = np.exp(np.minimum(-times * math.log1p(problem.discount_rate), 600))
-        tasks, uses, links = self._tasks(list(self._playing_order()))
+        tasks, uses, links = self._tasks(keys := list(self._playing_order()))
         joints, rates = self._joints(uses), problem.escalations()
         series = [(each.order_cost, each.unit_cost, each.holding_cost) for each in problem.materials]
         costs = [[entries(cost, times) * discounts for cost in three] for three in series]
         orders = np.zeros((len(series), span))
         for order in self.plan.orders:
             orders[self.supplies.index(order.material) - len(self.supplies), order.time] += order.quantity
+        nodes, heads = self._timelines()
         return Script(
             tasks=tasks.array(),
             projects=self._projects().array(),
@@ -80,14 +74,19 @@ class Scripter:
             joints=joints.array(),
             growths=np.array([1 + rates.get(name, 0.0) for name in self.supplies], np.float64),
             numbers=np.array(self._numbers, np.float64),
-            limits=self._limits(span),
+            nodes=nodes,
+            heads=heads,
             orders=orders,
             costs=np.array(costs).reshape(len(series), 3, span),
             lives=np.array([min(each.shelf_life or span, span) for each in problem.materials], np.int64),
-            discounts=discounts,
+            rate=math.log1p(problem.discount_rate),
             resources=len(problem.resources),
             horizon=problem.horizon,
             now=self.plan.now or 0,
+            most_nodes=len(nodes) + int((2 * uses.array()["length"] + 2).sum()),
+            waits=any(key in self.columns for key in keys),
+            foreseen=self._futures.are_stated,
+            whole_periods=whole_periods,
         )
 
     def _after(self, job: Job) -> list[tuple[Key, Link]]:
@@ -145,6 +144,7 @@ class Scripter:
                     amounts=self._store(amounts),
                     length=len(amounts),
                     draw=self.columns.get((*key, name), -1),
+                    factor=self.columns.get((key[0], ALL_TASKS, name), -1),
                     deviation=task.uses_deviation.get(name, 0.0),
                     lasting=False,
                 )
@@ -159,7 +159,7 @@ class Scripter:
                 draw=self.columns.get(key, -1),
                 by_end=self._store(task.benefit_by_end),
                 benefit=task.benefit,
-                deviation=task.duration_deviation,
+                deviation=1.0 if self._futures.are_stated else task.duration_deviation,
                 before_to=len(links),
                 use_to=use_to,
                 return_to=len(uses),
@@ -174,7 +174,13 @@ class Scripter:
             supply, amounts = self.supplies.index(name), amount if isinstance(amount, tuple) else (amount,)
             lasting = supply >= len(self.problem.resources) or amounts is not amount
             uses.add(
-                supply=supply, amounts=self._store(amounts), length=len(amounts), draw=-1, deviation=0, lasting=lasting
+                supply=supply,
+                amounts=self._store(amounts),
+                length=len(amounts),
+                draw=-1,
+                factor=-1,
+                deviation=0,
+                lasting=lasting,
             )
 
     def _joints(self, uses: Table) -> Table:
@@ -195,20 +201,28 @@ class Scripter:
                 by_start=self._store(project.benefit_by_start),
                 by_end=self._store(project.benefit_by_end),
                 benefit=project.benefit,
-                deviation=project.benefit_deviation,
+                deviation=1.0 if self._futures.are_stated else project.benefit_deviation,
                 **_due(project),
             )
         return projects
 
-    def _limits(self, span: int) -> np.ndarray:
-        problem, times = self.problem, np.arange(span)
-        rows = [
-            np.where(times < (self.plan.now or 0), HUGE, entries(each.capacity, times)) for each in problem.resources
-        ]
-        for budget in problem.budgets:
-            limits = entries(tuple(budget_limits(budget, problem.horizon)), times)
-            rows.append(np.where(times < (span if budget.until is None else budget.until), limits, HUGE))
-        return np.array(rows).reshape(len(rows), span)
+    def _timelines(self) -> tuple[Array, Array]:
+        """A node wherever the problem's limit changes, or a scenario's."""
+        problem, periods = self.problem, np.arange(self.problem.horizon)
+        edges = {each.name: (self.plan.now or 0, HUGE) for each in problem.resources}
+        edges |= {each.name: (0, HUGE if each.until is None else each.until) for each in problem.budgets}
+        lists = []
+        for name, stated in stated_limits(problem).items():
+            limits, (first, stop) = limit_table(problem, name, [stated])[0].take(periods, mode="clip"), edges[name]
+            changes = [periods[1:][np.diff(limits) != 0], self._futures.changes_of(name)]
+            times = np.unique(np.concatenate([[0, problem.horizon, first, stop, HUGE], *changes]))
+            nodes = np.zeros(len(times), NODE)
+            nodes["time"], nodes["limit"] = times, limits[times.clip(max=periods[-1]).astype(np.int64)]
+            nodes["limit"][(times < first) | (times >= stop)] = HUGE
+            lists.append(nodes)
+        nodes = np.concatenate([np.zeros(0, NODE), *lists])
+        nodes["next"], nodes["previous"] = np.arange(len(nodes)) + 1, np.arange(len(nodes)) - 1
+        return nodes, np.flatnonzero(nodes["time"] == 0)
 
 
 def _due(earner: Project | Task) -> dict[str, float]:

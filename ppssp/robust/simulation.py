@@ -1,4 +1,4 @@
-"""Plays a plan through scenarios. docs/robustness.md states the rules."""
+"""Plays a plan through scenarios, in continuous time. docs/stress.md states the rules."""
 
 import math
 from typing import Any, NamedTuple
@@ -7,7 +7,8 @@ import numpy as np
 
 from ppssp.instances.tolerance import ROUNDING, STATED
 from ppssp.kernels.arrays import INT, REAL, Array, record
-from ppssp.kernels.jit.decorators import inline, inner, kernel
+from ppssp.kernels.jit.decorators import HUGE, inline, inner, kernel
+from ppssp.robust.timelines import INSTANT, NODE, Timelines, locate, split
 
 TASK = record(
     benefit=REAL,  # received at its end, before discounting
@@ -53,6 +54,7 @@ USE = record(
     amounts=INT,  # where they begin in `numbers`
     length=INT,  # how many there are
     draw=INT,  # its column among the random draws, or -1 if it is certain
+    factor=INT,  # the column of a factor on its amounts, or -1
     lasting=INT,  # for a return, whether each amount stays from its time on
 )
 JOINT = record(
@@ -74,100 +76,165 @@ class Script(NamedTuple):
     joints: Array
     numbers: Array
     growths: Array  # by supply, one more than its escalation
-    limits: Array  # by resource or budget and time; a budget's is cumulative, and huge after its `until`
+    nodes: Array  # the timelines of the resources and the budgets before anything has started
+    heads: Array  # by resource or budget, its first node
     orders: Array  # by material and time
     costs: Array  # by material, then order, unit and holding cost, then time; discounted
     lives: Array
-    discounts: Array
+    rate: float  # the logarithm of one more than the discount rate
     resources: int
     horizon: int
     now: int  # tasks planned before it have started
+    most_nodes: int
+    waits: bool  # whether a task can be delayed at all
+    foreseen: bool  # whether a task may also start where its actual use fits the scenario's own capacity
+    whole_periods: bool
 
 
 class Tally(NamedTuple):
-    values: Array  # by scenario
-    late: Array  # scenarios, by project
-    strained: Array  # scenarios with a broken link or too long a span, by project
-    failures: Array  # scenarios with an overrun or spoilage, by supply
-    overruns: Array  # scenarios, by resource or budget and time
-    troubled: Array  # one count: scenarios with any of these
+    """All but the last have a row for each scenario."""
+
+    values: Array
+    ends: Array  # by project
+    late: Array  # by project
+    strained: Array  # by project, whether it has a broken link or too long a span
+    excesses: Array  # by supply: a resource's summed over time, a budget's highest, a material's units that spoiled
+    overruns: Array  # by resource or budget and period, the weight of the overruns that begin less those that end
+
+
+class _Scratch(NamedTuple):
+    timelines: Timelines
+    times: Array  # by task, its start and its end
+    spans: Array  # by project
+    demands: Array  # by material and period
+    left: Array  # of each order
 
 
 @inline
-def _entry(script: Script, offset: int, length: int, index: int) -> float:
-    return script.numbers[offset + min(max(index, 0), length - 1)] if offset >= 0 else 0.0
+def _entry(script: Script, offset: int, index: float) -> float:
+    """Between two entries of a table, the line through them."""
+    if offset < 0:
+        return 0.0
+    index = min(max(index, 0.0), script.horizon - 1)
+    low, high = script.numbers[offset + math.floor(index)], script.numbers[offset + math.ceil(index)]
+    return float(low + (high - low) * (index - math.floor(index)))
 
 
 @inline
-def _due_cost(earner: Any, end: int) -> float:
-    return float(earner.late_cost * (end - earner.due) if end > earner.due else earner.early_cost * (earner.due - end))
+def _discounted(script: Script, amount: float, time: float) -> float:
+    return amount * math.exp(min(-time * script.rate, 600.0)) if amount and script.rate else amount
 
 
 @inline
-def _growth(script: Script, job: int, supply: int, start: int) -> float:
+def _at_end(script: Script, earner: Any, end: float) -> float:
+    """What a task or a project earns at this end, apart from its `benefit`."""
+    due_cost = earner.late_cost * (end - earner.due) if end > earner.due else earner.early_cost * (earner.due - end)
+    return float(_entry(script, earner.by_end, end - 1) - due_cost)
+
+
+@inline
+def _growth(script: Script, task: Any, supply: int, start: float) -> float:
     base = script.growths[supply]
-    return 1.0 if base == 1 else float(base ** float(start - script.tasks[job].release))
+    return 1.0 if base == 1 else float(base ** (start - task.release))
+
+
+@inline
+def _over(amount: float, limit: float, returned: float) -> bool:
+    return amount > limit + returned + ROUNDING * (limit + abs(returned))
 
 
 @inner
-def _give_back(script: Script, returned: Array, first: int, stop: int, time: int, sign: float) -> None:
-    """Add to the limits, or take from them, this range of the `uses` from this time on."""
+def _give_back(
+    script: Script, timelines: Timelines, first: int, stop: int, time: float, sign: float, due: bool
+) -> None:
+    """Add this range of the `uses` to the limits from this time on, or take it off. Money counts only once `due`."""
     for index in range(first, stop):
         use = script.uses[index]
         for k in range(use.length):
-            amounts = returned[use.supply, time + k :]
-            for t in range(len(amounts) if use.lasting else min(len(amounts), 1)):
-                amounts[t] += sign * script.numbers[use.amounts + k]
+            amount = sign * script.numbers[use.amounts + k]
+            if use.supply < script.resources:
+                end = timelines.nodes[split(timelines, use.supply, time + k + 1, True)].time
+                node = split(timelines, use.supply, time + k, True)
+                while timelines.nodes[node].time < (HUGE if use.lasting else end):
+                    timelines.nodes[node].returned += amount
+                    node = timelines.nodes[node].next
+            elif due:
+                timelines.nodes[split(timelines, use.supply, time + k, False)].returned += amount
 
 
 @inline
-def _passes(script: Script, returned: Array, supply: int, time: int, amount: float) -> bool:
-    limit = script.limits[supply, time]
-    return bool(amount > limit + returned[supply, time] + ROUNDING * (limit + abs(returned[supply, time])))
+def _next_hope(
+    script: Script, timelines: Timelines, row: Array, use: Any, growth: float, start: float, duration: float
+) -> float:
+    """`start` if the use fits there, and otherwise the next start that the conflict found does not rule out.
 
-
-@inner
-def _first_fit(script: Script, planned: Array, returned: Array, job: int, ready: int, duration: int) -> int:
-    """The first start at which the task's planned use fits beside those started before it.
-
-    Once past the horizon and everything else, waiting cannot help, so it starts there regardless.
+    Once past the horizon and everything else, waiting cannot help, so it fits there regardless.
     """
-    task, start, blocked = script.tasks[job], ready, True
-    while blocked:
-        blocked = False
-        for index in range(task.use_from, task.use_to):
-            use = script.uses[index]
-            growth = _growth(script, job, use.supply, start)
-            for k in range(duration if use.supply < script.resources else 0):
-                need, taken = script.numbers[use.amounts + min(k, use.length - 1)], planned[use.supply, start + k]
-                if need > 0 and _passes(script, returned, use.supply, start + k, need * growth + taken):
-                    blocked = blocked or taken > 0 or start + k < script.horizon
-        start += blocked
+    nodes, factor = timelines.nodes, row[use.factor] if use.factor >= 0 else 1.0
+    for k in range(min(use.length, math.ceil(duration))):
+        need = growth * script.numbers[use.amounts + k]
+        stop = start + (duration if k == use.length - 1 else min(k + 1, duration)) - INSTANT
+        node = nodes[locate(timelines, use.supply, start + k)]
+        while need > 0 and node.time < stop:
+            if (
+                _over(node.planned + need, node.limit, node.returned)
+                and (node.planned > 0 or node.time < script.horizon)
+                and (not script.foreseen or _over(node.actual + factor * need, node.room, node.returned))
+            ):
+                hope = nodes[node.next].time - k
+                return float(min(hope, math.floor(start) + 1) if script.growths[use.supply] < 1 else hope)
+            node = nodes[node.next]
     return start
 
 
 @inner
-def _run_task(script: Script, planned: Array, actual: Array, draws: Array, job: int, start: int, end: int) -> None:
+def _first_fit(script: Script, timelines: Timelines, row: Array, job: int, start: float, duration: float) -> float:
+    """The first start at which the task's planned use fits beside those started before it."""
     task = script.tasks[job]
-    for index in range(task.use_from, task.use_to):
-        use = script.uses[index]
-        growth = _growth(script, job, use.supply, start)
-        extra = growth * use.deviation * draws[use.draw] if use.draw >= 0 else 0.0
+    index, agreed = task.use_from, 0
+    while agreed < task.use_to - task.use_from:
+        use, hope = script.uses[index], start
         if use.supply < script.resources:
-            for k in range(end - start):
-                amount = growth * script.numbers[use.amounts + min(k, use.length - 1)]
-                planned[use.supply, start + k] += amount
-                actual[use.supply, start + k] += amount + extra
+            hope = _next_hope(script, timelines, row, use, _growth(script, task, use.supply, start), start, duration)
+        if hope > start:
+            start, agreed = hope, 0
         else:
-            actual[use.supply, start] += extra
-            for k in range(use.length):
-                actual[use.supply, start + k] += growth * script.numbers[use.amounts + k]
+            index, agreed = index + 1 if index + 1 < task.use_to else task.use_from, agreed + 1
+    return start
 
 
 @inner
-def _material_cost(script: Script, material: int, demand: Array, left: Array, last: int) -> tuple[float, bool]:
-    """The cost of the planned orders and of replacing what spoiled, and whether anything did."""
-    cost, stock, oldest, spoiled = 0.0, 0.0, 0, False
+def _run_task(script: Script, scratch: _Scratch, row: Array, job: int, start: float, duration: float) -> None:
+    task, timelines = script.tasks[job], scratch.timelines
+    for index in range(task.use_from, task.use_to):
+        use = script.uses[index]
+        growth, factor = _growth(script, task, use.supply, start), row[use.factor] if use.factor >= 0 else 1.0
+        extra = growth * use.deviation * row[use.draw] if use.draw >= 0 else 0.0
+        if use.supply >= len(script.heads):
+            period = min(int(start + INSTANT), scratch.demands.shape[1] - 1)
+            scratch.demands[use.supply - len(script.heads), period] += script.numbers[use.amounts]
+        elif use.supply >= script.resources:
+            for k in range(use.length):
+                amount = factor * growth * script.numbers[use.amounts + k] + extra * (k == 0)
+                timelines.nodes[split(timelines, use.supply, start + k, False)].actual += amount
+        else:
+            for k in range(min(use.length, math.ceil(duration))):
+                amount, age = (
+                    growth * script.numbers[use.amounts + k],
+                    duration if k == use.length - 1 else min(k + 1, duration),
+                )
+                node = split(timelines, use.supply, start + k, True)
+                stop = split(timelines, use.supply, start + age, True)
+                while node != stop:
+                    timelines.nodes[node].planned += amount
+                    timelines.nodes[node].actual += factor * amount + extra
+                    node = timelines.nodes[node].next
+
+
+@inner
+def _material_cost(script: Script, material: int, demand: Array, left: Array, last: int) -> tuple[float, float]:
+    """The cost of the planned orders and of replacing what spoiled, and how much did. It clears the demand."""
+    cost, stock, oldest, spoiled = 0.0, 0.0, 0, 0.0
     for t in range(last):
         bought = left[t] = script.orders[material, t]
         need, oldest = demand[t], max(oldest, t - script.lives[material] + 1)
@@ -176,34 +243,36 @@ def _material_cost(script: Script, material: int, demand: Array, left: Array, la
             left[oldest], need = left[oldest] - taken, need - taken
             oldest += left[oldest] <= 0
         if need > STATED * demand[t]:
-            bought, spoiled = bought + need, True
-        stock += bought - demand[t]
+            bought, spoiled = bought + need, spoiled + need
+        stock, demand[t] = stock + bought - demand[t], 0.0
         cost += (bought > 0) * script.costs[material, 0, t] + bought * script.costs[material, 1, t]
         cost += stock * script.costs[material, 2, t] if t < script.horizon else 0.0
     return cost, spoiled
 
 
 @inner
-def _count_overruns(script: Script, tally: Tally, actual: Array, returned: Array, last: int) -> bool:
-    any_overrun = False
-    for supply in range(len(script.limits)):
-        used, overrun = 0.0, False
-        for t in range(last):
-            used = actual[supply, t] + (used if supply >= script.resources else 0.0)
-            counts = supply >= script.resources or t < script.horizon or used > 0
-            if counts and _passes(script, returned, supply, t, used):
-                tally.overruns[supply, t] += 1
-                overrun = True
-        tally.failures[supply] += overrun
-        any_overrun = any_overrun or overrun
-    return any_overrun
+def _excess(script: Script, nodes: Array, supply: int, last: float, overruns: Array, weight: float) -> float:
+    """It also marks each period that has an overrun."""
+    node, is_budget = nodes[script.heads[supply]], supply >= script.resources
+    excess, used, returned, marked = 0.0, 0.0, 0.0, 0
+    while node.time < last:
+        used, returned = node.actual + used * is_budget, node.returned + returned * is_budget
+        end = min(nodes[node.next].time, last)
+        if _over(used, node.room, returned) and (is_budget or node.time < script.horizon or used > 0):
+            over = used - node.room - returned
+            excess = max(excess, over) if is_budget else excess + over * (end - node.time)
+            first, stop = max(int(node.time + INSTANT), marked), min(math.ceil(end - INSTANT), len(overruns) - 1)
+            if first < stop:
+                overruns[first], overruns[stop], marked = overruns[first] + weight, overruns[stop] - weight, stop
+        node = nodes[node.next]
+    return excess
 
 
 @inner
-def _ready(script: Script, times: Array, job: int, duration: int) -> int:
+def _ready(script: Script, times: Array, job: int, duration: float) -> float:
     """The first start that the plan and the links from the tasks before it allow."""
     task = script.tasks[job]
-    ready = task.start
+    ready = float(task.start)
     for index in range(task.before_from, task.before_to):
         link = script.links[index]
         if link.other < job:
@@ -212,88 +281,94 @@ def _ready(script: Script, times: Array, job: int, duration: int) -> int:
 
 
 @inner
-def _count_misses(script: Script, tally: Tally, times: Array, spans: Array, missed: Array) -> bool:
-    for project in range(len(missed)):
-        missed[project, 0], missed[project, 1] = 0, 0
+def _mark_misses(script: Script, scratch: _Scratch, late: Array, strained: Array) -> None:
+    times, spans = scratch.times, scratch.spans
     for job in range(len(times)):
         task = script.tasks[job]
-        missed[task.project, 0] |= times[job, 1] > task.deadline or times[job, 0] > task.latest_start
+        late[task.project] |= times[job, 1] - INSTANT > task.deadline or times[job, 0] - INSTANT > task.latest_start
         for index in range(task.before_from, task.before_to):
             link = script.links[index]
             lag = times[job, link.to_end] - times[link.other, link.from_end]
-            missed[task.project, 1] |= lag < link.lag or lag > link.max_lag
-    any_miss = False
+            strained[task.project] |= lag + INSTANT < link.lag or lag - INSTANT > link.max_lag
     for project in range(len(spans)):
-        strained = missed[project, 1] > 0 or spans[project, 1] - spans[project, 0] > script.projects[project].max_span
-        tally.late[project] += missed[project, 0]
-        tally.strained[project] += strained
-        any_miss = any_miss or strained or missed[project, 0] > 0
-    return any_miss
+        strained[project] |= spans[project, 1] - spans[project, 0] - INSTANT > script.projects[project].max_span
 
 
 @inner
-def _joint_value(script: Script, spans: Array, returned: Array) -> float:
-    """Of the interactions, whose savings it also gives back."""
-    value = 0.0
+def _play_tasks(script: Script, scratch: _Scratch, row: Array) -> tuple[float, float]:
+    """What the tasks earn, and a time by which all is over."""
+    timelines, times, spans, value, last = scratch.timelines, scratch.times, scratch.spans, 0.0, script.horizon + 1.0
+    for project in range(len(spans)):
+        spans[project, 0], spans[project, 1] = HUGE, 0.0
+    # Capacity that a task builds is counted on at its planned time, until that task has been played.
+    for task in script.tasks:
+        if task.return_to > task.use_to:
+            _give_back(script, timelines, task.use_to, task.return_to, float(task.start + task.duration), 1.0, False)
+    for job in range(len(times)):
+        task = script.tasks[job]
+        start, change = float(task.start), task.deviation * row[task.draw] if task.draw >= 0 else 0.0
+        duration = max(task.duration + (math.ceil(change - INSTANT) if script.whole_periods else change), 0.0)
+        if task.return_to > task.use_to:
+            _give_back(script, timelines, task.use_to, task.return_to, float(task.start + task.duration), -1.0, False)
+        if start >= script.now:
+            start = _ready(script, times, job, duration)
+            start = _first_fit(script, timelines, row, job, start, duration) if script.waits else start
+        end = start + duration
+        times[job, 0], times[job, 1] = start, end
+        _run_task(script, scratch, row, job, start, duration)
+        if task.return_to > task.use_to:
+            _give_back(script, timelines, task.use_to, task.return_to, end, 1.0, True)
+        value += _discounted(script, task.benefit, end) + _at_end(script, task, end)
+        spans[task.project, 0], spans[task.project, 1] = (
+            min(spans[task.project, 0], start),
+            max(spans[task.project, 1], end),
+        )
+        last = max(last, start + max(duration, task.duration) + 1)
+    return value, last
+
+
+@inner
+def _project_values(script: Script, scratch: _Scratch, row: Array, ends: Array) -> float:
+    """With those of the interactions, whose savings it also gives back."""
+    spans, value = scratch.spans, 0.0
     for joint in script.joints:
-        start = end = 0
+        start = end = 0.0
         for project in script.numbers[joint.member_from : joint.member_to]:
             start, end = max(start, spans[int(project), 0]), max(end, spans[int(project), 1])
-        value += joint.benefit * script.discounts[end]
-        _give_back(script, returned, joint.save_from, joint.save_to, start, 1.0)
+        value += _discounted(script, joint.benefit, end)
+        _give_back(script, scratch.timelines, joint.save_from, joint.save_to, start, 1.0, True)
+    for project in range(len(spans)):
+        record, ends[project] = script.projects[project], spans[project, 1]
+        benefit = record.benefit + (record.deviation * row[record.draw] if record.draw >= 0 else 0.0)
+        value += _discounted(script, benefit, ends[project]) + _at_end(script, record, ends[project])
+        value += _entry(script, record.by_start, spans[project, 0])
     return value
 
 
 @kernel
-def simulate(script: Script, tally: Tally, draws: Array, first: int) -> None:
-    """Play one scenario for each row of `draws`, whose entries lie in -1..1, as scenarios `first` onwards."""
-    span, horizon = len(script.discounts), script.horizon
-    planned, actual = np.zeros((script.resources, span)), np.zeros((len(tally.failures), span))
-    times, left = np.zeros((len(script.tasks), 2), np.int64), np.zeros(span)  # each task's start and end
-    spans, missed = np.zeros((len(script.projects), 2), np.int64), np.zeros((len(script.projects), 2), np.int64)
-    # A return is counted on at its planned time, until its task has been played.
-    expected, gives_back = np.zeros(script.limits.shape), len(script.joints) > 0
-    for task in script.tasks:
-        _give_back(script, expected, task.use_to, task.return_to, task.start + task.duration, 1.0)
-        gives_back = gives_back or task.return_to > task.use_to
-    returned = expected.copy()
+def simulate(script: Script, tally: Tally, draws: Array, rooms: Array, weights: Array) -> None:
+    """Play one scenario for each row of `draws`. `rooms` has the first nodes' limits for each, or one row for all."""
+    limited, span = len(script.heads), script.orders.shape[1]
+    timelines = Timelines(np.zeros(script.most_nodes, NODE), np.zeros(limited + 1, np.int64))
+    times, spans = np.zeros((len(script.tasks), 2)), np.zeros((len(script.projects), 2))
+    scratch = _Scratch(timelines, times, spans, np.zeros(script.orders.shape), np.zeros(span))
     for scenario in range(len(draws)):
-        row, value, last = draws[scenario], 0.0, horizon + 1
-        for supply in range(len(returned) if gives_back else 0):
-            for t in range(span):
-                returned[supply, t] = expected[supply, t]
-        for project in range(len(spans)):
-            spans[project, 0], spans[project, 1] = span, 0
-        for job in range(len(times)):
-            task = script.tasks[job]
-            start, duration = task.start, task.duration
-            if task.draw >= 0:
-                duration = max(duration + math.ceil(task.deviation * row[task.draw] - 1e-9), 0)
-            _give_back(script, returned, task.use_to, task.return_to, task.start + task.duration, -1.0)
-            if start >= script.now:
-                start = _first_fit(script, planned, returned, job, _ready(script, times, job, duration), duration)
-            end = start + duration
-            times[job, 0], times[job, 1] = start, end
-            _run_task(script, planned, actual, row, job, start, end)
-            _give_back(script, returned, task.use_to, task.return_to, end, 1.0)
-            value -= _due_cost(task, end)
-            value += task.benefit * script.discounts[end] + _entry(script, task.by_end, horizon, end - 1)
-            spans[task.project, 0] = min(spans[task.project, 0], start)
-            spans[task.project, 1] = max(spans[task.project, 1], end)
-            last = max(last, start + max(duration, task.duration) + 1)
-        value += _joint_value(script, spans, returned)
-        troubled = _count_overruns(script, tally, actual, returned, last)
-        troubled = _count_misses(script, tally, times, spans, missed) or troubled
-        for project in range(len(spans)):
-            record, end = script.projects[project], spans[project, 1]
-            benefit = record.benefit + (record.deviation * row[record.draw] if record.draw >= 0 else 0.0)
-            value += benefit * script.discounts[end] + _entry(script, record.by_end, horizon, end - 1)
-            value += _entry(script, record.by_start, horizon, spans[project, 0]) - _due_cost(record, end)
+        for node in range(len(script.nodes)):
+            timelines.nodes[node] = script.nodes[node]
+            timelines.nodes[node].room = rooms[min(scenario, len(rooms) - 1), node]
+        for supply in range(limited):
+            timelines.cursors[supply] = script.heads[supply]
+        timelines.cursors[limited] = len(script.nodes)
+        value, last = _play_tasks(script, scratch, draws[scenario])
+        value += _project_values(script, scratch, draws[scenario], tally.ends[scenario])
+        _mark_misses(script, scratch, tally.late[scenario], tally.strained[scenario])
+        for supply in range(limited):
+            overruns = tally.overruns[supply]
+            tally.excesses[scenario, supply] = _excess(
+                script, timelines.nodes, supply, last, overruns, weights[scenario]
+            )
         for material in range(len(script.lives)):
-            cost, spoiled = _material_cost(script, material, actual[len(script.limits) + material], left, last)
-            tally.failures[len(script.limits) + material] += spoiled
-            value, troubled = value - cost, troubled or spoiled
-        tally.values[first + scenario] = value
-        tally.troubled[0] += troubled
-        actual[:, :last] = 0.0
-        planned[:, :last] = 0.0
+            periods = min(math.ceil(last), span)
+            cost, spoiled = _material_cost(script, material, scratch.demands[material], scratch.left, periods)
+            value, tally.excesses[scenario, limited + material] = value - cost, spoiled
+        tally.values[scenario] = value

@@ -1,189 +1,230 @@
 """A Monte Carlo stress test of any plan."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ppssp.instances.arguments import public
 from ppssp.instances.checker import check
-from ppssp.instances.display import Tabular
 from ppssp.instances.errors import InputError, require_choice, require_number
 from ppssp.instances.past import what_is_left
 from ppssp.instances.plan import Plan, Protection, plan_in
-from ppssp.instances.problem import Problem
+from ppssp.instances.problem import Problem, require_problem
 from ppssp.instances.redating import on_calendar_of
 from ppssp.instances.result import Result
+from ppssp.instances.scenarios import stated_limits, without_limits, without_scenarios
 from ppssp.instances.series import Floats
-from ppssp.robust import DISTRIBUTIONS, estimates
+from ppssp.kernels.arrays import Array
+from ppssp.kernels.jit.decorators import HUGE
+from ppssp.robust import estimates
 from ppssp.robust.estimates import Estimate
+from ppssp.robust.findings import Details, Stress as Stress, StressComparison
+from ppssp.robust.futures import Correlation, Draws, StatedScenarios
 from ppssp.robust.scripting import Scripter
-from ppssp.robust.simulation import Tally, simulate
-from ppssp.stopping import Event, stoppable
+from ppssp.robust.simulation import Script, Tally, simulate
+from ppssp.stopping import Event, current_stop, stoppable
 
 QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 MAX_SCENARIOS = 50_000_000
+OWN_SCENARIOS = "scenarios"  # as a distribution
 _DRAWS_PER_BATCH = 500_000
-_SAMPLERS: dict[str, Callable[[np.random.Generator, tuple[int, int]], Floats]] = {
-    "uniform": lambda rng, size: rng.uniform(-1, 1, size),
-    "triangular": lambda rng, size: rng.triangular(-1, 0, 1, size),
-    "normal": lambda rng, size: rng.normal(0, 1 / 3, size).clip(-1, 1),
-    "two-point": lambda rng, size: np.where(rng.random(size) < 0.5, -1.0, 1.0),
-    "adverse": lambda rng, size: rng.random(size),
-}
-
-
-@dataclass(frozen=True, repr=False)
-class Stress(Tabular):
-    """What became of a plan. Each estimate has a `value`, and a 95% interval from `low` to `high`.
-
-    Attributes:
-        scenarios: How many were played.
-        distribution: That of the deviations.
-        seed: The random seed.
-        nominal: The plan's value if nothing deviates.
-        mean: The mean value.
-        quantiles: The value at each of several levels.
-        tail: The share of the scenarios that the CVaR covers.
-        cvar: The mean of the worst `tail` of the values.
-        trouble: The chance of any missed deadline or lag, overrun or spoilage.
-        missed_deadline: That chance by project.
-        overrun: By resource and budget, the chance that it is passed at some time.
-        worst_period: The same, at the one time where it is likeliest.
-        spoilage: By material, the chance that a task finds none that is fresh.
-        values: The value in each scenario.
-        missed_lag: By project that has links or a `max_span`, the chance that one is missed.
-    """
-
-    scenarios: int
-    distribution: str
-    seed: int
-    nominal: float
-    mean: Estimate
-    quantiles: dict[float, Estimate]
-    tail: float
-    cvar: Estimate
-    trouble: Estimate
-    missed_deadline: dict[str, Estimate]
-    overrun: dict[str, Estimate]
-    worst_period: dict[str, Estimate]
-    spoilage: dict[str, Estimate]
-    values: Floats = field(repr=False, compare=False)
-    missed_lag: dict[str, Estimate] = field(default_factory=dict)
-
-    def records(self) -> list[dict[str, Any]]:
-        value = {"mean": self.mean, f"CVaR {self.tail:.0%}": self.cvar}
-        value |= {f"quantile {level:.0%}": each for level, each in self.quantiles.items()}
-        groups = {"value": value, "trouble": {"any": self.trouble}} | {name: getattr(self, name) for name in _CHANCES}
-        return [
-            {"measure": measure, "of": name, "estimate": each.value, "low": each.low, "high": each.high}
-            for measure, group in groups.items()
-            for name, each in group.items()
-        ]
-
-    def tables(self) -> dict[str, list[dict[str, Any]]]:
-        return {"stress": self.records()}
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format": "ppssp-stress/1",
-            **{key: getattr(self, key) for key in ("scenarios", "distribution", "seed", "nominal", "tail")},
-            **{key: getattr(self, key)._asdict() for key in ("mean", "cvar", "trouble")},
-            **{
-                key: {str(name): each._asdict() for name, each in getattr(self, key).items()}
-                for key in ("quantiles", *_CHANCES)
-            },
-        }
-
-
-_CHANCES = ("missed_deadline", "missed_lag", "overrun", "worst_period", "spoilage")
-
-
-def check_settings(scenarios: int, distribution: str, seed: int = 0, tail: float = 0.05) -> None:
-    require_number("scenarios", scenarios, 2, MAX_SCENARIOS, whole=True)
-    require_choice("distribution", distribution, DISTRIBUTIONS)
-    require_number("the seed", seed, 0, whole=True)
-    require_number("the tail", tail, 1e-6, 1)
+_MOST_DETAILS = 20_000_000  # scenarios times the projects and supplies, whose ends and overruns are kept
+Stressed = Plan | Result
 
 
 @public
 def stress(
     problem: Problem,
-    plan: Plan | Result,
+    plan: Stressed | Sequence[Stressed] | Mapping[str, Stressed],
     *,
     scenarios: int = 10_000,
-    distribution: str = "uniform",
+    distribution: Any = None,
+    correlation: Correlation = 0,
+    observed: Any = None,
+    overrun_cost: Mapping[str, float] | None = None,
+    whole_periods: bool = False,
     seed: int = 0,
     tail: float = 0.05,
     progress: Callable[[int], None] | None = None,
     stop: Event | None = None,
-) -> Stress:
+) -> Any:
     """Play a plan through random deviations. With one seed, all plans of a problem meet the same scenarios.
 
     Args:
-        problem: The problem, with its deviations.
-        plan: The plan, or a result that holds one.
-        scenarios: How many to play.
-        distribution: Of each deviation: `uniform`, `triangular`, `normal`, `two-point` or `adverse`.
+        problem: The problem, with its deviations or its scenarios.
+        plan: The plan, or a result that holds one. Several, in a list or by name, are compared in pairs.
+        scenarios: How many to draw.
+        distribution: Of each deviation: `uniform`, `triangular`, `normal`, `two-point`, `adverse`, `lognormal`, `pert`,
+            or any from SciPy. `scenarios` plays the problem's own, each once. The default is that if the problem has
+            any and nothing else is asked for, and otherwise `uniform`.
+        correlation: Between any two items, from 0 to 1. A dictionary gives it by `all`, `project` or a tag.
+        observed: Past outcomes as ratios to their estimates, by `benefit`, `duration`, `use` or a supply: a table's
+            path, a data frame or a dictionary of lists. Those kinds are drawn from them, and not from the deviations.
+        overrun_cost: By resource or budget, the price of each unit over its limit; for a resource, in each period.
+        whole_periods: Whether to round each duration up to whole periods.
         seed: The random seed.
         tail: The share of the worst scenarios whose mean is the CVaR.
         progress: Receives the number of scenarios played so far.
         stop: A `threading.Event`. Setting it, like Ctrl-C, returns what has been found so far.
 
     Returns:
-        The findings.
+        A `Stress`, or for several plans a `StressComparison`.
     """
-    check_settings(scenarios, distribution, seed, tail)
-    plan = on_calendar_of(problem, plan_in(plan, "stress"))
-    unprotected = Protection(duration_model="path") if plan.robust.by_path else Protection()
-    nominal = check(problem, plan.model_copy(update={"robust": unprotected}))
-    # A maximum lag, or a link to its end, may hold only while a protected task takes its longer time.
-    if nominal.value is None or not (nominal.ok or check(problem, plan).ok):
-        raise InputError(f"the plan breaks a rule even if nothing deviates: {nominal.broken[0]}")
-    problem, plan = what_is_left(problem, plan)
-    scripter = Scripter(problem, plan)
-    script, names, limited = scripter.script(), scripter.supplies, len(problem.resources) + len(problem.budgets)
-    late, strained = np.zeros((2, len(script.projects)), np.int64)
-    failures, troubled = np.zeros(len(names), np.int64), np.zeros(1, np.int64)
-    tally = Tally(np.zeros(scenarios), late, strained, failures, np.zeros(script.limits.shape, np.int64), troubled)
-    rng, signs = np.random.default_rng(seed), [-1.0 if len(key) == 1 else 1.0 for key in scripter.columns]
-    batch = max(2, _DRAWS_PER_BATCH // (len(signs) + len(script.tasks) + 1))
-    with stoppable(stop) as stopping:
-        for first in range(0, scenarios, batch):
-            # A positive draw is bad news for every kind of item, so a benefit's has its sign turned.
-            draws = _SAMPLERS[distribution](rng, (min(batch, scenarios - first), len(signs))) * np.array(signs)
-            simulate(script, tally, draws, first)
-            played = first + len(draws)
+    test = StressTest.of(
+        problem, scenarios, distribution, correlation, observed, overrun_cost, whole_periods, seed, tail
+    )
+    with stoppable(stop):
+        if not isinstance(plan, Sequence | Mapping) or isinstance(plan, str):
+            return test.play(plan, progress)
+        named = plan if isinstance(plan, Mapping) else {f"plan {k}": each for k, each in enumerate(plan, 1)}
+        if not named:
+            raise InputError("there is no plan to stress")
+        found: dict[str, Stress] = {}
+        for name, each in named.items():
+            before = sum(done.scenarios for done in found.values())
+            try:
+                found[str(name)] = test.play(each, progress and (lambda played, k=before: progress(k + played)))  # type: ignore[misc]
+            except InputError as error:
+                raise InputError(error.cause, error.place or str(name)) from None
+        return StressComparison(found)
+
+
+@dataclass(frozen=True)
+class StressTest:
+    """Checked settings, ready for any plan of the problem."""
+
+    problem: Problem
+    futures: Draws | StatedScenarios
+    scenarios: int
+    prices: dict[str, float]
+    whole_periods: bool
+    seed: int
+    tail: float
+
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        scenarios: int,
+        distribution: Any = None,
+        correlation: Correlation = 0,
+        observed: Any = None,
+        overrun_cost: Mapping[str, float] | None = None,
+        whole_periods: bool = False,
+        seed: int = 0,
+        tail: float = 0.05,
+    ) -> "StressTest":
+        require_number("scenarios", scenarios, 2, MAX_SCENARIOS, whole=True)
+        require_number("the seed", seed, 0, whole=True)
+        require_number("the tail", tail, 1e-6, 1)
+        if not isinstance(prices := overrun_cost or {}, Mapping):
+            raise InputError("should be a dictionary of prices by resource or budget", "the cost of overruns")
+        for name, price in prices.items():
+            require_choice("resource or budget", name, stated_limits(require_problem(problem)))
+            require_number(f"the cost of overrunning {name}", price, 0)
+        drawing, own = bool(correlation) or observed is not None, bool(require_problem(problem).scenarios)
+        if distribution is None:
+            distribution = OWN_SCENARIOS if own and not drawing else "uniform"
+        if not isinstance(distribution, str) or distribution != OWN_SCENARIOS:
+            draws = Draws(problem, distribution, correlation, observed)
+            return cls(problem, draws, scenarios, dict(prices), bool(whole_periods), seed, tail)
+        if drawing or not own:
+            raise InputError(
+                "the problem's own scenarios take no correlation and no observations"
+                if own
+                else "the problem has no scenarios"
+            )
+        return cls(problem, StatedScenarios(problem), len(problem.scenarios), dict(prices), False, seed, tail)
+
+    def play(self, given: Stressed, progress: Callable[[int], None] | None = None) -> Stress:
+        plan = on_calendar_of(self.problem, plan_in(given, "stress"))
+        nominal = self._nominal_value(plan)
+        scripter = Scripter(*what_is_left(self.futures.problem, plan), self.futures)
+        script, projects, supplies = scripter.script(self.whole_periods), scripter.selected, scripter.supplies
+        limited, prices = len(script.heads), np.array([self.prices.get(name, 0.0) for name in supplies])
+        detailed = self.scenarios * (len(projects) + len(supplies)) <= _MOST_DETAILS
+        overruns = np.zeros((limited, script.orders.shape[1] + 1))
+        late, strained, failures = np.zeros(len(projects)), np.zeros(len(projects)), np.zeros(len(supplies))
+        kept: list[tuple[Array, ...]] = []
+        played = 0
+        for draws, rooms, weights in self._batches(script):
+            flags = np.zeros((2, len(draws), len(projects)), np.bool_)
+            ends, excesses = np.zeros(flags.shape[1:]), np.zeros((len(draws), len(supplies)))
+            tally = Tally(np.zeros(len(draws)), ends, flags[0], flags[1], excesses, overruns)
+            simulate(script, tally, draws, rooms, weights)
+            for counts, hits in ((late, tally.late), (strained, tally.strained), (failures, excesses > 0)):
+                counts[:] += np.einsum("s,sk->k", weights, hits)
+            troubled = np.array(flags.any(axis=(0, 2)) | excesses.any(axis=1), np.float64)
+            costs = (excesses * prices).sum(axis=1)
+            details = (each[: len(each) * detailed].copy() for each in (ends, excesses))
+            kept.append((tally.values - costs, troubled, costs, *details))
+            played += len(draws)
             if progress:
                 progress(played)
-            if stopping.requested:
-                break
-    scenarios, values = played, tally.values[:played]
+        values, troubled, costs, ends, excesses = (np.concatenate(each) for each in zip(*kept, strict=True))
+        stated = self.futures if isinstance(self.futures, StatedScenarios) else None
+        chances, names = stated.tables.probabilities if stated else None, [project.name for project in projects]
 
-    def chances(labels: list[str], hits: Any) -> dict[str, Estimate]:
-        return {label: estimates.chance(count, scenarios) for label, count in zip(labels, hits, strict=True)}
+        def by_name(labels: Sequence[str], hits: Floats) -> dict[str, Estimate]:
+            pairs = zip(labels, hits.tolist(), strict=True)
+            return {label: estimates.chance(count, played, exact=bool(stated)) for label, count in pairs}
 
-    tied = {
-        project.name: count
-        for project, count in zip(scripter.selected, strained, strict=True)
-        if project.max_span is not None or any(task.links for task in project.tasks)
-    }
-    ordered = np.sort(values)
-    return Stress(
-        scenarios=scenarios,
-        distribution=distribution,
-        seed=seed,
-        nominal=nominal.value,
-        mean=estimates.mean(ordered),
-        quantiles={level: estimates.quantile(ordered, level) for level in QUANTILES},
-        tail=tail,
-        cvar=estimates.tail_mean(ordered, tail),
-        trouble=estimates.chance(troubled[0], scenarios),
-        missed_deadline=chances([project.name for project in scripter.selected], late),
-        overrun=chances(names[:limited], failures[:limited]),
-        worst_period=chances(names[:limited], tally.overruns.max(axis=1)),
-        spoilage=chances(names[limited:], failures[limited:]),
-        values=values,
-        missed_lag=chances(list(tied), tied.values()),
-    )
+        tied = {each.name for each in projects if each.max_span is not None or any(t.links for t in each.tasks)}
+        return Stress(
+            scenarios=played,
+            distribution=self.futures.name if isinstance(self.futures, Draws) else OWN_SCENARIOS,
+            seed=self.seed,
+            nominal=nominal,
+            mean=estimates.mean(values, chances),
+            quantiles={level: estimates.quantile(values, level, chances) for level in QUANTILES},
+            tail=self.tail,
+            cvar=estimates.mean(estimates.tail_terms(values, self.tail, chances), chances),
+            trouble=estimates.chance(
+                float(troubled.sum() if chances is None else troubled @ chances), played, bool(stated)
+            ),
+            missed_deadline=by_name(names, late),
+            overrun=by_name(supplies[:limited], failures[:limited]),
+            worst_period=by_name(supplies[:limited], overruns.cumsum(axis=1).max(axis=1)),
+            spoilage=by_name(supplies[limited:], failures[limited:]),
+            values=values,
+            missed_lag={name: each for name, each in by_name(names, strained).items() if name in tied},
+            correlation=self.futures.correlation if isinstance(self.futures, Draws) else {},
+            whole_periods=self.whole_periods,
+            overrun_cost=estimates.mean(costs, chances) if self.prices else None,
+            details=Details(
+                troubled,
+                costs,
+                dict(zip(names, ends.T, strict=True)) if detailed else {},
+                dict(zip(supplies, excesses.T, strict=True)) if detailed else {},
+                tuple(each.name for each in self.problem.scenarios if stated),
+                chances,
+            ),
+        )
+
+    def _nominal_value(self, plan: Plan) -> float:
+        problem = without_scenarios(self.problem)
+        unprotected = Protection(duration_model="path") if plan.robust.by_path else Protection()
+        nominal = check(problem, plan.model_copy(update={"robust": unprotected}))
+        # A maximum lag, or a link to its end, may hold only while a protected task takes its longer time.
+        holds = nominal.ok or check(problem, plan).ok
+        # A plan that was made for scenarios need not keep the limits that they replace.
+        if nominal.value is None or not (holds or (plan.risk and check(without_limits(problem), plan).ok)):
+            raise InputError(f"the plan breaks a rule even if nothing deviates: {nominal.broken[0]}")
+        return nominal.value
+
+    def _batches(self, script: Script) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """The draws, the limits and the weights. A stop ends the draws, but not a problem's own scenarios."""
+        futures, rng, stop = self.futures, np.random.default_rng(self.seed), current_stop()
+        times, limits = script.nodes["time"], np.ascontiguousarray(script.nodes["limit"])
+        size = max(2, _DRAWS_PER_BATCH // (len(futures.columns) + len(script.tasks) + len(limits) + 1))
+        for first in range(0, self.scenarios, size):
+            if isinstance(futures, StatedScenarios):
+                among = slice(first, first + size)
+                rooms = futures.rooms(among, times, limits, script.heads, HUGE)
+                yield futures.rows(among), rooms, futures.tables.probabilities[among]
+            else:
+                yield futures.draw(rng, count := min(size, self.scenarios - first)), limits[None], np.ones(count)
+                if stop.requested:
+                    return

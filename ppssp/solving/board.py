@@ -12,7 +12,7 @@ from ppssp.heuristics.tidying import tidied
 from ppssp.instances.checker import Verdict, check
 from ppssp.instances.features import Feature
 from ppssp.instances.plan import Plan, Protection
-from ppssp.instances.problem import Problem
+from ppssp.instances.problem import Problem, risk_of
 from ppssp.instances.result import Improvement, Status
 from ppssp.instances.series import Floats
 from ppssp.instances.tolerance import refutes
@@ -174,6 +174,8 @@ class Board:
 
     def offer(self, plan: Plan, source: str, solution: Floats | None = None) -> Verdict:
         plan = plan if plan.now is None else plan.model_copy(update={"now": None})  # a solve excuses no history
+        if plan.risk != (risk := risk_of(self.problem)):
+            plan = plan.model_copy(update={"risk": risk})
         if plan.sequence and not plan.robust.by_path:
             plan = plan.model_copy(update={"sequence": ()})
         return self.consider(plan, check(self.problem, plan), source, solution)

@@ -12,9 +12,9 @@ from ppssp.instances.arguments import public
 from ppssp.instances.checker import check
 from ppssp.instances.errors import InputError, require_choice, warn
 from ppssp.instances.features import Feature
-from ppssp.instances.parsing import parse_protection
+from ppssp.instances.parsing import parse_protection, parse_risk, under_risk
 from ppssp.instances.plan import Plan, Protection, plan_in
-from ppssp.instances.problem import Problem, require_problem
+from ppssp.instances.problem import Problem, require_problem, risk_of
 from ppssp.instances.redating import on_calendar_of
 from ppssp.instances.result import Result
 from ppssp.instances.series import Floats
@@ -82,6 +82,9 @@ def build_model(
     gamma_use: float = 0,
     gamma_duration: float = 0,
     duration_model: str = "task",
+    risk_aversion: float = 0,
+    tail: float = 0.05,
+    risk: float = 0,
 ) -> Any:
     """The problem as a Pyomo model, to extend and then give to `solve` or to any solver.
 
@@ -94,6 +97,9 @@ def build_model(
         gamma_use: How many tasks may use their `uses_deviation` more at any one time.
         gamma_duration: The protection against overruns.
         duration_model: `task`, `shared` or `path`.
+        risk_aversion: For a problem with scenarios, the weight of the CVaR in the objective.
+        tail: The share of the probability that the CVaR covers.
+        risk: The most probability of the scenarios in which the plan may break a rule.
 
     Returns:
         A `ConcreteModel`. Rows can be written with `selected`, `mode`, `order`, `start`, `end`, `has_started`,
@@ -103,7 +109,9 @@ def build_model(
         InputError: If the formulation does not cover the problem, or the model would not fit in memory.
     """
     protection = parse_protection(gamma_benefit, gamma_use, gamma_duration, duration_model)
-    return whole_model(problem, formulation, protection, extensible=True)
+    return whole_model(
+        under_risk(problem, parse_risk(risk_aversion, tail, risk)), formulation, protection, extensible=True
+    )
 
 
 @public
@@ -140,7 +148,8 @@ def load_plan(model: Any, plan: Plan | Result) -> None:
         InputError: If the plan breaks a row of ours that is active.
     """
     network, plan = original_of(model).formulation.network, plan_in(plan, "load")
-    plan = on_calendar_of(network.problem, plan).model_copy(update={"robust": network.protection, "now": None})
+    own = {"robust": network.protection, "risk": risk_of(network.problem), "now": None}
+    plan = on_calendar_of(network.problem, plan).model_copy(update=own)
     verdict, ours = check(network.problem, plan), Completion(read_model(model, ours_only=True))
     refused = verdict.value is None or (verdict.broken and not ours.changed.switched_off)
     if refused or (x := ours.decisions(plan)) is None or (solution := ours.completed(x, math.inf)) is None:

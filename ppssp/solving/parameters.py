@@ -36,6 +36,7 @@ class MilpParameters:
 
     nonzeros: tuple[int, int] = (1_000_000, 25_000)
     path_nonzeros: tuple[int, int] = (30_000, 500)  # that model's LP is weak
+    ranking_nonzeros: tuple[int, int] = (100_000, 5_000)
     least_for_neighbourhoods: int = 10_000  # nonzeros, below which the whole model does better
     neighbourhood_seconds: float = 1.5
     first_neighbourhood: int = 400  # integer columns
@@ -51,4 +52,20 @@ class ChangedModelParameters:
     most_side_entries: int = 3_000_000  # in the tables of the side rows; further rows are left to the repair
 
 
+@dataclass(frozen=True)
+class ScenarioParameters:
+    """Shares are of the time limit."""
+
+    least_seconds: tuple[float, float] = (0.05, 0.0015)  # for one scenario's solve: in any case, and for each task
+    most_for_proofs: int = 20_000  # nonzeros of one scenario's model, beyond which its solve is left to the search
+    sampled_share: float = 0.8  # for the solve on a sample itself
+    nominal_share: float = 0.07
+    information_share: float = 0.13
+    informed_scenarios: int = 40  # the most that are solved for the value of perfect information
+    bounding_share: float = 0.15  # for solving each scenario of a ranking on its own
+    nesting_shares: tuple[float, float] = (0.65, 0.15)  # for a first ranking: without the MILP, and before it
+    polishing_share: float = 0.25  # for each further pass
+
+
+SCENARIOS = ScenarioParameters()
 SCHEDULER, MILP, CHANGED = SchedulerParameters(), MilpParameters(), ChangedModelParameters()

@@ -20,8 +20,9 @@ _RESERVE = 2.0  # times the length of a check is kept free at the end
 class Incumbent:
     """Checking a large plan takes far longer than finding a better one, so only some reach the board."""
 
-    def __init__(self, board: Board) -> None:
-        self.board = board
+    def __init__(self, board: Board, on_trial: bool = False) -> None:
+        """Plans `on_trial` come from a problem with fewer rules, and count only if they happen to keep the others."""
+        self.board, self._on_trial = board, on_trial
         self.value = -math.inf
         self._pending: tuple[Callable[[], Plan | None], str] | None = None
         self._checking = self._next_check = 0.0  # how long the last check took, and when the next is due
@@ -48,7 +49,7 @@ class Incumbent:
             (make_plan, source), self._pending, began = self._pending, None, time.monotonic()
             plan = make_plan()
             assert plan
-            verdict = board.submit(plan, source)
+            verdict = board.offer(plan, source) if self._on_trial else board.submit(plan, source)
             self._checking = time.monotonic() - began
             self._next_check = began + self._checking / _CHECKING_SHARE
             self.value = verdict.value if verdict.ok and verdict.value is not None else -math.inf
@@ -65,12 +66,10 @@ class Pool(Incumbent):
         relaxed: bool = False,
         on_trial: bool = False,
     ) -> None:
-        """Plans `on_trial` come from a problem with fewer rules, and count only if they happen to keep the others."""
         from ppssp.kernels.packed import PackedProblem  # which needs numba
 
-        super().__init__(board)
+        super().__init__(board, on_trial)
         self.network, self.packed, self._relaxed = network, PackedProblem(network, side_rows), relaxed
-        self._on_trial = on_trial
         self.guide: Guide | None = None
         self.adviser, self._guide_bound = "", math.inf
         self._starts: Array | None = None

@@ -29,6 +29,8 @@ from ppssp.solving.workers.precedence_tree import PrecedenceTreeWorker
 from ppssp.solving.workers.published import Published
 from ppssp.solving.workers.quadratic import QuadraticKnapsack
 from ppssp.solving.workers.rolling import RollingHorizon
+from ppssp.solving.workers.scenario_annealing import ScenarioAnnealing
+from ppssp.solving.workers.scenario_bound import ScenarioBound
 from ppssp.solving.workers.selection_search import SelectionSearch
 from ppssp.solving.workers.threshold import ThresholdBound
 
@@ -56,6 +58,8 @@ PORTFOLIO = (
     Entry(GeneticSearch, 40, 100, in_search=True, per_thread=True),
     Entry(RollingHorizon, 2.5, 6, most_standing=24, in_search=True, per_thread=True),
     Entry(Annealing, 5, 2, in_search=True, per_thread=True),
+    Entry(ScenarioBound, 3, 3, in_search=True),
+    Entry(ScenarioAnnealing, 5, 5, in_search=True, per_thread=True),
     Entry(EnergeticBound, 0.5, 2),
     Entry(AStarWorker, 3, 3),
     Entry(PrecedenceTreeWorker, 1, 0.3),

@@ -14,13 +14,15 @@ from ppssp.bounds.makespan.workload import least_end
 from ppssp.bounds.path.critical import critical_bound
 from ppssp.bounds.simple import simple_bound
 from ppssp.instances.arguments import require_keywords
+from ppssp.instances.checker import check_scenarios
 from ppssp.instances.errors import MOST_ALIKE, some_of
 from ppssp.instances.features import refuse_beyond
 from ppssp.instances.lateness import lateness_notes
 from ppssp.instances.plan import Plan, Protection
-from ppssp.instances.problem import Problem, require_problem
+from ppssp.instances.problem import Problem, require_problem, risk_of
 from ppssp.instances.redating import on_calendar_of, with_calendar
-from ppssp.instances.result import Improvement, Result, Run, WorkerRecord
+from ppssp.instances.result import Improvement, Outcome, Result, Run, WorkerRecord
+from ppssp.instances.scenarios import tables_of
 from ppssp.instances.usage import with_users
 from ppssp.instances.variations import uncertain_items
 from ppssp.models.solvers import SOLVERS
@@ -29,6 +31,7 @@ from ppssp.presolve.network import Network
 from ppssp.presolve.obstacles import FORBIDDEN
 from ppssp.presolve.outline import Outline
 from ppssp.presolve.reductions import VALUE_RANGE
+from ppssp.presolve.scenarios import Equivalent
 from ppssp.presolve.structure import closing_project
 from ppssp.solving.board import Board
 from ppssp.solving.compiling.loading import LOADED, await_kernels, request_kernels
@@ -108,8 +111,8 @@ def run(board: Board, options: Options, start: Plan | None, entries: list[Entry]
     return result_of(board, options, teams[-1].facts | {"workers": records(teams)}, missed_search(teams[-1]))
 
 
-def simplification(board: Board, options: Options) -> Simplification | None:
-    """Of the problem, if it has idle rules. A paper's method, a user's and the MILP alone get the problem as stated."""
+def simplification(board: Board, options: Options) -> Simplification | Equivalent | None:
+    """Without idle rules or scenarios. A paper's method, a user's and the MILP alone get the problem as stated."""
     ours = (
         options.heuristic == "search"
         and options.formulation == "tight"
@@ -117,6 +120,8 @@ def simplification(board: Board, options: Options) -> Simplification | None:
     )
     if not ours or board.network.problem is not board.problem:
         return None
+    if board.problem.scenarios:
+        return Equivalent.of(board.problem, board.network.features)
     return simpler if (simpler := Simplification(board.network)).problem is not board.problem else None
 
 
@@ -292,13 +297,29 @@ def _no_real_plan(board: Board, options: Options) -> str:
 
 
 def result_of(board: Board, options: Options, facts: dict[str, Any], more_notes: list[str]) -> Result:
-    packages = ["numba"] * bool(options.heuristic) + ["pyomo", SOLVERS[options.solver].package] * options.uses_milp
     notes = [*board.notes, *more_notes, *(lateness_notes(board.problem, board.plan) if board.plan else ())]
     late = board.status in ("feasible", "unknown") and board.elapsed >= 0.9 * options.time_limit
     if late and not (board.plan and board.plan.projects):
         notes.append(_no_real_plan(board, options))
         board.announce(notes[-1])
-    record = Run(
+    return Result(
+        status=board.status,
+        objective=None if board.plan is None else board.sign * board.value + 0.0,
+        bound=board.sign * board.bound + 0.0 if math.isfinite(board.bound) else None,
+        plan=board.plan and with_calendar(board.problem, with_users(board.problem, board.plan)),
+        robust=board.network.protection,
+        breakdown=board.verdict.breakdown if board.verdict else None,
+        notes=tuple(notes),
+        run=run_record(options, facts, board.history),
+        risk=risk_of(board.problem),
+        outcomes=outcomes_in(board.problem, board.plan) if board.plan else (),
+        seconds=round(board.elapsed, 3),
+    )
+
+
+def run_record(options: Options, facts: dict[str, Any], history: Iterable[Improvement]) -> Run:
+    packages = ["numba"] * bool(options.heuristic) + ["pyomo", SOLVERS[options.solver].package] * options.uses_milp
+    return Run(
         method=options.method,
         formulation=options.formulation if options.uses_milp else None,
         solver=options.solver if options.uses_milp else None,
@@ -314,18 +335,19 @@ def result_of(board: Board, options: Options, facts: dict[str, Any], more_notes:
         only=options.only,
         without=options.without,
         **facts,
-        history=tuple(board.history),
+        history=tuple(history),
     )
-    return Result(
-        status=board.status,
-        objective=None if board.plan is None else board.sign * board.value + 0.0,
-        bound=board.sign * board.bound + 0.0 if math.isfinite(board.bound) else None,
-        plan=board.plan and with_calendar(board.problem, with_users(board.problem, board.plan)),
-        robust=board.network.protection,
-        breakdown=board.verdict.breakdown if board.verdict else None,
-        notes=tuple(notes),
-        run=record,
-        seconds=round(board.elapsed, 3),
+
+
+def outcomes_in(problem: Problem, plan: Plan) -> tuple[Outcome, ...]:
+    if not problem.scenarios or (found := check_scenarios(problem, plan, tables := tables_of(problem))[1]) is None:
+        return ()
+    rows = enumerate(zip(problem.scenarios, tables.probabilities.tolist(), found.values.tolist(), strict=True))
+    return tuple(
+        Outcome(
+            name=each.name, probability=chance, value=value, broken=tuple(n for n, f in found.faults.items() if f[k])
+        )
+        for k, (each, chance, value) in rows
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from ppssp.formats.files import FilePath
 from ppssp.instances.arguments import public
 from ppssp.instances.errors import InputError
-from ppssp.instances.parsing import parse_protection
+from ppssp.instances.parsing import parse_protection, parse_risk, under_risk
 from ppssp.instances.plan import Plan, plan_in
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Improvement, Result
@@ -14,6 +14,8 @@ from ppssp.instances.variations import with_choices
 from ppssp.solving.conflicts.search import ConflictSearch
 from ppssp.solving.running import prepare, run
 from ppssp.stopping import Event, stoppable
+
+_NO_PLAN_FOR_ALL = "no one plan holds in enough of the scenarios; a higher --risk lets it fail in more of them"
 
 
 @public
@@ -39,6 +41,13 @@ def solve(
     gamma_use: float = 0,
     gamma_duration: float = 0,
     duration_model: str = "task",
+    risk_aversion: float = 0,
+    tail: float = 0.05,
+    risk: float = 0,
+    scenarios: int = 0,
+    distribution: Any = None,
+    correlation: float | Mapping[str, float] = 0,
+    observed: Any = None,
     require: Iterable[str] = (),
     forbid: Iterable[str] = (),
     progress: Callable[[Improvement], None] | None = None,
@@ -72,6 +81,13 @@ def solve(
         gamma_duration: The protection against overruns, which `duration_model` gives its meaning.
         duration_model: `task` stretches each task, `shared` keeps one buffer on every `after`, and `path` lets any Γ
             tasks overrun.
+        risk_aversion: With scenarios, the objective is this share of the CVaR, and the rest of the mean.
+        tail: The CVaR is the mean of this worst share of the probability.
+        risk: The most probability of the scenarios in which the plan may break a rule.
+        scenarios: Draw so many from the deviations. The result's `sample` then has the plan's figures on fresh ones.
+        distribution: Of those draws, as for `stress`.
+        correlation: Likewise.
+        observed: Likewise.
         require: Projects that must be selected.
         forbid: Projects that must be left out.
         progress: Receives each improvement of the plan or the bound, from any thread.
@@ -96,20 +112,39 @@ def solve(
     settings |= {"warm_start": warm_start, "parameters": parameters, "only": only, "without": without}
     settings |= {"solver_options": solver_options, "solver_log": solver_log}
     start = None if start is None else plan_in(start, "start from")
+    attitude = parse_risk(risk_aversion, tail, risk)
+    if not scenarios and (distribution is not None or correlation or observed is not None):
+        raise InputError(
+            "a distribution, a correlation and observations apply only to drawn scenarios; give --scenarios N"
+        )
     if is_model(problem):
         from ppssp.solving.changed.running import solve_model
 
         if require or forbid:
             raise InputError("with a model, require or forbid a project by model.selected[name].fix(1) or .fix(0)")
+        if scenarios or attitude != parse_risk():
+            raise InputError(
+                "a model keeps the scenarios and the risk that it was built with; give them to build_model"
+            )
         with stoppable(stop):
             return solve_model(problem, protection, start, progress, notify, **settings)
     if require or forbid:
         problem = with_choices(problem, require, forbid)
     with stoppable(stop):
-        board, options = prepare(problem, protection, progress, notify, **settings)
+        if scenarios:
+            from ppssp.robust.sampling import Sampler
+            from ppssp.solving.sampled import solve_sampled
+
+            if protection != parse_protection():
+                raise InputError("drawn scenarios take no gamma; use --risk-aversion and --risk")
+            sampler = Sampler(problem, distribution, correlation, observed, seed)
+            return solve_sampled(problem, sampler, scenarios, attitude, start, progress, notify, **settings)
+        board, options = prepare(under_risk(problem, attitude), protection, progress, notify, **settings)
         result = run(board, options, start)
         if result.status != "infeasible":
             return result
+        if problem.scenarios:
+            return result.model_copy(update={"notes": (*result.notes, _NO_PLAN_FOR_ALL)})
         conflict = ConflictSearch(problem, protection, options, board.unspent).find()
         return result.model_copy(update={"conflict": conflict, "seconds": round(board.elapsed, 3)})
 

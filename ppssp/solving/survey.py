@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from ppssp.instances.arguments import public
-from ppssp.instances.parsing import parse_protection
+from ppssp.instances.parsing import parse_protection, parse_risk, under_risk
 from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem
 from ppssp.solving.portfolio import NAMES, assemble, entries_of
@@ -23,13 +23,14 @@ def workers(problem: Problem, **keywords: Any) -> list[Applicability]:
 
     Args:
         problem: The problem.
-        **keywords: The gammas and the options of `solve`.
+        **keywords: The gammas, the risk and the options of `solve`.
 
     Returns:
         For each worker, its `name`, whether it `applies`, and `why`: what it does, or what keeps it out.
     """
     gammas = {key: keywords.pop(key) for key in Protection().keywords() if key in keywords}
-    board, options = prepare(problem, parse_protection(**gammas), **keywords)
+    risk = parse_risk(**{key: keywords.pop(key) for key in parse_risk().keywords() if key in keywords})
+    board, options = prepare(under_risk(problem, risk), parse_protection(**gammas), **keywords)
     if simpler := simplification(board, options):
         board = board.for_simpler(simpler.problem, simpler.offset)
     found = {name: Applicability(name, False, "the method, --only or --without leaves it out") for name in NAMES}

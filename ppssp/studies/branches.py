@@ -10,8 +10,8 @@ from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.solving.running import prepare
+from ppssp.solving.tasks import bound_of
 from ppssp.studies.clock import Clock
-from ppssp.studies.neighbours import bound_of
 
 
 @dataclass(eq=False)

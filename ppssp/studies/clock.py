@@ -2,7 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 from ppssp.instances.plan import Plan, Protection
 from ppssp.instances.result import Result
@@ -11,6 +13,7 @@ from ppssp.solving.options import Options
 from ppssp.solving.running import load_heuristic, loading_credit, run
 from ppssp.stopping import current_stop
 
+Item = TypeVar("Item")
 _SHORTEST = 0.05  # seconds; a shorter solve returns only what it was given
 _USED_UP = 0.7  # of a slice; the searches keep the rest free for handing in
 
@@ -64,3 +67,14 @@ class Clock:
         elif open_ended and self._first_plan == math.inf:
             self._least = 2 * seconds
         return open_ended
+
+
+def ends_first(ordered: Sequence[Item]) -> Iterator[Item]:
+    """The two ends, then ever finer midpoints, so that each has a neighbour on both sides, wherever time runs out."""
+    yield from dict.fromkeys([ordered[0], ordered[-1]])
+    spans = deque([(0, len(ordered) - 1)])
+    while spans:
+        first, last = spans.popleft()
+        if last - first > 1:
+            yield ordered[middle := (first + last) // 2]
+            spans += [(first, middle), (middle, last)]

@@ -87,8 +87,11 @@ def explain(problem: Problem, plan: Plan | Result, project: str, **keywords: Any
         raise InputError(f"the plan breaks a rule: {verdict.broken[0]}")
     if project in plan.projects:
         raise InputError(f"{project!r} is in the plan already; to see the plan without it, solve with --forbid")
+    if plan.risk and not problem.scenarios:
+        raise InputError("the plan was made for scenarios, which the problem does not have; give the same --scenarios")
     if plan.now is not None:
         forced: Result = replan(problem, plan, plan.now, require=[project], **keywords)
     else:
-        forced = solve(problem, require=[project], **plan.robust.keywords(), **keywords)
+        risk = plan.risk.keywords() if plan.risk else {}
+        forced = solve(problem, require=[project], **plan.robust.keywords() | risk, **keywords)
     return Explanation(project, plan, verdict.value, forced)

@@ -15,9 +15,10 @@ from ppssp.instances.display import Tabular
 from ppssp.instances.errors import InputError, require_choice
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.plan import Plan, Protection
-from ppssp.instances.problem import Problem
+from ppssp.instances.problem import Problem, require_problem
 from ppssp.instances.quotas import may_want_more
 from ppssp.instances.records import task_records
+from ppssp.instances.scenarios import refuse_scenarios
 from ppssp.instances.tolerance import exceeds
 from ppssp.presolve.network import Network
 from ppssp.presolve.ordering import tariffs
@@ -142,6 +143,7 @@ def front(
     Returns:
         The front.
     """
+    refuse_scenarios(require_problem(problem), "a front")
     require_choice("method for a front", method, FRONT_METHODS)
     if keywords.get("formulation", "tight") != "tight" or keywords.get("warm_start"):
         raise InputError("a front adds limits to the problem, so it needs the tight formulation and no warm start")

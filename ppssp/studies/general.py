@@ -8,6 +8,7 @@ from ppssp.instances.errors import InputError, require_choice
 from ppssp.instances.parsing import parse_protection
 from ppssp.instances.plan import Protection
 from ppssp.instances.problem import Problem, require_problem
+from ppssp.instances.scenarios import refuse_scenarios
 from ppssp.instances.variations import with_choices
 from ppssp.solving.options import GENERAL_METHODS, Options
 
@@ -30,7 +31,7 @@ def split_keywords(
     study: str, problem: Problem, keywords: Mapping[str, Any], protection: Protection
 ) -> tuple[Problem, Protection, dict[str, Any]]:
     """From keywords of `solve`: the problem with its what-ifs, the protection with their gammas, and the rest."""
-    require_problem(problem)
+    refuse_scenarios(require_problem(problem), study)
     given = {key: value for key, value in keywords.items() if value not in (None, {})}
     problem = with_choices(problem, given.pop("require", ()), given.pop("forbid", ()))
     gammas = {key: given.pop(key, value) for key, value in protection.keywords().items()}

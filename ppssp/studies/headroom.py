@@ -14,9 +14,9 @@ from ppssp.instances.series import Floats, entries
 from ppssp.instances.tolerance import STATED
 from ppssp.solving.options import Options
 from ppssp.solving.running import prepare
+from ppssp.solving.tasks import bound_of
 from ppssp.stopping import stoppable
 from ppssp.studies.clock import Clock
-from ppssp.studies.neighbours import bound_of
 from ppssp.studies.replanning.replan import replan
 
 _FEWEST_OFFERS = 4

@@ -34,10 +34,18 @@ def richest():
     )
 
 
+def with_scenarios():
+    problem = ppssp.generate("mixed", projects=4, seed=1)
+    name = problem.resources[0].name
+    problem = problem.model_copy(update={"quotas": (ppssp.Quota(name="cap", of=name, max=30),)})
+    drawn = ppssp.with_scenarios(ppssp.with_deviations(problem, benefit=0.3, use=0.3), 4)
+    return ppssp.build_model(drawn, risk_aversion=0.5, risk=0.25)
+
+
 def test_the_tight_model_has_just_the_documented_components():
     tight, _, offered = pages()
     hopeless = ppssp.build_model(ppssp.Problem(horizon=1, projects=[{"name": "A", "duration": 2}]))
-    assert components(richest(), hopeless).keys() == (tight | offered).keys() - {"tasks"}
+    assert components(richest(), with_scenarios(), hopeless).keys() == (tight | offered).keys() - {"tasks"}
 
 
 def test_the_path_model_has_just_the_documented_components(depot):
@@ -52,7 +60,7 @@ def test_the_indices_are_as_documented(depot, hull):
     by_path = ppssp.build_model(ppssp.Problem(**depot), gamma_duration=1, duration_model="path")
     plain = [ppssp.build_model(ppssp.Problem(**each)) for each in (depot, hull)]
     seen = set()
-    for model, page in [(by_path, path), *((each, tight | offered) for each in (*plain, richest()))]:
+    for model, page in [(by_path, path), *((each, tight | offered) for each in (*plain, richest(), with_scenarios()))]:
         for name, indices in page.items():
             if indices and "row" not in indices and len(each := model.component(name) or ()):
                 lengths = {len(key) if isinstance(key, tuple) else 1 for key in each}

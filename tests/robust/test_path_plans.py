@@ -12,6 +12,7 @@ import ppssp
 from ppssp.cli import main
 from ppssp.instances.path.antichains import heaviest_unordered
 from ppssp.instances.path.order import TaskOrder, in_step
+from ppssp.robust.futures import Draws
 from ppssp.robust.scripting import Scripter
 from ppssp.robust.simulation import Tally, simulate
 from tests.orders import best_over_orders, tiny_ordered
@@ -172,13 +173,16 @@ def test_no_run_with_at_most_gamma_overruns_misses_a_promised_end(seeded):
     for project in document["projects"]:
         for task in project["tasks"]:
             task["deadline"] = promised.get((project["name"], task["name"]))
-    scripter = Scripter(ppssp.Problem(**document), plan)
-    script, columns = scripter.script(), [k for key, k in scripter.columns.items() if len(key) == 2]
+    scripter = Scripter(late := ppssp.Problem(**document), plan, futures := Draws(late, "uniform", 0, None))
+    columns = [k for key, k in futures.columns.items() if key in promised]
     runs = [each for size in range(robust["duration"] + 1) for each in combinations(columns, size)]
-    draws = np.array([[k in late for k in range(len(scripter.columns))] for late in runs], np.float64)
-    counts = (np.zeros(shape, np.int64) for shape in (*[len(plan.projects)] * 2, 3, script.limits.shape, 1))
-    simulate(script, tally := Tally(np.zeros(len(runs)), *counts), draws, 0)
-    assert not tally.troubled[0]
+    draws = np.array([[k in each for k in range(len(futures.columns))] for each in runs], np.float64)
+    script, shape = scripter.script(whole_periods=True), (len(runs), len(plan.projects))
+    excesses, overruns = np.zeros((len(runs), len(script.heads))), np.zeros((len(script.heads), 2))
+    tally = Tally(np.zeros(len(runs)), np.zeros(shape), *np.zeros((2, *shape), np.bool_), excesses, overruns)
+    simulate(script, tally, draws, np.ascontiguousarray(script.nodes["limit"])[None], np.ones(len(runs)))
+    assert not tally.late.any()
+    assert not excesses.any()
 
 
 def test_stress_follows_the_order_and_not_the_dates(yard, yard_plan):

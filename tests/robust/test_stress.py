@@ -44,7 +44,10 @@ def test_matches_a_case_worked_out_by_hand():
     )
     order = ppssp.Order(material="resin", time=2, quantity=1)
     found = ppssp.stress(
-        problem, ppssp.Plan(projects={"A": {"work": 0}, "B": {"work": 2}}, orders=[order]), scenarios=RUNS
+        problem,
+        ppssp.Plan(projects={"A": {"work": 0}, "B": {"work": 2}}, orders=[order]),
+        scenarios=RUNS,
+        whole_periods=True,
     )
     assert found.nominal == 95
     assert near(found.missed_deadline["B"], 0.5)  # A takes 3 or 4

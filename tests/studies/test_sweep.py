@@ -1,10 +1,14 @@
 import json
 
+import numpy as np
 import pytest
 
 import ppssp
 from ppssp.cli import main
+from tests.check_plan import in_scenario
 from tests.enumeration import optimum
+from tests.interdependent import interdependent_problem
+from tests.ruled import ruled_problem
 from tests.tiny import tiny_problem
 
 GAMMAS = [0, 0.5, 1, 2]
@@ -59,3 +63,31 @@ def test_commands(depot, depot_plan, saved, capfd):
     assert main(["gamma", problem, "--deviation", "20%", "--gamma", "1", "--json"]) == 0
     assert json.loads(capfd.readouterr().out)["benefit"] == {"items": 3, "gamma": 1, "risk": 0.5}
     assert main(["sweep", problem]) == 2
+
+
+def test_each_scale_has_the_optimum_of_the_scaled_problem(seeded):
+    document = ruled_problem(seeded) if seeded % 2 else interdependent_problem(seeded)
+    limits = [
+        (each, key)
+        for kind, key in (("resources", "capacity"), ("budgets", "limit"))
+        for each in document.get(kind, [])
+    ]
+    if not limits:
+        document["budgets"] = [{"name": "spare", "limit": 1}]
+    name = "all" if seeded % 3 or not limits else limits[0][0]["name"]
+    found = ppssp.sweep(ppssp.Problem(**document), scale={name: [0.5, 1, 2]}, threads=1)
+    for level in found.levels:
+        scaled = {
+            each["name"]: (np.array(each[key]) * level.scale[name]).tolist()
+            for each, key in limits
+            if name in ("all", each["name"])
+        }
+        best = optimum(in_scenario(document, {"limits": scaled}))
+        assert level.result.objective == (best and pytest.approx(best["objective"], rel=2e-6, abs=1e-7))
+
+
+@pytest.mark.parametrize("workers", [None, pytest.param(2, marks=pytest.mark.slow)])
+def test_a_cut_names_what_drops_out(depot, workers):
+    found = ppssp.sweep(ppssp.Problem(**depot), scale={"cash": [0.6, 1]}, workers=workers)
+    assert [level.result.objective for level in found.levels] == [9, 16]
+    assert found.changes() == [{"drops": ["Depot"], "adds": ["Kiosk"]}, {"drops": [], "adds": []}]

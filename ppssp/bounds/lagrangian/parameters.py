@@ -22,6 +22,7 @@ class LagrangianParameters:
     hurried_patience: int = 4  # on problems whose every step is slow
     most_steps: int = 5_000
     opening_steps: int = 500  # before another method takes the multipliers over
+    weightings: int = 12  # of the scenarios, where their CVaR counts
     # The first multipliers are found by bisection, as a multiple of each supply's typical price.
     first_multiples: tuple[float, float] = (0.05, 10.0)
     bisections: int = 6

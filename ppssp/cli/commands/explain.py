@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 import ppssp
-from ppssp.cli import options
+from ppssp.cli import options, uncertainty
 from ppssp.cli.destinations import check_out
 from ppssp.cli.output import Exit, complainer, deliver, stdout_reserved
 
@@ -15,6 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("plan", metavar="PLAN", help="the plan file")
     parser.add_argument("project", metavar="PROJECT", help="a project that the plan leaves out")
     options.add_solving(parser)
+    uncertainty.add_scenarios(parser, "draw so many, as the solve did")
     options.add_output(parser, out="write the plan with the project forced in to this file")
     parser.set_defaults(report=None)
 
@@ -22,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Exit:
     from ppssp.report.terminal.studies import explanation_view
 
-    problem = options.read_problem(arguments)
+    problem = uncertainty.with_any(arguments, options.read_problem(arguments))
     plan = ppssp.read_plan(arguments.plan, problem)
     check_out(arguments, writes_plan=True)
     with stdout_reserved():

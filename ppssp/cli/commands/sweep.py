@@ -1,24 +1,29 @@
-"""Solve at several levels of protection, and show what it costs and which projects stay.
+"""Solve at several levels of protection, of the limits or of risk, and show what each costs and which projects stay.
 
-Give each gamma as a list (0,1,2) or a range (0:1:0.1). The time limit covers all the solves.
+Give the levels as a list (0,1,2) or a range (0:1:0.1). The time limit covers all the solves.
 """
 
 from argparse import ArgumentParser, Namespace
 
 import ppssp
-from ppssp.cli import options, values
+from ppssp.cli import options, uncertainty, values
 from ppssp.cli.destinations import check_out
 from ppssp.cli.output import Exit, complain, deliver, stdout_reserved
 from ppssp.instances.errors import InputError
 
-SUMMARY = "the price of robustness over a range of gammas"
+SUMMARY = "compare levels of protection, of the budgets or of risk"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_problem(parser)
     options.add_protection(parser, gamma=values.numbers)
     options.add_solving(parser)
-    options.add_scenarios(parser, default=0)
+    words = "multiply this resource's or budget's limit, or all, by each factor; may be repeated"
+    parser.add_argument("--scale", type=values.scales, action="append", metavar="NAME=F,F", help=words)
+    uncertainty.add_risk(parser, level=values.shares)
+    meaning = "stress each plan on so many; with a risk or an aversion, draw so many to solve on"
+    uncertainty.add_scenarios(parser, meaning, count=lambda text: 0 if text == "0" else values.count_or_file(text))
+    uncertainty.add_playing(parser)
     options.add_cluster(parser)
     options.add_output(parser, out="write the sweep to this file", report=True)
 
@@ -26,13 +31,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> Exit:
     from ppssp.report.terminal.studies import sweep_view
 
-    gammas = options.protection_keywords(arguments)
-    if not gammas.keys() - {"duration_model"}:
-        raise InputError("name the gammas to sweep, such as --gamma-benefit 0,1,2")
-    problem = options.read_problem(arguments)
+    levels = options.protection_keywords(arguments) | uncertainty.risk_keywords(arguments)
+    levels |= {"scale": uncertainty.by_name("--scale", arguments.scale)} if arguments.scale else {}
+    if not levels.keys() - {"duration_model", "tail"}:
+        raise InputError(
+            "name the gammas, scales or risks to sweep, such as --gamma-benefit 0,1,2 or --scale all=0.9,1"
+        )
+    problem, count = uncertainty.with_table(arguments, options.read_problem(arguments))
     check_out(arguments)
-    keywords = options.solving_keywords(arguments) | gammas
-    keywords |= {key: getattr(arguments, key) for key in ("scenarios", "distribution", "scheduler", "workers")}
+    keywords = options.solving_keywords(arguments) | levels | uncertainty.playing_keywords(arguments)
+    keywords |= {"scenarios": count, "scheduler": arguments.scheduler, "workers": arguments.workers}
     with stdout_reserved():
         sweep = ppssp.sweep(problem, notify=complain, **keywords)
     deliver(arguments, problem, sweep, lambda: sweep_view(sweep, options.row_limit(arguments)))

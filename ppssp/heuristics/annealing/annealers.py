@@ -128,6 +128,10 @@ class TimeAnnealer:
         self._stiffen(progress)
         self._steer_weights(progress)
         pool = self._pool(progress) if self.regime.focus else self._confined
+        self._anneal(pool, moves)
+
+    def _anneal(self, pool: Array, moves: int) -> None:
+        packed = self.packed
         by_time.anneal_times(packed.data, self.state, self.rng, self.controls, packed.prices, self.menu, pool, moves)
 
     def _pool(self, progress: float) -> Array:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ppssp.heuristics.annealing.annealers import COARSE, FINE, FINE_AGAIN, ListAnnealer, Ramp, TimeAnnealer
+from ppssp.heuristics.annealing.annealers import COARSE, FINE, FINE_AGAIN, ListAnnealer, Ramp, Regime, TimeAnnealer
 from ppssp.heuristics.annealing.placing import add_at
 from ppssp.heuristics.annealing.racing import Race
 from ppssp.heuristics.limits import Observer, SearchLimit
@@ -22,7 +22,7 @@ from ppssp.kernels.schedule import starts_of
 
 
 @dataclass
-class _Kind:
+class Kind:
     name: str
     cost: float  # of one move, against a move on the times
     results: list[float] = field(default_factory=list)
@@ -60,12 +60,12 @@ class AnnealingSearch:
             float(ANNEALING.first_round * self._jobs),
             float(ANNEALING.longest_run * self._jobs),
         )
-        self._kinds = [_Kind("times", 1.0)]
-        self._waiting = [_Kind("fine times", 1.0)] if crowd >= ANNEALING.fine_from else []
+        self._kinds = [Kind("times", 1.0)]
+        self._waiting = [Kind("fine times", 1.0)] if crowd >= ANNEALING.fine_from else []
         # With more tasks, the first round may be all there is time for, and too short to fill finely.
         if jobs <= ANNEALING.most_listed_tasks:
             self._kinds, self._waiting = self._waiting + self._kinds, []
-        self._race = _Kind("race", 2.0) if RACE.crowd[0] <= crowd <= RACE.crowd[1] and jobs <= RACE.most_tasks else None
+        self._race = Kind("race", 2.0) if RACE.crowd[0] <= crowd <= RACE.crowd[1] and jobs <= RACE.most_tasks else None
         if (
             len(packed.data.uses)
             and jobs <= ANNEALING.most_listed_tasks
@@ -73,9 +73,9 @@ class AnnealingSearch:
             and leads_one_way(network)
             and not any(row.limit < 0 for row in network.quotas)
         ):
-            self._kinds.append(_Kind("sorted list", 1 + jobs / 12))
+            self._kinds.append(Kind("sorted list", 1 + jobs / 12))
             if 1 < len(network.possible) < jobs:
-                self._kinds.append(_Kind("project list", 1 + jobs / 12))
+                self._kinds.append(Kind("project list", 1 + jobs / 12))
         forced = [job for each in network.possible if each.forced for job in each.jobs]
         self._forced_jobs = np.array([job.index for job in sorted(forced, key=lambda job: job.latest)], np.int64)
         self._optional = np.array([each.index for each in network.possible if not each.forced], np.int64)
@@ -152,10 +152,10 @@ class AnnealingSearch:
             yield from self._anneal(race, limit, share, warm=False, most=most)
             yield from self._anneal(race, limit, 0.2 * share, warm=True, most=most)
 
-    def _behind(self, kind: _Kind, leader: _Kind) -> float:
+    def _behind(self, kind: Kind, leader: Kind) -> float:
         return (leader.record - kind.record) / max(abs(leader.record), self.packed.stake)
 
-    def _share(self, kind: _Kind, leader: _Kind) -> float:
+    def _share(self, kind: Kind, leader: Kind) -> float:
         if len(kind.results) < 3 or kind is leader:
             return 1.0
         if kind.on_times and leader.on_times:
@@ -163,7 +163,7 @@ class AnnealingSearch:
         behind = self._behind(kind, leader)
         return 0.5 if behind < 0.003 else 0.2 if behind < 0.02 else 0.04
 
-    def _anneal(self, kind: _Kind, limit: SearchLimit, share: float, warm: bool, most: float = 0.0) -> Iterator[None]:
+    def _anneal(self, kind: Kind, limit: SearchLimit, share: float, warm: bool, most: float = 0.0) -> Iterator[None]:
         if limit.spent:
             return
         best, self._reached = self.observer.best_starts(), -HUGE
@@ -186,7 +186,7 @@ class AnnealingSearch:
             kind.results.append(self._reached)
             self.value = max(self.value, self._reached) if starts is not best and self._reached > -HUGE else self.value
 
-    def _annealer(self, kind: _Kind, starts: Array, warm: bool) -> TimeAnnealer | ListAnnealer | Race:
+    def _annealer(self, kind: Kind, starts: Array, warm: bool) -> TimeAnnealer | ListAnnealer | Race:
         prices = self.guide.prices if self.guide else self.packed.prices
         if kind.name == "race":
             fresh = partial(self._starting_point, kind, None, warm=False)
@@ -207,9 +207,12 @@ class AnnealingSearch:
         cooling = Ramp(Ramp(*temperatures).at(self.rng.random()), last)
         if not kind.on_times:
             return ListAnnealer(self.packed, self.state, self.rng, starts, cooling, kind.name == "project list")
+        return self._time_annealer(starts, cooling, prices, regime)
+
+    def _time_annealer(self, starts: Array, cooling: Ramp, prices: Array, regime: Regime) -> TimeAnnealer:
         return TimeAnnealer(self.packed, self.state, self.rng, starts, cooling, prices, regime)
 
-    def _starting_point(self, kind: _Kind, best: Array | None, warm: bool) -> Array | None:
+    def _starting_point(self, kind: Kind, best: Array | None, warm: bool) -> Array | None:
         """Starts that keep every precedence. The list annealer's must also overload nothing."""
         least = self._buffers[0] if best is None else self.packed.buffer_of(best)
         if warm and best is not None:

@@ -192,7 +192,7 @@ def _reselect(
 
 
 @inner
-def _move(data: Data, state: State, rng: Generator, pool: Array, kind: int, temperature: float) -> bool:
+def make_move(data: Data, state: State, rng: Generator, pool: Array, kind: int, temperature: float) -> bool:
     if kind == SLIDE:
         return slide(data, state, rng)
     project = -1 if kind == ADD else _pooled_project(data, state, rng, pool, 1)
@@ -220,7 +220,7 @@ def _move(data: Data, state: State, rng: Generator, pool: Array, kind: int, temp
 
 
 @inner
-def _adapt_weights(state: State, prices: Array, controls: Array) -> None:
+def adapt_weights(state: State, prices: Array, controls: Array) -> None:
     control, penalty, feasible = controls[0], 0.0, True
     for cell in range(len(state.slack)):
         feasible = feasible and state.slack[cell] >= 0
@@ -243,9 +243,9 @@ def anneal_times(
     for move in range(moves):
         control.clock += 1
         if control.clock >= control.period:
-            _adapt_weights(state, prices, controls)
+            adapt_weights(state, prices, controls)
         threshold = value - totals.penalty + control.temperature * math.log(1.0 - rng.random())
-        if _move(data, state, rng, pool, menu[below(rng, len(menu))], control.temperature):
+        if make_move(data, state, rng, pool, menu[below(rng, len(menu))], control.temperature):
             proposed = evaluate(data, state)
             if move >= next_kept and proposed > totals.best:
                 keep_if_best(state, proposed)

@@ -6,15 +6,17 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ppssp.instances.plan import Plan
+from ppssp.instances.scenarios import tables_of
 from ppssp.instances.series import Floats
 from ppssp.instances.stock import has_stock, restocked
-from ppssp.models.blocks import Terms
+from ppssp.models.blocks import Blocks, Terms
 from ppssp.models.formulation import Expression, Formulation, Indicators
 from ppssp.models.tight.benefits import add_benefits
 from ppssp.models.tight.events import Pulse
 from ppssp.models.tight.interactions import add_interactions
 from ppssp.models.tight.materials import add_materials
 from ppssp.models.tight.precedence import add_lags, add_precedence, add_project_precedence
+from ppssp.models.tight.scenarios import add_scenarios
 from ppssp.models.tight.selection import add_selection
 from ppssp.models.tight.supplies import add_budgets, add_capacities, add_quotas, load_of
 from ppssp.models.tight.timing import Timing
@@ -24,8 +26,8 @@ from ppssp.presolve.ordering import orders_at, tariffs
 
 
 class Tight(Formulation):
-    def __init__(self, network: Network) -> None:
-        super().__init__(network)
+    def __init__(self, network: Network, shared: Blocks | None = None) -> None:
+        super().__init__(network, shared)
         model = self.model
         self.tariffs = tariffs(network)
         add_selection(model, network)
@@ -33,9 +35,13 @@ class Tight(Formulation):
         add_precedence(model, timing)
         add_project_precedence(model, timing)
         add_lags(model, timing)
-        add_capacities(model, timing)
-        add_budgets(model, timing, add_interactions(model, timing))
-        add_quotas(model, network, timing.chosen)
+        tables = tables_of(network.problem) if network.problem.scenarios else None
+        varying, scaled = (tables.limits, tables.factors) if tables else ({}, {})
+        add_capacities(model, timing, but=varying)
+        add_budgets(model, timing, savings := add_interactions(model, timing), but=varying)
+        add_quotas(model, network, timing.chosen, but=scaled)
+        if tables:
+            add_scenarios(model, timing, tables, savings)
         cost = add_materials(model, timing, self.tariffs)
         for candidate in network.possible:
             add_benefits(timing, candidate)

@@ -110,6 +110,7 @@ class Timing:
         event = self.step(self.model.project_ended_by, candidate, candidate.end_window)
         # Unless a later end can pay, the objective itself pulls the end down to the last task's.
         at_risk = self.network.protection.benefit and candidate.project.benefit_deviation
+        at_risk = at_risk or bool(self.network.problem.scenarios)
         lateness_can_pay = at_risk or (np.diff(self.network.end_values(candidate)) > 0).any()
         lateness_can_pay = lateness_can_pay or candidate.index in self._gain_by_waiting
         times = event.window[:-1]

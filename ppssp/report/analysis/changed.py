@@ -1,7 +1,12 @@
-"""What a report must say of a result that was made in a changed model."""
+"""What a report must say of a result that was made in a changed model, or on drawn scenarios."""
 
+from dataclasses import replace
+
+from ppssp.instances.checker import Verdict, check
 from ppssp.instances.plan import Plan
+from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result, in_plan_terms
+from ppssp.instances.scenarios import without_limits
 from ppssp.report.analysis.phrases import joined
 from ppssp.report.wording import counted, figure
 
@@ -27,3 +32,12 @@ def for_readers(item: Plan | Result) -> Result:
 def is_changed(result: Result) -> bool:
     record = result.changed_model
     return bool(record and (record.added_rows or record.rows_switched_off or record.objective_replaced))
+
+
+def verdict_for(problem: Problem, result: Result) -> Verdict:
+    """The checker's. A plan that was made on drawn scenarios keeps its value on those, which the problem lacks."""
+    assert result.plan
+    if problem.scenarios or not result.outcomes:
+        return check(problem, result.plan)
+    verdict = check(without_limits(problem), result.plan)
+    return verdict if verdict.value is None else replace(verdict, value=result.objective, breakdown=result.breakdown)

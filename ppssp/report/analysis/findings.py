@@ -6,11 +6,13 @@ from functools import cached_property
 from typing import TypeVar
 
 from ppssp.instances.checker import Verdict
+from ppssp.instances.features import Feature
 from ppssp.instances.past import what_is_left
 from ppssp.instances.path.order import valued_placements
 from ppssp.instances.plan import Plan
 from ppssp.instances.plan_labels import PlanLabels
 from ppssp.instances.problem import Problem
+from ppssp.instances.scenarios import mean_problem
 from ppssp.instances.usage import Placement, loads, placements, project_spans
 from ppssp.instances.valuation import project_benefits
 from ppssp.presolve.network import Network
@@ -25,10 +27,10 @@ Item = TypeVar("Item")
 
 
 class Findings:
-    """The plan may break rules, but its verdict must have a value."""
+    """The plan may break rules, but its verdict must have a value. Scenarios are shown by their mean."""
 
     def __init__(self, problem: Problem, plan: Plan, verdict: Verdict) -> None:
-        problem, plan = what_is_left(problem, plan)
+        problem, plan = what_is_left(mean_problem(problem), plan)
         self.problem, self.plan, self.verdict = problem, plan, verdict
         self.placed = placements(problem, plan)
         self.spans = project_spans(self.placed)
@@ -77,4 +79,5 @@ class Findings:
 
     @cached_property
     def _draft(self) -> Draft:
-        return Draft(Network(self.problem, self.plan.robust), self.plan)
+        added = Feature.SCENARIOS if self.plan.risk else None  # a project need not fit the mean
+        return Draft(Network(self.problem, self.plan.robust, added), self.plan)

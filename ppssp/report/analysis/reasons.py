@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ppssp.instances.dating import dated, during
+from ppssp.instances.features import Feature
 from ppssp.instances.parts import Project
 from ppssp.instances.tolerance import NOISE
 from ppssp.instances.usage import Placement
@@ -42,7 +43,7 @@ def omissions(draft: Draft) -> list[Omission]:
 
 def can_place(draft: Draft) -> bool:
     """Whether the plan's dates alone decide what fits beside it."""
-    return not draft.network.protection.by_path
+    return not draft.network.protection.by_path and Feature.SCENARIOS not in draft.network.features
 
 
 def _soonest(draft: Draft, candidate: Candidate) -> list[Placement]:
@@ -93,7 +94,8 @@ def _rule(draft: Draft, each: Candidate, bundle: Sequence[Project]) -> str:
     if pair := draft.exclusion(bundle):
         whose = "It" if pair[0] == name else f"It needs {pair[0]}, and that"
         return f"{whose} cannot be chosen together with {pair[1]}, which is funded"
-    if full := draft.full_quota(bundle):
+    varying = network.problem.supply_names() if Feature.SCENARIOS in network.features else []
+    if (full := draft.full_quota(bundle)) and full[0].quota.of not in varying:
         (use, side), who = full, "It" if len(bundle) == 1 else "With the projects that it needs, it"
         quota, further = use.quota, "less" if side.startswith("min") else "more"
         reach, limit = (

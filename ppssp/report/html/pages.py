@@ -17,9 +17,10 @@ from ppssp.report.html.page import Page
 from ppssp.report.html.plan_charts import plan_charts
 from ppssp.report.html.plan_page import comparison_page, plan_page
 from ppssp.report.html.plotting import Figure
-from ppssp.report.html.study_charts import front_charts, stress_charts, sweep_charts
+from ppssp.report.html.robustness_pages import STUDY_PAGES
+from ppssp.report.html.study_charts import front_charts
 from ppssp.report.supplements import Supplements
-from ppssp.report.wording import counted, figure, percent
+from ppssp.report.wording import figure
 from ppssp.studies.alternatives import Alternatives
 from ppssp.studies.bench.analysis import Bench
 from ppssp.studies.front import Front
@@ -33,7 +34,7 @@ def figures(problem: Problem | Bench | None, item: Any = None) -> dict[str, Figu
 
     Args:
         problem: The problem. A campaign needs none, and may stand here itself.
-        item: A result, a plan, alternatives, a front, a sweep, a stress test or a campaign.
+        item: A result, a plan, alternatives, a front, a ranking, a sweep, a stress test or a campaign.
 
     Returns:
         The figures by title.
@@ -54,7 +55,7 @@ def write_report(
 
     Args:
         problem: The problem, or None for a campaign.
-        item: A result, a plan, alternatives, a front, a sweep, a stress test or a campaign.
+        item: A result, a plan, alternatives, a front, a ranking, a sweep, a stress test or a campaign.
         path: The file.
         title: The page's title. The default is the problem's name.
         report_time: For a result, the most seconds to spend on finding what more of each supply would buy.
@@ -86,33 +87,11 @@ def _page(problem: Problem, item: Any, supplements: Supplements | None) -> Page:
         headlines |= {"Hypervolume": figure(item.hypervolume), "Time": f"{item.seconds:.1f} s"}
         subtitle = f"Value against {item.against}, by {item.method}"
         return Page(title, subtitle, headlines, front_charts(item), {"Plans": _front_rows(item)})
-    from ppssp.robust.stress import Stress
-    from ppssp.studies.sweep import Sweep
-
-    if isinstance(item, Sweep):
-        chosen = {f"{when.capitalize()} chosen": names for when, names in item.chosen().items()}
-        headlines = {"Unprotected value": figure(item.unprotected.objective)}
-        headlines |= {when: str(len(names)) for when, names in chosen.items()}
-        subtitle = f"The price of robustness at {counted(len(item.levels), 'level')} of protection"
-        return Page(title, subtitle, headlines, sweep_charts(item), {"Levels": item.records()}, lists=chosen)
-    if isinstance(item, Stress):
-        headlines = {"Nominal value": figure(item.nominal), "Mean": figure(item.mean.value)}
-        headlines |= {
-            f"CVaR (worst {item.tail * 100:g}%)": figure(item.cvar.value),
-            "Any trouble": percent(item.trouble.value),
-        }
-        subtitle = (
-            f"Stress test: {counted(item.scenarios, 'scenario')}, {item.distribution} deviations, seed {item.seed}"
-        )
-        tables = {
-            "Value, with 95% intervals": [
-                _without(each, "measure") for each in item.records() if each["measure"] == "value"
-            ],
-            "Chances, with 95% intervals": [_as_shares(each) for each in item.records() if each["measure"] != "value"],
-        }
-        return Page(title, subtitle, headlines, stress_charts(item), tables)
+    for kind, make_page in STUDY_PAGES.items():
+        if isinstance(item, kind):
+            return make_page(title, item)
     raise InputError(
-        f"a report needs a result, alternatives, a front, a sweep or a stress test, not {type(item).__name__}"
+        f"a report needs a result, alternatives, a front, a ranking, a sweep or a stress, not {type(item).__name__}"
     )
 
 
@@ -124,11 +103,3 @@ def _front_rows(front: Front) -> list[dict[str, Any]]:
         | {key: some_of(names, _MOST_NAMES) for key, names in change.items()}
         for point, change in zip(front.points, front.changes(), strict=True)
     ]
-
-
-def _without(record: dict[str, Any], key: str) -> dict[str, Any]:
-    return {name: value for name, value in record.items() if name != key}
-
-
-def _as_shares(record: dict[str, Any]) -> dict[str, Any]:
-    return {key: percent(value) if isinstance(value, float) else value for key, value in record.items()}

@@ -12,9 +12,11 @@ from ppssp.instances.plan import Plan
 from ppssp.instances.plan_labels import PlanLabels
 from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
+from ppssp.instances.scenarios import mean_problem
 from ppssp.instances.usage import Load, Placement, Stock, loads, placements, project_spans, stocks
 from ppssp.report.analysis.spending import cost_names, years_of
 from ppssp.report.html.plotting import BLUE, GREEN, ORANGE, PALETTE, RED, Figure, label, new_figure, new_panels, steps
+from ppssp.report.html.scenario_charts import outcome_charts
 
 PROGRESS = "The search: the best plan found, and the most that any plan could be worth"
 MOST_PANELS = 24
@@ -26,26 +28,32 @@ def plan_charts(problem: Problem, result: Result) -> dict[str, Figure]:
     charts = {}
     if (plan := result.plan) is not None and (placed := placements(problem, plan)):
         charts["Schedule"] = _with_dates(problem, _gantt(problem, placed, plan))
-    return charts | _supply_charts(problem, result) | _progress(result, "Plan and bound over time")
+    return (
+        charts
+        | outcome_charts(result)
+        | _supply_charts(problem, result)
+        | _progress(result, "Plan and bound over time")
+    )
 
 
 def detail_charts(problem: Problem, result: Result) -> dict[str, Figure]:
     """Those that tell more than the report's own tables and charts do."""
     told = cost_names(problem) if len(years_of(problem)) == problem.horizon else ()
-    return _supply_charts(problem, result, told) | _progress(result, PROGRESS)
+    return outcome_charts(result) | _supply_charts(problem, result, told) | _progress(result, PROGRESS)
 
 
 def _supply_charts(problem: Problem, result: Result, omitted: Collection[str] = ()) -> dict[str, Figure]:
     charts = {}
     if result.plan is not None and result.plan.projects:
-        problem, plan = what_is_left(problem, result.plan)
+        problem, plan = what_is_left(mean_problem(problem), result.plan)
         placed = placements(problem, plan)
         drawn = loads(problem, placed, plan.robust.use)
         groups = (("Resources", problem.resources, "Capacity"), ("Budgets", problem.budgets, "Available"))
         for title, supplies, limit in groups:
             names = (each.name for each in supplies if each.name not in omitted)
             if shown := {name: drawn[name] for name in names if drawn[name].limit}:
-                charts[_titled(title, len(shown))] = _loads(shown, "Used" if limit == "Capacity" else "Spent", limit)
+                heading = _titled(title + ", on average over the scenarios" * bool(plan.risk), len(shown))
+                charts[heading] = _loads(shown, "Used" if limit == "Capacity" else "Spent", limit)
         if problem.materials:
             charts[_titled("Stock and orders", len(problem.materials))] = _stocks(stocks(problem, plan, placed))
     return {title: _with_dates(problem, chart) for title, chart in charts.items()}

@@ -15,10 +15,12 @@ from ppssp.instances.tolerance import refutes
 from ppssp.instances.valuation import joint_benefit
 from ppssp.report.analysis import tables
 from ppssp.report.analysis.capital_plan import fund_table, projects_by_years
+from ppssp.report.analysis.changed import verdict_for
 from ppssp.report.analysis.comparison import Comparison, comparison_tables
 from ppssp.report.analysis.findings import Findings
 from ppssp.report.analysis.groups import title_tag
 from ppssp.report.analysis.interdependence import due_costs, interdependence_tables
+from ppssp.report.analysis.scenarios import scenario_sentences, standing_columns
 from ppssp.report.analysis.table import Cell, Table
 from ppssp.report.html.cells import in_parts, rounded, shown
 from ppssp.report.html.gantt import gantt_data
@@ -45,7 +47,7 @@ def plan_page(title: str, problem: Problem, result: Result, supplements: Supplem
     if result.plan is None:
         headlines = {"Time": f"{result.seconds:.1f} s"}
         return Page(title, HEADLINES[result.status], headlines, detail_charts(problem, result), alerts=alerts)
-    verdict = check(problem, result.plan)
+    verdict = verdict_for(problem, result)
     alerts += _broken(problem, verdict.broken)
     if verdict.value is None:
         return Page(title, "The plan does not fit the problem", {}, {}, alerts=alerts)
@@ -54,6 +56,11 @@ def plan_page(title: str, problem: Problem, result: Result, supplements: Supplem
     words = _standing(result) if verdict.ok else ""
     words += " Nothing in the earlier plan has changed." * (getattr(result, "changes", None) == ())
     body = _body(found, words, [changes], purchases)
+    if columns := standing_columns(result):
+        rows: list[list[Cell]] = [list(row) for row in zip(*columns.values(), strict=True)]
+        standing = Table("The plan over the scenarios", list(columns), rows, " ".join(scenario_sentences(result)))
+        body["opening"].append(shown(standing) | {"kinds": ["text", *["number"] * (len(columns) - 1)]})
+        body["after_schedule"].append(shown(_outcomes(result)))
     return Page(title, _subtitle(found), {}, detail_charts(problem, result), alerts=alerts, body=body)
 
 
@@ -153,6 +160,7 @@ def _meaning_of_value(found: Findings) -> str:
     words += ", less the cost of materials" * bool(problem.materials)
     words += ", less the worst fall in benefits that the plan allows for" * bool(found.plan.robust.benefit)
     words += f", discounted by {100 * problem.discount_rate:g}% a {period}" * bool(problem.discount_rate)
+    words += ". The amounts below are means over the scenarios" * bool(found.plan.risk)
     return words + "." + " The costs of due dates are then taken off." * bool(due_costs(found))
 
 
@@ -170,6 +178,13 @@ def _parts(found: Findings) -> Table:
         rows = [[name, part] for name, part in amounts.items() if part]
         rows.append(["Value", parts.total])
     return Table("How the value is made up", ["Part", "Amount"], rows, strong=[len(rows) - 1])
+
+
+def _outcomes(result: Result) -> Table:
+    worst_first = sorted(result.outcomes, key=lambda each: (not each.broken, each.value))
+    rows: list[list[Cell]] = [[e.name, percent(e.probability), e.value, ", ".join(e.broken)] for e in worst_first]
+    note = "First those in which the plan fails, and then from the lowest value up."
+    return Table("Scenarios", ["Scenario", "Probability", "Value", "Over the limit"], rows, note)
 
 
 def _orders(found: Findings) -> Table:

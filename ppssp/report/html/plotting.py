@@ -61,3 +61,11 @@ def _styled(figure: Figure, height: int) -> Figure:
         # On the left, clear of plotly's toolbar.
         legend={"orientation": "h", "x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "yref": "container"},
     )
+
+
+def name_rows(figure: Figure, names: list[str]) -> Figure:
+    """By position rather than by category, so that a name such as 007 is not read as a number."""
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [label(name, shorten=True) for name in names]}
+    return figure.update_yaxes(
+        **ticks, autorange="reversed", showgrid=False, zeroline=False, automargin=True, ticklabelstandoff=6
+    )

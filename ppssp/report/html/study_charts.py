@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ppssp.instances.errors import some_of
-from ppssp.report.html.plotting import BLUE, GREEN, GREY, ORANGE, RED, Figure, label, new_figure
+from ppssp.report.html.plotting import BLUE, GREEN, GREY, ORANGE, PALETTE, RED, Figure, label, name_rows, new_figure
+from ppssp.report.wording import capitalised
 
 if TYPE_CHECKING:
-    from ppssp.robust.stress import Stress
+    from ppssp.robust.findings import Stress, StressComparison
     from ppssp.studies.front import Front
-    from ppssp.studies.sweep import Sweep
+    from ppssp.studies.levels import Sweep
 
 _MOST_ROWS = 60
-_BINS = 60
+_BINS, _MOST_POINTS = 60, 500
 
 
 def front_charts(front: Front) -> dict[str, Figure]:
@@ -45,19 +46,24 @@ def front_charts(front: Front) -> dict[str, Figure]:
 
 
 def sweep_charts(sweep: Sweep) -> dict[str, Figure]:
-    labels, records, axis = sweep.labels(), sweep.records(), f"Γ for {' / '.join(sweep.varied)}"
+    labels, records, axis = sweep.labels(), sweep.records(), label(capitalised(sweep.axis.replace("gamma", "Γ")))
     value = new_figure(axis, "Value").update_xaxes(type="category")
-    lines = (("Bound", "bound", GREY), ("Nominal", "nominal", GREEN), ("Protected", "objective", BLUE))
-    for name, key, colour in (*lines, ("Simulated CVaR", "cvar", ORANGE)):
+    stressed, scaled = any(each.stress for each in sweep.levels), not (sweep.is_of_gammas or sweep.unprotected.risk)
+    lines = [("Bound", "bound", GREY), *[("Nominal", "nominal", GREEN)] * (not scaled)]
+    lines.append(("Protected" if sweep.is_of_gammas else "Objective", "objective", BLUE))
+    for name, key, colour in (*lines, ("Simulated CVaR" if stressed else "CVaR", "cvar", ORANGE)):
         if any(key in record for record in records):
             value.add_scatter(x=labels, y=[each.get(key) for each in records], name=name, line_color=colour)
     shares = new_figure(axis).update_xaxes(type="category").update_yaxes(tickformat=".1%", rangemode="tozero")
-    shares.add_bar(x=labels, y=[each["price"] for each in records], name="Price of robustness", marker_color=BLUE)
-    if any(level.stress for level in sweep.levels):
+    price = "Value given up" if scaled else "Price of robustness"
+    shares.add_bar(x=labels, y=[each["price"] for each in records], name=price, marker_color=BLUE)
+    if any("trouble" in each for each in records):
         shares.add_scatter(
             x=labels, y=[each.get("trouble") for each in records], name="Chance of trouble", line_color=RED
         )
     charts = {"Value by protection": value, "What protection costs and buys": shares}
+    if not sweep.is_of_gammas:
+        charts = {"Value by level": value, "What each level costs": shares}
     chosen = sweep.chosen()
     if names := (chosen["sometimes"] + chosen["always"])[: 3 * _MOST_ROWS]:
         starts = sweep.starts()
@@ -75,19 +81,17 @@ def sweep_charts(sweep: Sweep) -> dict[str, Figure]:
             showscale=False,
             hoverinfo="skip",
         )
-        charts["Selected projects and their starts"] = _name_rows(grid, names)
+        charts["Selected projects and their starts"] = name_rows(grid, names)
     return charts
 
 
 def stress_charts(stress: Stress) -> dict[str, Figure]:
     low, high = float(stress.values.min()), float(stress.values.max())
     pad = 1e-6 * max(abs(low), 1.0)
-    counts, edges = np.histogram(stress.values, _BINS, (low - pad, high + pad))
+    counts, edges = np.histogram(stress.values, _BINS, (low - pad, high + pad), weights=_weights(stress))
     spread = new_figure("Value", "Share of scenarios").update_yaxes(tickformat=".1%").update_layout(bargap=0.03)
-    spread.add_bar(
-        x=((edges[1:] + edges[:-1]) / 2).tolist(), y=(counts / stress.scenarios).tolist(), showlegend=False, name=""
-    )
-    top = float(counts.max()) / stress.scenarios * 1.05
+    spread.add_bar(x=((edges[1:] + edges[:-1]) / 2).tolist(), y=counts.tolist(), showlegend=False, name="")
+    top = float(counts.max()) * 1.05
     marks = (("Nominal", stress.nominal, GREEN), ("Mean", stress.mean.value, ORANGE), ("CVaR", stress.cvar.value, RED))
     for name, at, colour in marks:
         spread.add_scatter(x=[at, at], y=[0, top], name=name, mode="lines", line={"color": colour, "dash": "dash"})
@@ -101,13 +105,23 @@ def stress_charts(stress: Stress) -> dict[str, Figure]:
     risks.update_xaxes(tickformat=".1%", rangemode="tozero")
     return {
         "Value over the scenarios": spread,
-        "The likeliest troubles": _name_rows(risks, [name for name, _ in events]),
+        "The likeliest troubles": name_rows(risks, [name for name, _ in events]),
     }
 
 
-def _name_rows(figure: Figure, names: list[str]) -> Figure:
-    """By position rather than by category, so that a name such as 007 is not read as a number."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [label(name, shorten=True) for name in names]}
-    return figure.update_yaxes(
-        **ticks, autorange="reversed", showgrid=False, zeroline=False, automargin=True, ticklabelstandoff=6
-    )
+def comparison_charts(comparison: StressComparison) -> dict[str, Figure]:
+    figure = new_figure("Value", "Chance of that value or less", 420).update_yaxes(tickformat=".0%")
+    for number, (name, stress) in enumerate(comparison.plans.items()):
+        order = np.argsort(stress.values)
+        shown = np.unique(np.linspace(0, len(order) - 1, _MOST_POINTS).astype(np.int64))
+        values, chances = stress.values[order][shown].tolist(), np.cumsum(_weights(stress)[order])[shown].tolist()
+        line = {"shape": "hv", "color": PALETTE[number % len(PALETTE)]}
+        figure.add_scatter(
+            x=values[:1] + values, y=[0, *chances], name=label(name, shorten=True), mode="lines", line=line
+        )
+    return {"Value over the same scenarios (further right is better)": figure}
+
+
+def _weights(stress: Stress) -> np.ndarray:
+    stated = stress.details and stress.details.probabilities
+    return np.full(stress.scenarios, 1 / stress.scenarios) if stated is None else stated

@@ -35,6 +35,7 @@ def _summary(problem: Problem) -> Iterator[RenderableType]:
         "Tasks with returns": f"{(count := sum(bool(task.returns) for task in ways)):,}" * bool(count),
         "Due dates with costs": f"{dated:,}" * bool(dated),
         "Escalation": ", ".join(f"{name} {100 * rate:.6g}% a period" for name, rate in problem.escalations().items()),
+        "Scenarios": f"{len(problem.scenarios):,}, which the figures below leave out" * bool(problem.scenarios),
         "Scores": ", ".join(problem.score_names()),
     }
     if any(extras.values()):

@@ -17,10 +17,12 @@ from ppssp.instances.plan_labels import PlanLabels
 from ppssp.instances.problem import Problem
 from ppssp.instances.quotas import quota_uses
 from ppssp.instances.result import Result
+from ppssp.instances.scenarios import mean_problem
 from ppssp.instances.usage import loads, placements, project_spans, realised
 from ppssp.instances.valuation import Breakdown, project_benefits
 from ppssp.report.analysis.groups import grouped, grouping_tags, quota_limits, quota_shares, quota_state
 from ppssp.report.analysis.overruns import worst_ends
+from ppssp.report.analysis.scenarios import scenario_sentences, standing_columns
 from ppssp.report.analysis.spending import all_together, money_names, spending_of
 from ppssp.report.terminal.layout import columns_view, new_table, omitted, plain, spaced
 from ppssp.report.wording import HEADLINES, counted, figure, figures, percent, protection_words
@@ -32,8 +34,10 @@ _STYLES = {"optimal": "bold green", "feasible": "bold yellow", "infeasible": "bo
 def result_view(problem: Problem, result: Result, rows: int | None = ROWS) -> Group:
     """The headline, the schedule, what was left out, the orders and the objective's parts."""
     sections = [Group(*_headline(problem, result)), Group(*conflict_lines(problem, result, rows))]
+    sections.append(Group(*map(plain, scenario_sentences(result))))
+    sections += [Group(*columns_view(columns)) for columns in [standing_columns(result)] if columns]
     if result.plan is not None:
-        problem, plan = what_is_left(problem, result.plan)
+        problem, plan = what_is_left(mean_problem(problem), result.plan)
         sections += [
             Group(*_selected(problem, plan, rows)),
             Group(*_interactions(problem, plan, rows)),
@@ -59,7 +63,7 @@ def verdict_view(problem: Problem, plan: Plan, verdict: Verdict, rows: int | Non
     if verdict.value is not None:
         lines.append(plain(f"Value {figure(verdict.value)}, with {counted(len(plan.projects), 'project')} selected"))
     lines += _protection(plan.robust)
-    quotas = _quotas(problem, plan, rows) if verdict.value is not None else ()
+    quotas = _quotas(mean_problem(problem), plan, rows) if verdict.value is not None else ()
     return spaced([Group(*lines), Group(*quotas), Group(*_breakdown(problem, plan.robust, verdict.breakdown))])
 
 
@@ -217,7 +221,7 @@ def _breakdown(problem: Problem, robust: Protection, parts: Breakdown | None) ->
     if parts is None or not (problem.materials or robust.benefit):
         return
     lines = {"Benefits": parts.benefits}
-    if robust.benefit:
+    if robust.benefit or parts.protection:
         lines["Protection"] = -parts.protection
     if problem.materials:
         lines |= {"Ordering": -parts.ordering, "Purchase": -parts.purchase, "Holding": -parts.holding}

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from rich.console import Group, RenderableType
+from rich.console import Group
 
 from ppssp.instances.errors import some_of
 from ppssp.instances.plan_labels import PlanLabels
@@ -15,11 +15,9 @@ from ppssp.report.wording import counted, figure, figures, percent
 
 if TYPE_CHECKING:
     from ppssp.instances.problem import Problem
-    from ppssp.robust.estimates import Estimate
-    from ppssp.robust.stress import Stress
     from ppssp.studies.explain import Explanation
     from ppssp.studies.front import Front
-    from ppssp.studies.sweep import Sweep
+    from ppssp.studies.levels import Sweep
 
 _LEVELS_PER_TABLE = 11
 _SIGNS = {"enter": "+", "leave": "-"}
@@ -67,57 +65,41 @@ def explanation_view(problem: Problem, found: Explanation, rows: int | None) -> 
 
 
 def sweep_view(sweep: Sweep, rows: int | None) -> Group:
-    levels, labels = sweep.levels, sweep.labels()
+    levels, labels, records = sweep.levels, sweep.labels(), sweep.records()
     columns: dict[str, list[str]] = {
-        "Gamma": labels,
+        "Gamma" if sweep.is_of_gammas else "Level": labels,
         "Status": [each.result.status for each in levels],
-        "Protected": _column([each.result.objective for each in levels]),
+        "Protected" if sweep.is_of_gammas else "Objective": _column([each.result.objective for each in levels]),
         "Nominal": _column([each.nominal for each in levels]),
         "Price": ["-" if each.price is None else percent(each.price) for each in levels],
         "Gap": ["-" if each.result.gap is None else percent(each.result.gap) for each in levels],
     }
-    if any(each.stress for each in levels):
-        columns["Mean"] = _column([each.stress.mean.value if each.stress else None for each in levels])
-        columns["CVaR"] = _column([each.stress.cvar.value if each.stress else None for each in levels])
-        columns["Trouble"] = [percent(each.stress.trouble.value) if each.stress else "-" for each in levels]
-    title = plain(f"Sweep of gamma for {'/'.join(sweep.varied)} ({sweep.seconds:.1f} s)", "bold")
+    if any("mean" in each for each in records):
+        columns |= {"Mean": _column([each.get("mean") for each in records])}
+        columns |= {"CVaR": _column([each.get("cvar") for each in records])}
+        columns["Trouble"] = [percent(each["trouble"]) if "trouble" in each else "-" for each in records]
+    if not (sweep.is_of_gammas or any(each.result.risk for each in levels)):
+        del columns["Nominal"]
+    title = plain(f"Sweep of {sweep.axis} ({sweep.seconds:.1f} s)", "bold")
     sections = [Group(title, *columns_view(columns, rows))]
+    if not sweep.is_of_gammas:
+        changes = [
+            f"At {label}: " + "; ".join(f"{how} {some_of(names, rows)}" for how, names in each.items() if names)
+            for label, each in zip(labels, sweep.changes(), strict=True)
+            if any(each.values())
+        ]
+        against = "with no aversion and the highest risk" if levels[0].result.risk else "for the limits as stated"
+        heading = [plain(f"Against the best plan {against}, worth {figure(sweep.unprotected.objective)}", "bold")]
+        sections.append(Group(*heading * bool(changes), *map(plain, changes[:rows])))
     starts = {name: row for name, row in sweep.starts().items() if any(start is not None for start in row)}
     for first in range(0, len(labels) if starts else 0, _LEVELS_PER_TABLE):
         table = {"Project": list(starts)}
         for k in range(first, min(first + _LEVELS_PER_TABLE, len(labels))):
             table[labels[k]] = ["-" if row[k] is None else str(row[k]) for row in starts.values()]
-        sections.append(Group(plain("Starts by gamma (- is not selected)", "bold"), *columns_view(table, rows)))
+        words = f"Starts by {'gamma' if sweep.is_of_gammas else 'level'} (- is not selected)"
+        sections.append(Group(plain(words, "bold"), *columns_view(table, rows)))
     chosen = (f"{when.capitalize()} chosen: {some_of(names, rows) or 'none'}" for when, names in sweep.chosen().items())
     return spaced([*sections, Group(*map(plain, chosen))])
-
-
-def stress_view(stress: Stress, rows: int | None) -> Group:
-    headline = Group(
-        plain(f"{counted(stress.scenarios, 'scenario')}, {stress.distribution} deviations, seed {stress.seed}", "bold"),
-        plain(f"Nominal value {figure(stress.nominal)}   chance of any trouble {percent(stress.trouble.value)}"),
-    )
-    values = {"mean": stress.mean, f"CVaR (worst {stress.tail * 100:g}%)": stress.cvar}
-    values |= {f"{level:.0%} quantile": each for level, each in stress.quantiles.items()}
-    tables = [
-        _estimates("Value", values, rows, as_chance=False),
-        _estimates("Misses its deadline", stress.missed_deadline, rows),
-        _estimates("Breaks a link or its span", stress.missed_lag, rows),
-        _estimates("Overrun", stress.overrun, rows),
-        _estimates("Spoils", stress.spoilage, rows),
-    ]
-    return spaced([headline, *(Group(*table) for table in tables)])
-
-
-def _estimates(
-    title: str, estimates: Mapping[str, Estimate], rows: int | None, as_chance: bool = True
-) -> Iterator[RenderableType]:
-    names = sorted(estimates, key=lambda name: -estimates[name].value) if as_chance else list(estimates)
-    columns = {title: names}
-    for part, heading in enumerate(("Chance" if as_chance else "Estimate", "95% from", "to")):
-        numbers = [estimates[name][part] for name in names]
-        columns[heading] = [percent(each) for each in numbers] if as_chance else figures(numbers)
-    yield from columns_view(columns, rows) if names else ()
 
 
 def _column(values: Sequence[float | None]) -> list[str]:

@@ -105,6 +105,12 @@ def _rolling() -> None:
     exercise(PackedProblem(_required_task()))
 
 
+def _scenarios() -> None:
+    from ppssp.heuristics.scenarios.search import exercise
+
+    exercise(_packed())
+
+
 def _threshold() -> None:
     from ppssp.bounds.threshold.knapsack import best_packing
 
@@ -170,6 +176,7 @@ EXERCISES: dict[str, Callable[[], None]] = {
     "closure": _closure,
     "threshold": _threshold,
     "quadratic": _quadratic,
+    "scenarios": _scenarios,
     "stress": _stress,
     **{name: partial(_published, name) for name in ALGORITHMS},
 }

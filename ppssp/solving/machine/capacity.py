@@ -15,8 +15,11 @@ def available_memory() -> int:
 
 def model_shortfall(network: Network, formulation: str, copies: int = 1) -> str:
     """Why the model does not fit, or nothing if it does."""
-    nonzeros, available = estimated_nonzeros(network, formulation), available_memory()
-    if nonzeros * _BYTES_PER_NONZERO * copies <= available:
+    return memory_shortfall(estimated_nonzeros(network, formulation), formulation, copies)
+
+
+def memory_shortfall(nonzeros: int, formulation: str, copies: int = 1) -> str:
+    if nonzeros * _BYTES_PER_NONZERO * copies <= (available := available_memory()):
         return ""
     return (
         f"the {formulation} model would have about {nonzeros:,} nonzeros and need "

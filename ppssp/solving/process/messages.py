@@ -26,6 +26,7 @@ class Assignment:
     duals: bool = False  # and with it the supplies' duals
     centre: Plan | None = None  # only small parts of the model are solved, around this plan or a better one
     users: "UsersMatrix | None" = None  # what is solved in place of our own model
+    ranked: bool = False  # the model is that of a ranking
     log: str = ""  # the file for the solver's log
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
+from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.common.gc_manager import PauseGC
 
 from ppssp.instances.features import Feature
@@ -20,6 +21,7 @@ from ppssp.models.compiled import Compiled, Cut
 from ppssp.models.covers import overdraws
 from ppssp.models.duals import state_supply_rows, supply_duals
 from ppssp.models.matrix import Matrix
+from ppssp.models.ranking import RankingModel
 from ppssp.models.solvers import SOLVERS, highs
 from ppssp.models.solvers.outcome import Listener, Outcome, Request
 from ppssp.models.tight import Tight
@@ -72,10 +74,14 @@ class MilpRun:
         network = Network(assignment.problem, assignment.protection, Feature.USER_CHANGES if users else None)
         self._size = users.size if users else resolution_of(network).size
         with PauseGC():
-            built = formulate(network, self.options.formulation)
+            built = RankingModel(network) if assignment.ranked else formulate(network, self.options.formulation)
             if assignment.duals:
                 state_supply_rows(built)
-            self.compiled = Compiled(built, assignment.relaxed, users)
+            try:
+                self.compiled = Compiled(built, assignment.relaxed, users)
+            except InfeasibleConstraintException:  # a row without variables does not hold
+                self.send(Bound(-math.inf))
+                return
         matrix = self.compiled.matrix
         if assignment.relaxed:
             outcome = self._solve(matrix, Request(self.remaining, options=self.options.solver_options))
@@ -182,7 +188,7 @@ class MilpRun:
         compiled, problem, users = self.compiled, self.assignment.problem, self.assignment.users
         plan, checked = compiled.plan(x), users is None or users.checked
         over = checked and (
-            overdraws(problem, plan) or (plan.robust.by_path and any(TaskOrder(problem, plan).clashes()))
+            overdraws(compiled.formulation, plan) or (plan.robust.by_path and any(TaskOrder(problem, plan).clashes()))
         )
         if (cuts := compiled.no_good_cuts(x)) or over:
             self._cuts += cuts + (compiled.cover_cuts(plan) if over and value != self._best_rejected else [])

@@ -24,10 +24,11 @@ from ppssp.solving.machine.capacity import model_shortfall
 from ppssp.solving.options import Options
 from ppssp.solving.running import prepare, run
 from ppssp.solving.solve import solve
+from ppssp.solving.tasks import bound_of
 from ppssp.stopping import Event, stoppable
 from ppssp.studies.clock import Clock
 from ppssp.studies.general import split_keywords
-from ppssp.studies.neighbours import bound_of, closes_gap
+from ppssp.studies.neighbours import closes_gap
 from ppssp.studies.replanning.changes import Replan, changes_between
 from ppssp.studies.replanning.history import History
 from ppssp.studies.replanning.moment import period_of

@@ -51,6 +51,10 @@ def opened(browser, path):
         (["front"], 1),
         (["sweep", "--gamma-benefit", "0,1", "--scenarios", "100"], 3),
         (["stress", "plan.json"], 2),
+        (["stress", "plan.json", "./plan.json", "--overrun-cost", "cash=1"], 2),
+        (["solve", "--scenarios", "20", "--risk", "0.5"], 4),
+        (["rank", "--scenarios", "5"], 2),
+        (["sweep", "--scale", "cash=0.5,1"], 3),
     ],
 )
 def test_report_draws_its_charts_and_keeps_names_as_text(browser, depot, saved, tmp_path, monkeypatch, command, charts):

@@ -9,6 +9,7 @@ import ppssp
 from ppssp.instances.feature_keys import features
 from ppssp.instances.features import Feature
 from tests.enumeration import optimum
+from tests.futures import scenario_problem
 from tests.interdependent import KINDS, interdependent_problem, selection_problem, with_interdependence
 from tests.orders import best_over_orders, tiny_ordered
 from tests.ruled import ruled_problem
@@ -92,7 +93,8 @@ def test_the_cases_cover_every_feature_that_a_worker_declares(name):
     unseen = (WORKERS[name].handles | WORKERS[name].relaxes) - elsewhere
     for seed in range(3_000):
         (document, robust), (ordered, by_path) = case(seed), tiny_ordered(50_000 + seed)
-        for each, protection in ((document, robust), (ordered, by_path), interdependent_case(seed)):
+        by_scenario = scenario_problem(seed)[0], {}  # tests/solving/test_scenarios.py runs each worker on these
+        for each, protection in ((document, robust), (ordered, by_path), interdependent_case(seed), by_scenario):
             problem = ppssp.Problem(**each)
             found = features(problem, ppssp.Protection(**protection)).keys()
             if unseen & found and applies(name, problem, protection):

@@ -14,7 +14,7 @@ from ppssp.instances.errors import InputError
 TEXT_KEYS = {"project", "task", "resource", "budget", "material", "setting", "rule", "projects", "status"}
 TEXT_KEYS |= {"after", "required", "requires", "excludes", "together", "duration_model", "selected"}
 TEXT_KEYS |= {"from", "to", "waits_for", "supply", "period"}
-TEXT_KEYS |= {"links", "mode", "without", "id", "quota", "of", "option_of", "interaction"}
+TEXT_KEYS |= {"links", "mode", "without", "id", "quota", "of", "option_of", "interaction", "scenario"}
 TIME_KEYS = {"max_span", "duration", "release", "deadline", "until", "shelf_life", "start", "end", "time"}
 TIME_KEYS |= {"fixed_start", "latest_start", "due"}
 DEVIATION_KEYS = {"benefit_deviation", "duration_deviation", "uses_deviation"}

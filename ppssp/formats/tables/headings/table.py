@@ -27,7 +27,8 @@ from ppssp.formats.tables.headings.timeline import LENGTHS, POINTS, Timeline
 from ppssp.instances.calendars import names_groups
 from ppssp.instances.errors import MOST_ALIKE, InputError, suggestion, warn
 
-_SHARES = ("discount_rate", "escalation", "min_share", "max_share", "scores")  # which may be written as percentages
+# These may be written as percentages.
+_SHARES = ("discount_rate", "escalation", "min_share", "max_share", "scores", "probability", "factor")
 
 
 class Table:

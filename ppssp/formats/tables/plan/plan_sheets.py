@@ -8,7 +8,7 @@ from ppssp.formats.tables.cells.values import is_number, name_text
 from ppssp.formats.tables.cells.writing import Rows, rows_of
 from ppssp.formats.tables.files.sources import read_grids
 from ppssp.formats.tables.headings.keys import Column, header_position
-from ppssp.formats.tables.headings.layouts import GAMMAS, ORDERS, SCHEDULE, SELECTION
+from ppssp.formats.tables.headings.layouts import GAMMAS, ORDERS, RISK, SCHEDULE, SELECTION
 from ppssp.formats.tables.headings.merges import spread_merged_cells
 from ppssp.formats.tables.headings.opening import open_table
 from ppssp.formats.tables.headings.table import Row, Table, settle_decimals
@@ -46,6 +46,8 @@ def plan_sheets(result: Result, problem: Problem | None) -> dict[str, Rows]:
             _escaped(with_dates(project_records(problem, result.plan), problem, result.plan)), ["project"]
         )
     sheets["schedule"] = _schedule(result, problem, [])
+    if result.outcomes:
+        sheets["scenarios"] = rows_of(result.records(of="scenarios"))
     if result.plan and result.plan.orders:
         orders = [each | {"serves": each["serves"][:_LONGEST_LIST]} for each in order_records(result.plan)]
         sheets["orders"] = rows_of(_escaped(with_dates(orders, problem, result.plan)))
@@ -58,6 +60,7 @@ def _schedule(result: Result, problem: Problem | None, more: list[dict[str, Any]
     robust = result.plan.robust
     protection = dict(zip(GAMMAS, (robust.benefit, robust.use, robust.duration), strict=True))
     shown = protection | {"duration_model": robust.duration_model} if any(protection.values()) or robust.by_path else {}
+    shown |= dict(zip(RISK, result.plan.risk.model_dump().values(), strict=True)) if result.plan.risk else {}
     shown |= {"now": result.plan.now} if result.plan.now else {}
     tasks = with_sequence(task_records(result.plan, problem), result.plan)
     records = [each | shown for each in with_dates([*tasks, *more], problem, result.plan)]
@@ -96,6 +99,8 @@ def read_result(path: FilePath, problem: Problem | None = None) -> Result:
             robust |= {"duration_model": row.read("duration_model") or "task"}
             if document.setdefault("robust", robust) != robust:
                 raise InputError("the protection differs from that of the rows above", row.place())
+        if risk := {key: each for name, key in RISK.items() if (each := row.plain_number(Column(name))) is not None}:
+            document["risk"] = {key: float(each) for key, each in risk.items()}
         if row.read("now") is not None:
             document["now"] = _needed(row, "now", whole=True)
         if row.read("material") is not None:

@@ -14,11 +14,19 @@ from ppssp.formats.tables.headings.timeline import POINTS, time_text
 from ppssp.formats.tables.problem.links import Targets
 from ppssp.formats.tables.problem.modes import ALL_MODES
 from ppssp.formats.tables.problem.rules import all_projects
+from ppssp.formats.tables.problem.scenarios import scenario_rows
 from ppssp.instances.parts import SHORT_FORM_KEYS, SHORT_FORM_TASK, Calendar
 from ppssp.instances.problem import Problem
 
 Cells = dict[Column, Any]
-_FIRST_COLUMNS = {"projects": ("project",), "tasks": ("project", "task", "duration"), "rules": ("rule", "projects")}
+# A table has two columns at least, or the semicolons in its lists would pass for the delimiter.
+_FIRST_COLUMNS = {
+    "interactions": ("projects", "benefit"),
+    "projects": ("project",),
+    "tasks": ("project", "task", "duration"),
+    "rules": ("rule", "projects"),
+}
+_FIRST_COLUMNS["scenarios"] = ("scenario", "probability")
 _SUFFIXES = {"uses_deviation": " deviation", "returns": " returns", "saves": " saving"}
 _OF_A_MODE = ("uses", "uses_deviation", "benefit", "duration_deviation")
 
@@ -49,6 +57,7 @@ def problem_sheets(problem: Problem) -> dict[str, Rows]:
         tables[kind] = [_cells(entry, kind[:-1]) for entry in document.get(kind, ())]
     for row in tables["quotas"]:
         row.setdefault(Column("projects"), all_projects({each.name for each in problem.projects}))
+    tables["scenarios"] = [row for each in document.get("scenarios", ()) for row in scenario_rows(each)]
     groups = ((kind, group) for kind in RULES for group in document.get(kind, ()))
     tables["rules"] = [{Column("rule"): kind, Column("projects"): names_text(group)} for kind, group in groups]
     return {kind: _rows(kind, rows, Names(problem.supply_names())) for kind, rows in tables.items()}

@@ -41,6 +41,7 @@ from ppssp.formats.tables.problem.nesting import nested
 from ppssp.formats.tables.problem.outline import Outline, has_outline
 from ppssp.formats.tables.problem.projects import Projects
 from ppssp.formats.tables.problem.rules import add_options, read_interactions, read_quotas, read_rules
+from ppssp.formats.tables.problem.scenarios import read_scenarios
 from ppssp.formats.tables.problem.settings import Settings
 from ppssp.formats.tables.problem.sheet_roles import guessed_header
 from ppssp.instances import limits
@@ -165,6 +166,7 @@ class Reader:
         document |= read_rules(self._rows("rules"), projects)
         document["quotas"] = read_quotas(self._rows("quotas"), projects, document)
         document["interactions"] = read_interactions(self._rows("interactions"), projects)
+        document["scenarios"] = read_scenarios(self._rows("scenarios"), document, self.origins)
         add_options(projects, document)
         return self._finished(document)
 

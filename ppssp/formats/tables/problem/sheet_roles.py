@@ -9,6 +9,7 @@ from ppssp.formats.tables.headings.keys import ROWS_ABOVE_HEADER, Layout, Names,
 from ppssp.formats.tables.headings.layouts import PROBLEM_TABLES
 from ppssp.formats.tables.headings.usual_headings import likely_header
 from ppssp.formats.tables.problem.outline import has_outline
+from ppssp.formats.tables.problem.scenarios import lists_scenarios
 from ppssp.instances.errors import InputError, suggestion, warn
 
 
@@ -19,6 +20,8 @@ def assign_roles(grids: list[Grid], sheet: str | None, layout: Layout) -> dict[s
         kind = role_of(grid.name)
         if kind == "interactions" and header_position(grid, PROBLEM_TABLES[kind]) is None:
             warn(f"{grid.label or grid.name} has no heading 'projects', so it is not taken for the interactions")
+        elif kind == "scenarios" and not (len(grids) > 1 and lists_scenarios(grid)):
+            continue
         elif kind and found.setdefault(kind, grid) is not grid:
             raise InputError(f"there are two tables of {kind}", grid.place())
     others = [grid for grid in grids if all(grid is not each for each in found.values())]

@@ -1,0 +1,99 @@
+"""Lays out how the scenarios differ from their mean, and chooses those that a run gives up."""
+
+import numpy as np
+from numpy.random import Generator
+
+from ppssp.heuristics.scenarios.margins import DRAW, SEEN, Margins, follow_all
+from ppssp.instances.scenarios import ScenarioTables
+from ppssp.instances.series import Floats
+from ppssp.kernels.arrays import Data, State
+from ppssp.kernels.packing import Table, supply_units
+from ppssp.presolve.jobs import resource_profile, running_spend
+from ppssp.presolve.network import Network
+
+_MOST_ENTRIES = 40_000_000  # cells times scenarios
+_SINGLE_PRECISION = 2e-6  # of a cell's unit; the excesses may be off by so much
+_NOISE = 0.3  # on the scores by which scenarios are given up
+
+
+def cells_by_supply(network: Network) -> dict[str, range]:
+    sizes = {each.name: network.horizon for each in network.problem.resources}
+    sizes |= {name: len(times) for name, times in network.checkpoints.items()}
+    ends = np.cumsum(list(sizes.values())).tolist()
+    return {name: range(end - size, end) for (name, size), end in zip(sizes.items(), ends, strict=True)}
+
+
+def is_too_large(network: Network, tables: ScenarioTables) -> bool:
+    return sum(map(len, cells_by_supply(network).values())) * len(tables.probabilities) > _MOST_ENTRIES
+
+
+class Exposure:
+    """`network` is the problem at its means. The capacities in `data` are changed, so they must be a copy."""
+
+    def __init__(self, network: Network, data: Data, tables: ScenarioTables, allowance: float) -> None:
+        self._data, self._probabilities, self._allowance = data, tables.probabilities, allowance
+        cells, units, chances = cells_by_supply(network), supply_units(network), tables.probabilities
+        count = max((cells[name].stop for name in tables.limits), default=0)
+        self._idle = np.zeros((count, len(chances)), np.float32)  # the excesses of a plan that selects nothing
+        for name in tables.limits:
+            limits = tables.limits_at(name, data.cells["time"][cells[name]])
+            blur = _SINGLE_PRECISION * (name in tables.factors)
+            self._idle[cells[name]] = ((chances @ limits - limits) / units[name] + blur).T
+        positions = {each.name: k for k, each in enumerate(network.problem.projects)}
+        ranges, draws, amounts = [0], Table(DRAW), list[float]()
+        possible = set(network.possible_ways)
+        for way in (*network.jobs, *network.modes):
+            project = network.candidates[way.project].project
+            for number, name in enumerate(tables.factors if way in possible else ()):
+                lasting = name in network.checkpoints
+                if (profile := running_spend(way, name) if lasting else resource_profile(way, name)).any():
+                    draws.add(
+                        growth=1 + network.escalations.get(name, 0.0),
+                        release=project.release,
+                        errors=number * len(positions) + positions[project.name],
+                        cell_from=cells[name].start,
+                        cell_to=cells[name].stop,
+                        amounts=len(amounts),
+                        length=len(profile),
+                        lasting=lasting,
+                    )
+                    amounts += (profile / units[name]).tolist()
+            ranges.append(len(draws))
+        factors = np.hstack([np.zeros((len(chances), 0)), *tables.factors.values()])
+        self._errors = (factors / np.maximum(chances @ factors, 1e-300) - 1).T.astype(np.float32)
+        self.margins = Margins(
+            ranges=np.array(ranges, np.int64),
+            draws=draws.array(),
+            amounts=np.array(amounts, np.float64),
+            errors=np.ascontiguousarray(self._errors),
+            excesses=self._idle.copy(),
+            margins=np.zeros(count),
+            dirty=np.zeros(count, np.bool_),
+            seen=np.zeros(len(network.jobs), SEEN),
+            counts=np.zeros(3, np.int64),
+        )
+        self._order, self._held = np.arange(len(chances)), len(chances)
+
+    def follow(self, state: State) -> None:
+        """Work the margins out afresh, which also clears what rounding has left in them."""
+        margins = self.margins
+        margins.errors[:], margins.excesses[:] = self._errors[:, self._order], self._idle[:, self._order]
+        margins.seen["start"], margins.dirty[:], margins.counts[:] = -1, True, (self._held, 0, len(margins.dirty))
+        follow_all(self._data, state, margins)
+
+    def give_up(self, state: State, prices: Floats, rng: Generator, keep_valid: bool) -> None:
+        """Those whose excesses stand out at the highest price. With `keep_valid`, first those that the plan fails."""
+        self.follow(state)
+        chances, excesses = self._probabilities[self._order], self.margins.excesses
+        if not (len(excesses) and (chances <= self._allowance).any()):
+            return
+        usual = np.quantile(excesses, 1 - min(2 * self._allowance, 1), axis=1, keepdims=True, method="lower")
+        scores = np.einsum("c,cs->s", prices[: len(excesses)], (excesses - usual).clip(0) ** 2)
+        scores *= np.exp(_NOISE * rng.standard_normal(len(chances))) / np.maximum(chances, 1e-300)
+        failing = (excesses > (state.slack[: len(excesses)] + self.margins.margins)[:, None]).any(axis=0)
+        given_up, left = np.zeros(len(chances), np.bool_), self._allowance
+        for index in np.lexsort((-scores, ~(failing & keep_valid)))[:-1].tolist():
+            if chances[index] <= left:
+                given_up[index], left = True, left - chances[index]
+        self._order, self._held = self._order[np.argsort(given_up, kind="stable")], int((~given_up).sum())
+        self.follow(state)

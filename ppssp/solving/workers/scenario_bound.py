@@ -1,0 +1,58 @@
+"""The bound for a problem with scenarios."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ppssp.bounds.lagrangian import coverage
+from ppssp.bounds.lagrangian.parameters import LAGRANGIAN
+from ppssp.bounds.lot_sizing.charges import OrderingCharges
+from ppssp.instances.features import INTERDEPENDENCE, PROTECTIONS, Feature
+from ppssp.instances.problem import risk_of
+from ppssp.instances.risk import Risk
+from ppssp.instances.scenarios import tables_of
+from ppssp.instances.series import Floats
+from ppssp.kernels.guide import Guide
+from ppssp.presolve.network import Network
+from ppssp.presolve.scenarios import heeds_tail, relaxation
+from ppssp.solving.team import Stepper
+
+
+class ScenarioBound(Stepper):
+    """Lagrangian relaxation of surrogate rows, with the scenarios weighted by the dual of the CVaR."""
+
+    name = "scenario-bound"
+    handles = (coverage.HANDLES | INTERDEPENDENCE) - {Feature.SIDE_ROWS}
+    relaxes = (coverage.RELAXES - PROTECTIONS) | {Feature.SCENARIOS, Feature.SIDE_ROWS}
+    kernels = ("decoder", "lagrangian")
+
+    def obstacle(self) -> str:
+        return coverage.relaxation_obstacle(self.network) if self.network.problem.scenarios else "there is no scenario"
+
+    def steps(self) -> Iterator[None]:
+        """Fictitious play: the weights move towards the tail of the relaxation's last solution."""
+        from ppssp.bounds.lagrangian.relaxation import LagrangianRelaxation
+        from ppssp.kernels.packed import PackedProblem
+
+        problem, board = self.network.problem, self.board
+        tables, risk = tables_of(problem), risk_of(problem) or Risk()
+        weights = tables.probabilities
+        for turn in range(LAGRANGIAN.weightings if heeds_tail(tables, risk) else 1):
+            if (network := Network(relaxation(problem, risk, weights))).infeasible:
+                board.tighten(-np.inf, self.name)
+                return
+            lagrangian, ordering = LagrangianRelaxation(PackedProblem(network)), OrderingCharges(network)
+            for _ in lagrangian.optimise(lambda: board.value, LAGRANGIAN.most_steps // (1 + turn)):
+                board.tighten(lagrangian.bound - ordering.total(lagrangian.subproblems.profits), self.name)
+                yield
+            values = tables.benefits @ _discounted_shares(network, lagrangian.guide())
+            weights = weights + (risk.weights(values, tables.probabilities) - weights) / (1 + turn)
+
+
+def _discounted_shares(network: Network, guide: Guide) -> Floats:
+    """In the problem's order of the projects."""
+    shares = []
+    for each in (network.candidates[network.number[project.name]] for project in network.problem.projects):
+        end = min(max(guide.starts[job.index] + job.duration for job in each.jobs), network.horizon)
+        shares.append(guide.shares[each.index] * network.discounts[max(end, 0)])
+    return np.array(shares)

@@ -1,0 +1,1 @@
+"""One priority list for all scenarios (Koç and Morton 2015)."""
