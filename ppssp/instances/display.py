@@ -19,6 +19,10 @@ class _Stated(str):
         return str(self)
 
 
+def _is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, dict) and not value)
+
+
 def shortened(fields: Iterable[tuple[str, Any]]) -> Iterator[tuple[str, Any]]:
     """A field that would take more than a line or two gives only its length or its type."""
     for name, value in fields:
@@ -91,7 +95,8 @@ class Tabular:
         return next(iter(self.tables().values()))
 
     def __repr__(self) -> str:
-        fields = ", ".join(f"{name}={value!r}" for name, value in shortened(self._fields().items()))
+        stated = shortened(pair for pair in self._fields().items() if not _is_blank(pair[1]))
+        fields = ", ".join(f"{name}={value!r}" for name, value in stated)
         return f"{type(self).__name__}({fields})"
 
     def _repr_html_(self) -> str:

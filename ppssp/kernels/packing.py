@@ -302,6 +302,13 @@ class _Packer:
         )
 
 
+def cells_by_supply(network: Network) -> dict[str, range]:
+    sizes = {each.name: network.horizon for each in network.problem.resources}
+    sizes |= {name: len(times) for name, times in network.checkpoints.items()}
+    ends = np.cumsum(list(sizes.values())).tolist()
+    return {name: range(end - size, end) for (name, size), end in zip(sizes.items(), ends, strict=True)}
+
+
 def supply_units(network: Network) -> dict[str, float]:
     """By supply, the power of two above its highest limit, or above all its uses together if those are less."""
     limits = {each.name: float(np.max(each.capacity)) for each in network.problem.resources}

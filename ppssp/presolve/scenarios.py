@@ -66,12 +66,18 @@ def extreme(problem: Problem, cautious: bool) -> Problem:
 
 def relaxation(problem: Problem, risk: Risk, weights: Floats) -> Problem:
     """Every plan for the scenarios is a plan here. Under weights from `Risk.weights`, it is worth no less here."""
-    tables, factors, limits = tables_of(problem), dict[str, Floats](), dict[str, Floats]()
+    tables = tables_of(problem)
+    return _relaxed(problem, weights @ tables.benefits, *surrogate_rows(tables, risk))
+
+
+def surrogate_rows(tables: ScenarioTables, risk: Risk) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """By supply, the factors and the limits of one row that every plan keeps."""
+    factors, limits = dict[str, Floats](), dict[str, Floats]()
     for name in tables.limits:
-        own = tables.factors.get(name, np.ones((len(weights), 1)))
+        own = tables.factors.get(name, np.ones((len(tables.probabilities), 1)))
         relaxed, limits[name] = _surrogate_row(own, tables.limits[name], tables.probabilities, risk)
         factors |= {name: relaxed} if name in tables.factors else {}
-    return _relaxed(problem, weights @ tables.benefits, factors, limits)
+    return factors, limits
 
 
 def _relaxed(problem: Problem, benefits: Floats, factors: dict[str, Floats], limits: dict[str, Floats]) -> Problem:

@@ -23,6 +23,14 @@ class LagrangianParameters:
     most_steps: int = 5_000
     opening_steps: int = 500  # before another method takes the multipliers over
     weightings: int = 12  # of the scenarios, where their CVaR counts
+    # Each scenario's own rows get multipliers too, which move by exponentiated gradients.
+    scenario_rounds: int = 12  # after each, the other multipliers are fitted again
+    scenario_steps: tuple[int, int] = (200, 60)  # in a round: on the scenarios' multipliers, and on the others
+    scenario_step_size: float = 0.4  # at first
+    scenario_halving: int = 400  # steps, after which that size is halved
+    scenario_memory: float = 0.1
+    most_scenario_rows: int = 4_000_000
+    most_scenario_terms: int = 1_000_000_000  # rows times projects
     # The first multipliers are found by bisection, as a multiple of each supply's typical price.
     first_multiples: tuple[float, float] = (0.05, 10.0)
     bisections: int = 6

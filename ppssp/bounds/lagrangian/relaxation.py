@@ -156,7 +156,7 @@ def _new_volume(packed: PackedProblem) -> tuple[Volume, Array]:
     rows["unit"][:cells], rows["unit"][first_tie:] = np.sqrt(packed.prices / sizes), np.sqrt(ties.sizes)
     even = np.append(np.zeros(first_tie), np.where(np.array(ties.limits) == 0, ties.sizes, 0.0))
     averages = np.ones(len(data.projects)), np.zeros(len(data.jobs))
-    return Volume(rows, terms, ties.variables, *averages, np.zeros(1, CONTROL)), even
+    return Volume(rows, terms, ties.variables, *averages, np.zeros(1, CONTROL), *np.zeros((2, 0, 0))), even
 
 
 def _total_use(packed: PackedProblem) -> float:

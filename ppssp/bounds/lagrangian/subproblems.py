@@ -223,13 +223,18 @@ def _add_usage(data: Data, subproblems: Subproblems, job: int) -> None:
 
 
 @inner
-def schedule_alone(data: Data, subproblems: Subproblems) -> float:
-    """Fill the outputs and return the total profit of the projects that are forced or profitable."""
-    total = 0.0
+def open_at_prices(subproblems: Subproblems) -> None:
+    """Sum the prices as they now are, and clear the usage."""
     for cell in range(len(subproblems.prices)):
         subproblems.running[cell + 1] = subproblems.running[cell] + subproblems.prices[cell]
         subproblems.usage[cell] = 0.0
-    for project in range(len(data.projects)):
+
+
+@inner
+def schedule_alone(data: Data, subproblems: Subproblems, first: int, stop: int) -> float:
+    """Fill the outputs for this range of projects, and return the profit of those that are forced or profitable."""
+    total = 0.0
+    for project in range(first, stop):
         record = data.projects[project]
         if record.possible:
             profit = subproblems.profits[project] = (

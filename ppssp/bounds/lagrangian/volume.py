@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ppssp.bounds.lagrangian.interactions import choose_interactions
-from ppssp.bounds.lagrangian.subproblems import Subproblems, schedule_alone
+from ppssp.bounds.lagrangian.subproblems import Subproblems, open_at_prices, schedule_alone
 from ppssp.instances.tolerance import NOISE
 from ppssp.kernels.arrays import INT, REAL, Array, Data, record
 from ppssp.kernels.jit.decorators import HUGE, inner, kernel
@@ -30,6 +30,7 @@ CONTROL = record(
     least_step_size=REAL,  # below this, the multipliers have converged
     memory=REAL,  # the most weight that a new slope gets in the direction
     constant=REAL,  # the part of the bound that no price can change
+    rent=REAL,  # what the rows behind the surcharges add to the bound
     work=REAL,  # all level uses times their lengths, and all that comes back
     joint_size=REAL,  # the sizes of all joint benefits
     error=REAL,  # the most that rounding takes off a bound at the last prices tried
@@ -47,6 +48,8 @@ class Volume(NamedTuple):
     shares: Array  # by project, how often it was chosen lately
     timed_shares: Array  # by job, the same average of its start where chosen and 0 where not
     controls: Array
+    surcharges: Array  # by project and cell, added to the price; it may have no rows
+    usages: Array  # out: by project and cell, where there are surcharges
 
 
 @inner
@@ -67,17 +70,37 @@ def _end_of(data: Data, subproblems: Subproblems, project: int) -> int:
 
 
 @inner
+def _schedule_all(data: Data, subproblems: Subproblems, volume: Volume) -> tuple[float, float]:
+    """At the trial multipliers. Returns the profit, and the highest sum of prices that a project met."""
+    cells, profit, highest = len(data.cells), 0.0, 0.0
+    for project in range(len(volume.surcharges)):
+        for cell in range(cells):
+            subproblems.prices[cell] = volume.rows[cell].trial + volume.surcharges[project, cell]
+        open_at_prices(subproblems)
+        profit += schedule_alone(data, subproblems, project, project + 1)
+        highest = max(highest, subproblems.running[cells])
+        for cell in range(cells):
+            volume.usages[project, cell] = subproblems.usage[cell]
+    for cell in range(cells):
+        subproblems.prices[cell] = volume.rows[cell].trial
+    open_at_prices(subproblems)
+    for project in range(len(volume.surcharges)):
+        for cell in range(cells):
+            subproblems.usage[cell] += volume.usages[project, cell]
+    profit += schedule_alone(data, subproblems, len(volume.surcharges), len(data.projects))
+    return profit, max(highest, subproblems.running[cells])
+
+
+@inner
 def evaluate_dual(data: Data, subproblems: Subproblems, volume: Volume) -> float:
     """The dual function at the trial multipliers. Each row's `slope` becomes its entry of a subgradient."""
-    rows, cells, rent, size = volume.rows, len(data.cells), 0.0, 0.0
+    rows, cells, rent, size = volume.rows, len(data.cells), volume.controls[0].rent, abs(volume.controls[0].rent)
     for project in range(len(data.projects)):
         subproblems.bonuses[project] = subproblems.rewards[project] = 0.0
     for term in volume.terms:
         earnings = subproblems.rewards if term.timed else subproblems.bonuses
         earnings[term.project] -= term.sign * rows[term.row].trial
-    for cell in range(cells):
-        subproblems.prices[cell] = rows[cell].trial
-    profit = schedule_alone(data, subproblems)
+    profit, highest = _schedule_all(data, subproblems, volume)
     for row in range(len(rows)):
         rent += rows[row].trial * rows[row].limit
         size += rows[row].trial * abs(rows[row].limit)
@@ -94,9 +117,7 @@ def evaluate_dual(data: Data, subproblems: Subproblems, volume: Volume) -> float
         for begin in range(first, first + horizon, control.block):
             _level(rows[begin : min(begin + control.block, first + horizon)])
     # Prices are read as differences of running sums, so the highest price of any cell blurs all the others.
-    volume.controls[0].error = NOISE * (
-        len(rows) * (size + control.joint_size) + volume.controls[0].work * subproblems.running[cells]
-    )
+    control.error = NOISE * (len(rows) * (size + control.joint_size) + control.work * highest)
     return float(profit + rent + volume.controls[0].error)
 
 

@@ -7,20 +7,13 @@ from ppssp.heuristics.scenarios.margins import DRAW, SEEN, Margins, follow_all
 from ppssp.instances.scenarios import ScenarioTables
 from ppssp.instances.series import Floats
 from ppssp.kernels.arrays import Data, State
-from ppssp.kernels.packing import Table, supply_units
+from ppssp.kernels.packing import Table, cells_by_supply, supply_units
 from ppssp.presolve.jobs import resource_profile, running_spend
 from ppssp.presolve.network import Network
 
 _MOST_ENTRIES = 40_000_000  # cells times scenarios
 _SINGLE_PRECISION = 2e-6  # of a cell's unit; the excesses may be off by so much
 _NOISE = 0.3  # on the scores by which scenarios are given up
-
-
-def cells_by_supply(network: Network) -> dict[str, range]:
-    sizes = {each.name: network.horizon for each in network.problem.resources}
-    sizes |= {name: len(times) for name, times in network.checkpoints.items()}
-    ends = np.cumsum(list(sizes.values())).tolist()
-    return {name: range(end - size, end) for (name, size), end in zip(sizes.items(), ends, strict=True)}
 
 
 def is_too_large(network: Network, tables: ScenarioTables) -> bool:

@@ -19,7 +19,7 @@ from ppssp.solving.team import Stepper
 
 
 class ScenarioBound(Stepper):
-    """Lagrangian relaxation of surrogate rows, with the scenarios weighted by the dual of the CVaR."""
+    """Lagrangian relaxation of surrogate rows and then of each scenario's, with weights from the dual of the CVaR."""
 
     name = "scenario-bound"
     handles = (coverage.HANDLES | INTERDEPENDENCE) - {Feature.SIDE_ROWS}
@@ -32,13 +32,14 @@ class ScenarioBound(Stepper):
     def steps(self) -> Iterator[None]:
         """Fictitious play: the weights move towards the tail of the relaxation's last solution."""
         from ppssp.bounds.lagrangian.relaxation import LagrangianRelaxation
+        from ppssp.bounds.lagrangian.scenario_rows import ScenarioRows
         from ppssp.kernels.packed import PackedProblem
 
         problem, board = self.network.problem, self.board
         tables, risk = tables_of(problem), risk_of(problem) or Risk()
-        weights = tables.probabilities
+        weights, best = tables.probabilities, None
         for turn in range(LAGRANGIAN.weightings if heeds_tail(tables, risk) else 1):
-            if (network := Network(relaxation(problem, risk, weights))).infeasible:
+            if (network := Network(relaxation(problem, risk, weights), added=Feature.SCENARIOS)).infeasible:
                 board.tighten(-np.inf, self.name)
                 return
             lagrangian, ordering = LagrangianRelaxation(PackedProblem(network)), OrderingCharges(network)
@@ -47,6 +48,12 @@ class ScenarioBound(Stepper):
                 yield
             values = tables.benefits @ _discounted_shares(network, lagrangian.guide())
             weights = weights + (risk.weights(values, tables.probabilities) - weights) / (1 + turn)
+            best = lagrangian if best is None or lagrangian.bound < best.bound else best
+        assert best
+        ordering = OrderingCharges(best.packed.network)
+        for _ in ScenarioRows(problem, risk, best).optimise(lambda: board.value):
+            board.tighten(best.bound - ordering.total(best.subproblems.profits), self.name)
+            yield
 
 
 def _discounted_shares(network: Network, guide: Guide) -> Floats:
