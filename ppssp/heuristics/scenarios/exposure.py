@@ -1,12 +1,14 @@
 """Lays out how the scenarios differ from their mean, and chooses those that a run gives up."""
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 
 from ppssp.heuristics.scenarios.margins import DRAW, SEEN, Margins, follow_all
 from ppssp.instances.scenarios import ScenarioTables
 from ppssp.instances.series import Floats
-from ppssp.kernels.arrays import Data, State
+from ppssp.kernels.arrays import Array, Data, State
 from ppssp.kernels.packing import Table, cells_by_supply, supply_units
 from ppssp.presolve.jobs import resource_profile, running_spend
 from ppssp.presolve.network import Network
@@ -65,28 +67,40 @@ class Exposure:
             seen=np.zeros(len(network.jobs), SEEN),
             counts=np.zeros(3, np.int64),
         )
-        self._order, self._held = np.arange(len(chances)), len(chances)
+        self._order, self._allows_any = np.arange(len(chances)), bool(count and (chances <= allowance).any())
 
-    def follow(self, state: State) -> None:
-        """Work the margins out afresh, which also clears what rounding has left in them."""
+    def _follow(self, state: State, held: int) -> None:
+        """Work the margins out afresh for the first scenarios, which also clears what rounding has left in them."""
         margins = self.margins
-        margins.errors[:], margins.excesses[:] = self._errors[:, self._order], self._idle[:, self._order]
-        margins.seen["start"], margins.dirty[:], margins.counts[:] = -1, True, (self._held, 0, len(margins.dirty))
+        margins.errors[:, :held] = self._errors[:, self._order[:held]]
+        margins.excesses[:, :held] = self._idle[:, self._order[:held]]
+        margins.seen["start"], margins.dirty[:], margins.counts[:] = -1, True, (held, 0, len(margins.dirty))
         follow_all(self._data, state, margins)
 
-    def give_up(self, state: State, prices: Floats, rng: Generator, keep_valid: bool) -> None:
-        """Those whose excesses stand out at the highest price. With `keep_valid`, first those that the plan fails."""
-        self.follow(state)
-        chances, excesses = self._probabilities[self._order], self.margins.excesses
-        if not (len(excesses) and (chances <= self._allowance).any()):
+    def _failing(self, state: State) -> Array:
+        """In the present order of the scenarios. The margins then hold for all of them."""
+        self._follow(state, len(self._order))
+        room = state.slack[: len(self._idle)] + self.margins.margins
+        return np.asarray((self.margins.excesses > room[:, None]).any(axis=0))
+
+    def risk_taken(self, state: State) -> float:
+        """The probability in which the schedule fails, as a multiple of what is allowed."""
+        return float(self._probabilities[self._order] @ self._failing(state) / self._allowance)
+
+    def give_up(self, state: State, prices: Floats, rng: Generator, keep_valid: bool, watched: float = 1.0) -> None:
+        """Those whose excesses stand out at the highest price. With `keep_valid`, first those that the plan fails.
+
+        Of the others, only the share `watched` gets margins. A plan that holds in those holds in most of the rest.
+        """
+        failing, chances, excesses = self._failing(state), self._probabilities[self._order], self.margins.excesses
+        if not self._allows_any:
             return
         usual = np.quantile(excesses, 1 - min(2 * self._allowance, 1), axis=1, keepdims=True, method="lower")
         scores = np.einsum("c,cs->s", prices[: len(excesses)], (excesses - usual).clip(0) ** 2)
         scores *= np.exp(_NOISE * rng.standard_normal(len(chances))) / np.maximum(chances, 1e-300)
-        failing = (excesses > (state.slack[: len(excesses)] + self.margins.margins)[:, None]).any(axis=0)
         given_up, left = np.zeros(len(chances), np.bool_), self._allowance
         for index in np.lexsort((-scores, ~(failing & keep_valid)))[:-1].tolist():
             if chances[index] <= left:
                 given_up[index], left = True, left - chances[index]
-        self._order, self._held = self._order[np.argsort(given_up, kind="stable")], int((~given_up).sum())
-        self.follow(state)
+        self._order = self._order[np.lexsort((rng.random(len(chances)) / np.maximum(chances, 1e-300), given_up))]
+        self._follow(state, math.ceil(watched * np.count_nonzero(~given_up)))

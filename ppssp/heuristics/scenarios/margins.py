@@ -50,7 +50,7 @@ class Margins(NamedTuple):
 @inline
 def _add(margins: Margins, cell: int, errors: Array, amount: float) -> None:
     excesses, counts = margins.excesses[cell], margins.counts
-    for scenario in range(len(errors)):
+    for scenario in range(counts[0]):
         excesses[scenario] += np.float32(amount) * errors[scenario]
     margins.dirty[cell], counts[1], counts[2] = True, min(counts[1], cell), max(counts[2], cell + 1)
 

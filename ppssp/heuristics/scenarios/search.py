@@ -1,5 +1,6 @@
 """The restarted annealing on a problem's means, with margins for its scenarios and with their benefits weighted."""
 
+import math
 from copy import copy
 
 import numpy as np
@@ -25,6 +26,8 @@ from ppssp.presolve.network import Network
 from ppssp.presolve.scenarios import extreme
 
 _CHOICES = (0.2, 0.4, 0.6)  # the progress at which a run chooses again which scenarios to give up
+_RISK_AIMED_AT = 0.8  # of the risk allowed
+_WATCHED_STEPS = (0.5, 1.5)  # the least and the most factor on the share of the scenarios watched, from run to run
 _MEMORY = 0.75  # of the weights on the scenarios, from run to run
 
 
@@ -39,16 +42,18 @@ class MarginAnnealer(TimeAnnealer):
         cooling: Ramp,
         prices: Array,
         regime: Regime,
+        watched: float = 1.0,
     ) -> None:
         super().__init__(packed, state, rng, starts, cooling, prices, regime)
-        self._exposure, self._prices, self._choices = exposure, prices, list(_CHOICES)
-        exposure.give_up(state, prices, rng, keep_valid=True)
+        self._exposure, self._prices, self._watched = exposure, prices, watched
+        self._choices = list(_CHOICES)
+        exposure.give_up(state, prices, rng, True, watched)
         state.totals["best"] = -HUGE  # it was judged by the last run's margins
 
     def run(self, moves: int, progress: float) -> None:
         if self._choices and progress >= self._choices[0]:
             self._choices = [each for each in self._choices if each > progress]
-            self._exposure.give_up(self.state, self._prices, self.rng, keep_valid=False)
+            self._exposure.give_up(self.state, self._prices, self.rng, False, self._watched)
         super().run(moves, progress)
 
     def _anneal(self, pool: Array, moves: int) -> None:
@@ -77,6 +82,8 @@ class ScenarioSearch(AnnealingSearch):
         positions = {each.name: k for k, each in enumerate(problem.projects)}
         self._benefits = self._tables.benefits[:, [positions[each.project.name] for each in network.candidates]]
         self._weights, self._published = self._tables.probabilities, -HUGE
+        self._watched, self._warm = {False: 1.0, True: 1.0}, False  # for fresh and for warm runs
+        self._last_best: Array | None = None
         self._durations = np.array([way.duration for way in (*network.jobs, *network.modes)])
         self._owners = np.array([way.project for way in (*network.jobs, *network.modes)], np.int64)
         if self._exposure and self._tables.factors:  # only the moves on start times keep the margins up to date
@@ -98,6 +105,8 @@ class ScenarioSearch(AnnealingSearch):
             super().first_plan()
 
     def _annealer(self, kind: Kind, starts: Array, warm: bool) -> TimeAnnealer | ListAnnealer | Race:
+        self._learn_from_last_run()
+        self._warm = warm
         if (best := self.observer.best_starts()) is not None:
             towards = self._risk.weights(self._earnings(best), self._tables.probabilities)
             self._weights = _MEMORY * self._weights + (1 - _MEMORY) * towards
@@ -110,14 +119,25 @@ class ScenarioSearch(AnnealingSearch):
         self._published = self.state.totals["best"] = -HUGE
         return super()._annealer(kind, starts, warm)
 
+    def _learn_from_last_run(self) -> None:
+        """Watch fewer scenarios if its plan left risk unused, and more if it took too much."""
+        if self._exposure and self._tables.factors and self._risk.chance and self._last_best is not None:
+            load(self.packed.data, self.state, self._last_best)
+            step = np.clip(math.sqrt(self._exposure.risk_taken(self.state) / _RISK_AIMED_AT), *_WATCHED_STEPS)
+            self._watched[self._warm] = min(max(self._watched[self._warm] * float(step), 1 / len(self._weights)), 1.0)
+        self._last_best = None
+
     def _time_annealer(self, starts: Array, cooling: Ramp, prices: Array, regime: Regime) -> TimeAnnealer:
         if self._exposure is None:
             return super()._time_annealer(starts, cooling, prices, regime)
-        return MarginAnnealer(self._exposure, self.packed, self.state, self.rng, starts, cooling, prices, regime)
+        watched = self._watched[self._warm]
+        return MarginAnnealer(
+            self._exposure, self.packed, self.state, self.rng, starts, cooling, prices, regime, watched
+        )
 
     def _publish(self) -> None:
         if (value := float(self.state.totals[0]["best"])) > self._published:
-            self._published = value
+            self._published, self._last_best = value, self.state.best.copy()
             self._reached = max(self._reached, self._report(self.state.best, value))
 
     def _report(self, starts: Array, weighted_value: float) -> float:
