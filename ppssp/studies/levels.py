@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ppssp.instances.calendars import start_label
 from ppssp.instances.display import Tabular
+from ppssp.instances.parts import Calendar
 from ppssp.instances.result import Result
 from ppssp.instances.risk import tail_weights, weighted_mean
 from ppssp.robust.findings import Stress
@@ -39,12 +41,14 @@ class Sweep(Tabular):
         unprotected: The result with every Γ at 0, the limits as stated, no aversion and the highest risk swept.
         projects: The names of all the problem's projects.
         seconds: The wall time.
+        calendar: The problem's, if it has one.
     """
 
     levels: tuple[Level, ...]
     unprotected: Result
     projects: tuple[str, ...]
     seconds: float
+    calendar: Calendar | None = field(default=None, repr=False)
 
     @property
     def varied(self) -> tuple[str, ...]:
@@ -89,6 +93,13 @@ class Sweep(Tabular):
         """By project, its start at each level; None where it is not selected."""
         plans = [each.result.plan.projects if each.result.plan else {} for each in self.levels]
         return {name: [min(plan[name].values()) if name in plan else None for plan in plans] for name in self.projects}
+
+    def start_labels(self, blank: str) -> dict[str, list[str]]:
+        """The same by the calendar, with `blank` where a project is not selected."""
+        return {
+            name: [blank if start is None else start_label(self.calendar, start) for start in row]
+            for name, row in self.starts().items()
+        }
 
     def chosen(self) -> dict[str, list[str]]:
         """The projects that are always, sometimes and never selected, over the levels that have a plan."""

@@ -140,7 +140,7 @@ def sweep(
             return Level(result, value, price, tests.get(key), shown[level])
 
         assessed, names = tuple(map(assess, levels)), tuple(p.name for p in problem.projects)
-        return Sweep(assessed, results[unprotected], names, round(clock.elapsed, 3))
+        return Sweep(assessed, results[unprotected], names, round(clock.elapsed, 3), problem.calendar)
 
 
 def _combined(*given: Gammas) -> list[tuple[float, ...]]:

@@ -8,9 +8,17 @@ from ppssp.report.analysis.scenarios import drawing_words
 from ppssp.report.wording import counted, figures, percent
 
 if TYPE_CHECKING:
+    from ppssp.robust.estimates import Estimate
     from ppssp.robust.findings import Stress, StressComparison
 
 _MEASURES = {"mean": "Mean", "cvar": "CVaR", "trouble": "Chance of trouble", "ahead": "Share of scenarios ahead"}
+_TROUBLES = {"missed_deadline": "late", "missed_lag": "misses a lag", "overrun": "overrun", "spoilage": "spoils"}
+
+
+def troubles(stress: Stress) -> dict[str, Estimate]:
+    """Those that came about, each in a few words."""
+    groups = ((what, getattr(stress, key)) for key, what in _TROUBLES.items())
+    return {f"{name} {what}": each for what, group in groups for name, each in group.items() if each.value}
 
 
 def setting_words(stress: Stress) -> str:
@@ -31,6 +39,14 @@ def plan_columns(comparison: StressComparison) -> dict[str, list[str]]:
     if costs := [each.overrun_cost.value for each in tests if each.overrun_cost]:
         columns["Overrun cost"] = figures(costs)
     return columns | {"Trouble": [percent(each.trouble.value) for each in tests]}
+
+
+def trouble_columns(comparison: StressComparison) -> dict[str, list[str]]:
+    """The chance of each trouble under each plan, the likeliest first."""
+    found = [{what: each.value for what, each in troubles(stress).items()} for stress in comparison.plans.values()]
+    names = sorted({what for each in found for what in each}, key=lambda w: (-max(each.get(w, 0) for each in found), w))
+    chances = ([percent(each.get(what, 0.0)) for what in names] for each in found)
+    return {"Chance of": names} | dict(zip(comparison.plans, chances, strict=True))
 
 
 def pair_columns(comparison: StressComparison) -> list[dict[str, list[str]]]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ppssp.instances.errors import some_of
 from ppssp.instances.ranking import Ranking
-from ppssp.report.analysis.stress import pair_columns, plan_columns, setting_words
+from ppssp.report.analysis.stress import pair_columns, plan_columns, setting_words, trouble_columns
 from ppssp.report.html.page import Page
 from ppssp.report.html.scenario_charts import ranking_charts
 from ppssp.report.html.study_charts import comparison_charts, stress_charts, sweep_charts
@@ -46,6 +46,7 @@ def _stress_page(title: str, stress: Stress) -> Page:
     ]
     chances = [
         {key: percent(value) if isinstance(value, float) else value for key, value in each.items()}
+        | {"measure": each["measure"].replace("_", " ")}
         for each in stress.records()
         if each["measure"] != "value"
     ]
@@ -58,6 +59,8 @@ def _comparison_page(title: str, comparison: StressComparison) -> Page:
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     tables = {"Plans": records(plan_columns(comparison))}
+    if troubles := records(trouble_columns(comparison)):
+        tables["Troubles"] = troubles
     for columns in pair_columns(comparison):
         pair = next(iter(columns))
         tables[f"{pair}, with 95% intervals"] = records({"measure": columns.pop(pair)} | columns)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ppssp.instances.errors import some_of
+from ppssp.report.analysis.stress import troubles
 from ppssp.report.html.plotting import BLUE, GREEN, GREY, ORANGE, PALETTE, RED, Figure, label, name_rows, new_figure
 from ppssp.report.wording import capitalised
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from ppssp.studies.levels import Sweep
 
 _MOST_ROWS = 60
+_STATED = {"color": GREEN, "size": 10}
 _BINS, _MOST_POINTS = 60, 500
 
 
@@ -54,6 +56,9 @@ def sweep_charts(sweep: Sweep) -> dict[str, Figure]:
     for name, key, colour in (*lines, ("Simulated CVaR" if stressed else "CVaR", "cvar", ORANGE)):
         if any(key in record for record in records):
             value.add_scatter(x=labels, y=[each.get(key) for each in records], name=name, line_color=colour)
+    if scaled and len(sweep.varied) == 1:  # factors lie on a line, and the limits as stated lie at 1
+        value.update_xaxes(type="linear").update_traces(x=[each.settings[sweep.varied[0]] for each in sweep.levels])
+        value.add_scatter(x=[1], y=[sweep.unprotected.objective], name="As stated", mode="markers", marker=_STATED)
     shares = new_figure(axis).update_xaxes(type="category").update_yaxes(tickformat=".1%", rangemode="tozero")
     price = "Value given up" if scaled else "Price of robustness"
     shares.add_bar(x=labels, y=[each["price"] for each in records], name=price, marker_color=BLUE)
@@ -66,12 +71,12 @@ def sweep_charts(sweep: Sweep) -> dict[str, Figure]:
         charts = {"Value by level": value, "What each level costs": shares}
     chosen = sweep.chosen()
     if names := (chosen["sometimes"] + chosen["always"])[: 3 * _MOST_ROWS]:
-        starts = sweep.starts()
+        starts = sweep.start_labels("")
         grid = new_figure(axis, height=130 + 20 * len(names)).update_xaxes(type="category", showgrid=False)
         grid.add_heatmap(
             x=labels,
-            z=[[int(start is not None) for start in starts[name]] for name in names],
-            text=[["" if start is None else str(start) for start in starts[name]] for name in names],
+            z=[[int(bool(start)) for start in starts[name]] for name in names],
+            text=[list(map(label, starts[name])) for name in names],
             texttemplate="%{text}",
             colorscale=[[0, "#f7fafc"], [1, BLUE]],
             zmin=0,
@@ -95,9 +100,7 @@ def stress_charts(stress: Stress) -> dict[str, Figure]:
     marks = (("Nominal", stress.nominal, GREEN), ("Mean", stress.mean.value, ORANGE), ("CVaR", stress.cvar.value, RED))
     for name, at, colour in marks:
         spread.add_scatter(x=[at, at], y=[0, top], name=name, mode="lines", line={"color": colour, "dash": "dash"})
-    groups = {"late": stress.missed_deadline, "overrun": stress.overrun, "spoils": stress.spoilage}
-    events = [(f"{name} {what}", each) for what, group in groups.items() for name, each in group.items()]
-    if not (events := sorted(events, key=lambda pair: -pair[1].value)[:_MOST_ROWS]):
+    if not (events := sorted(troubles(stress).items(), key=lambda pair: -pair[1].value)[:_MOST_ROWS]):
         return {"Value over the scenarios": spread}
     errors = {"array": [e.high - e.value for _, e in events], "arrayminus": [e.value - e.low for _, e in events]}
     risks = new_figure("Chance, with its 95% interval", height=130 + 22 * len(events))

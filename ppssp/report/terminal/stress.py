@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
 
-from ppssp.report.analysis.stress import pair_columns, plan_columns, setting_words
+from ppssp.report.analysis.stress import pair_columns, plan_columns, setting_words, trouble_columns
 from ppssp.report.terminal.layout import columns_view, plain, spaced
 from ppssp.report.wording import figure, figures, percent
 
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 def comparison_view(comparison: StressComparison, rows: int | None) -> Group:
     first = next(iter(comparison.plans.values()))
     sections = [Group(plain(setting_words(first), "bold"), *columns_view(plan_columns(comparison), rows))]
+    if (troubles := trouble_columns(comparison))["Chance of"]:
+        sections.append(Group(*columns_view(troubles, rows)))
     return spaced([*sections, *(Group(*columns_view(each)) for each in pair_columns(comparison)[:rows])])
 
 

@@ -91,11 +91,11 @@ def sweep_view(sweep: Sweep, rows: int | None) -> Group:
         against = "with no aversion and the highest risk" if levels[0].result.risk else "for the limits as stated"
         heading = [plain(f"Against the best plan {against}, worth {figure(sweep.unprotected.objective)}", "bold")]
         sections.append(Group(*heading * bool(changes), *map(plain, changes[:rows])))
-    starts = {name: row for name, row in sweep.starts().items() if any(start is not None for start in row)}
+    starts = {name: row for name, row in sweep.start_labels("-").items() if set(row) != {"-"}}
     for first in range(0, len(labels) if starts else 0, _LEVELS_PER_TABLE):
         table = {"Project": list(starts)}
         for k in range(first, min(first + _LEVELS_PER_TABLE, len(labels))):
-            table[labels[k]] = ["-" if row[k] is None else str(row[k]) for row in starts.values()]
+            table[labels[k]] = [row[k] for row in starts.values()]
         words = f"Starts by {'gamma' if sweep.is_of_gammas else 'level'} (- is not selected)"
         sections.append(Group(plain(words, "bold"), *columns_view(table, rows)))
     chosen = (f"{when.capitalize()} chosen: {some_of(names, rows) or 'none'}" for when, names in sweep.chosen().items())
