@@ -153,6 +153,7 @@ def test_a_scenarios_duration_delays_what_follows():
         ({"distribution": "scenarios"}, "has no scenarios"),
         ({"overrun_cost": {"cash": 1}}, "cash"),
         ({"observed": {"benefit": [1, "much"]}}, "much"),
+        ({"observed": {"benefit": [1, "-"]}}, "a dash"),
     ],
 )
 def test_bad_settings_are_named(keywords, says):

@@ -66,6 +66,7 @@ def _column(grid: Grid, first: int, index: int, heading: str) -> Floats:
     decimal = next(iter(marks)) if len(marks) == 1 else "." if grid.point_decimal else None
     for number, cell in filled:
         try:
+            cells.refuse_dash(cell)
             ratios.append(float(cells.read_number(cell, decimal)))
         except InputError as error:
             raise InputError(error.cause, grid.place(number, index, heading)) from None

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from ppssp.studies.front import Front
     from ppssp.studies.levels import Sweep
 
-_LEVELS_PER_TABLE = 11
 _SIGNS = {"enter": "+", "leave": "-"}
 _MOST_CHANGES = 3  # projects named in one cell
 
@@ -78,7 +77,7 @@ def sweep_view(sweep: Sweep, rows: int | None) -> Group:
         columns |= {"Mean": _column([each.get("mean") for each in records])}
         columns |= {"CVaR": _column([each.get("cvar") for each in records])}
         columns["Trouble"] = [percent(each["trouble"]) if "trouble" in each else "-" for each in records]
-    if not (sweep.is_of_gammas or any(each.result.risk for each in levels)):
+    if not sweep.is_of_gammas:
         del columns["Nominal"]
     title = plain(f"Sweep of {sweep.axis} ({sweep.seconds:.1f} s)", "bold")
     sections = [Group(title, *columns_view(columns, rows))]
@@ -92,10 +91,8 @@ def sweep_view(sweep: Sweep, rows: int | None) -> Group:
         heading = [plain(f"Against the best plan {against}, worth {figure(sweep.unprotected.objective)}", "bold")]
         sections.append(Group(*heading * bool(changes), *map(plain, changes[:rows])))
     starts = {name: row for name, row in sweep.start_labels("-").items() if set(row) != {"-"}}
-    for first in range(0, len(labels) if starts else 0, _LEVELS_PER_TABLE):
-        table = {"Project": list(starts)}
-        for k in range(first, min(first + _LEVELS_PER_TABLE, len(labels))):
-            table[labels[k]] = [row[k] for row in starts.values()]
+    if starts:
+        table = {"Project": list(starts)} | {each: [row[k] for row in starts.values()] for k, each in enumerate(labels)}
         words = f"Starts by {'gamma' if sweep.is_of_gammas else 'level'} (- is not selected)"
         sections.append(Group(plain(words, "bold"), *columns_view(table, rows)))
     chosen = (f"{when.capitalize()} chosen: {some_of(names, rows) or 'none'}" for when, names in sweep.chosen().items())

@@ -54,6 +54,7 @@ def test_a_data_frame_gives_scenarios(depot):
         ("a,,Road,,cash,,,,4", r"s\.csv.*2.*give a factor"),
         ("a,,Road,,,,,,", r"s\.csv.*2.*gives no benefit"),
         ("a,,Road,,,4,,,\na,,Road,,,5,,,", r"s\.csv.*3.*an earlier row"),
+        ("a,,,,cash,,,,-", r"s\.csv.*2.*a dash"),
         ("a,,Road,,cash,,-1,,", r"s\.csv.*2"),
     ],
 )

@@ -133,6 +133,12 @@ def read_number(cell: Any, decimal: str | None) -> float:
     return int(cell) if cell == int(cell) and abs(cell) < 2**53 and not isinstance(cell, Percentage) else cell
 
 
+def refuse_dash(cell: Any) -> None:
+    """For tables in which a blank cell does not mean 0."""
+    if isinstance(cell, str) and is_number(cell) and not any(map(str.isdigit, cell)):
+        raise InputError("a dash could mean 0 or no entry here; write 0, or leave the cell empty")
+
+
 def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
         return bool(readings(_percent_digits(cell) or cell))

@@ -8,7 +8,7 @@ from typing import Any
 from ppssp.formats.documents import document_of
 from ppssp.formats.files import naming
 from ppssp.formats.tables.cells.grid import Grid
-from ppssp.formats.tables.cells.values import name_text
+from ppssp.formats.tables.cells.values import name_text, refuse_dash
 from ppssp.formats.tables.files.frames import is_frame
 from ppssp.formats.tables.files.sizes import role_of
 from ppssp.formats.tables.files.sources import read_grids
@@ -53,6 +53,9 @@ def read_scenarios(rows: Sequence[Row], document: Entry, origins: Origins) -> li
         owners = {key: text and (known[key].find(text) or text) for key in known for text in [row.read(key)]}
         own, task = tasks.get(owners["project"]) or [SHORT_FORM_TASK], row.read("task")
         owners["task"] = (Names(own).find(task) or task) if task else own[0] if len(own) == 1 else None
+        for column in (each for each in row.table.columns if each.key in _PLACES):
+            with row.placing(column):
+                refuse_dash(row.raw(column))
         given = {key: value for key in SCENARIO_NUMBERS if (value := row.number_in(Column(key))) is not None}
         numbers: Entry = given | origins.series(row, ("limit",), (*here, "limits"), document["horizon"])
         if "limit" in numbers and owners["project"] and "factor" not in numbers:
