@@ -148,6 +148,20 @@ def mean_problem(problem: Problem) -> Problem:
     return in_scenario(problem, tables_of(problem).mean(problem)) if problem.scenarios else problem
 
 
+def with_longest_durations(problem: Problem) -> Problem:
+    """Each task lasts as long as it does in any scenario, so that the scenarios no longer differ in durations."""
+    if not any(each.durations for each in problem.scenarios):
+        return problem
+
+    def longest(project: Project) -> dict[str, int]:
+        stated = [each.durations.get(project.name, {}) for each in problem.scenarios]
+        return {task.name: max(each.get(task.name, task.duration) for each in stated) for task in project.tasks}
+
+    slowest = Scenario.model_construct(name="-", durations={each.name: longest(each) for each in problem.projects})
+    scenarios = tuple(each.model_copy(update={"durations": {}}) for each in problem.scenarios)
+    return in_scenario(problem, slowest).model_copy(update={"scenarios": scenarios})
+
+
 def _project_in(scenario: Scenario, project: Project) -> Project:
     factors, durations = scenario.uses.get(project.name, {}), scenario.durations.get(project.name, {})
     changes: dict[str, object] = {"benefit": scenario.benefit[project.name]} if project.name in scenario.benefit else {}

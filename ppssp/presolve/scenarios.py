@@ -3,11 +3,14 @@
 import numpy as np
 
 from ppssp.instances.features import Features
+from ppssp.instances.parts import Mode, Project, Task
 from ppssp.instances.plan import Plan
 from ppssp.instances.problem import Problem, risk_of
 from ppssp.instances.risk import Risk, tail_weights
 from ppssp.instances.scenarios import ScenarioTables, in_scenario, scenario_from, tables_of
 from ppssp.instances.series import Floats
+from ppssp.instances.usage import total_use
+from ppssp.presolve.network import Network
 from ppssp.presolve.reductions import CERTAINTY_EQUIVALENT
 
 _WIDER = 1 + 1e-10  # a relaxed limit stays clear of the rounding in its sums
@@ -64,10 +67,47 @@ def extreme(problem: Problem, cautious: bool) -> Problem:
     return _relaxed(problem, tables.benefits.max(axis=0), factors, limits)
 
 
+def kindest(problem: Problem) -> Problem:
+    """A relaxation of each scenario. Every number is at its best, and each duration that a task can have is a mode."""
+    relaxed, projects = extreme(problem, cautious=False), []
+    for project in relaxed.projects:
+        stated, tasks = [each.durations.get(project.name, {}) for each in problem.scenarios], []
+        for task in project.tasks:
+            lengths = {each.get(task.name, task.duration) for each in stated}
+            modes = tuple(Mode(name=str(each), duration=each) for each in sorted(lengths) if lengths != {task.duration})
+            tasks.append(task.model_copy(update={"modes": modes}) if modes else task)
+        projects.append(project.model_copy(update={"tasks": tuple(tasks)}))
+    return relaxed.model_copy(update={"projects": tuple(projects)})
+
+
 def relaxation(problem: Problem, risk: Risk, weights: Floats) -> Problem:
     """Every plan for the scenarios is a plan here. Under weights from `Risk.weights`, it is worth no less here."""
     tables = tables_of(problem)
     return _relaxed(problem, weights @ tables.benefits, *surrogate_rows(tables, risk))
+
+
+def too_risky(network: Network, risk: Risk) -> list[str]:
+    """The projects that pass a limit all alone, in more scenarios than the risk allows."""
+    problem, tables = network.problem, tables_of(network.problem)
+    lasting = {each.name for each in problem.budgets}
+    loose = network.loosened | {each.name for each in problem.budgets if each.until is not None}
+    failing = np.zeros(tables.benefits.shape, np.bool_)
+    for name in tables.limits.keys() - loose:
+        needs = np.array([_least_need(each, name, name in lasting) for each in problem.projects])
+        failing |= needs * tables.factors.get(name, 1.0) > _WIDER * tables.limits[name].max(axis=1, keepdims=True)
+    chances = np.einsum("s,sp->p", tables.probabilities, failing)
+    return [problem.projects[k].name for k in np.flatnonzero(chances > risk.allowance * _WIDER)]
+
+
+def _least_need(project: Project, supply: str, lasting: bool) -> float:
+    """Of a budget in all, or of a resource at its peak."""
+
+    def need(way: Task) -> float:
+        use = way.uses.get(supply, 0.0)
+        return total_use(way, supply) if lasting else float(np.max(use, initial=0.0)) * bool(way.duration)
+
+    needs = [min(map(need, task.in_each_mode())) for task in project.tasks]
+    return sum(needs) if lasting else max(needs)
 
 
 def surrogate_rows(tables: ScenarioTables, risk: Risk) -> tuple[dict[str, Floats], dict[str, Floats]]:

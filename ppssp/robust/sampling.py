@@ -1,6 +1,7 @@
 """Scenarios drawn from the deviations, and a plan's figures on fresh ones."""
 
 import os
+import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -118,18 +119,18 @@ class Sampler:
     def fresh(self, count: int) -> ScenarioTables:
         return self._tables(np.vstack(list(self._batches(count, _FRESH_STREAM))))
 
-    @property
-    def fresh_count(self) -> int:
-        return min(max(_MOST_FRESH_DRAWS // (len(self.draws.columns) + len(self._benefits)), _FEWEST_FRESH), _FRESH)
-
-    def appraisals(self, plans: Sequence[Plan], risk: Risk) -> list[Appraisal]:
-        """Of valid plans, all on the same fresh scenarios."""
+    def appraisals(self, plans: Sequence[Plan], risk: Risk, seconds: float) -> tuple[int, list[Appraisal]]:
+        """Of valid plans, all on the same fresh scenarios. Also how many of those there was time for."""
+        most = min(max(_MOST_FRESH_DRAWS // (len(self.draws.columns) + len(self._benefits)), _FEWEST_FRESH), _FRESH)
+        end, count = time.monotonic() + seconds, 0
         batches: list[list[tuple[Floats, Any]]] = [[] for _ in plans]
-        for tables in map(self._tables, self._batches(self.fresh_count, _FRESH_STREAM)):
+        for tables in map(self._tables, self._batches(most, _FRESH_STREAM)):
             for plan, own in zip(plans, batches, strict=True):
                 outcomes = check_scenarios(self._problem, plan, tables)[1]
                 assert outcomes
                 own.append((outcomes.values, outcomes.holds))
+            if (count := count + len(tables.probabilities)) >= _FEWEST_FRESH and time.monotonic() > end:
+                break
         found = []
         for values, holds in (map(np.concatenate, zip(*own, strict=True)) for own in batches):
             tail = estimates.tail_terms(values, risk.tail)
@@ -138,7 +139,7 @@ class Sampler:
             found.append(
                 Appraisal(objective=mixed, mean=estimates.mean(values), cvar=estimates.mean(tail), failing=failing)
             )
-        return found
+        return count, found
 
     def _batches(self, count: int, stream: int) -> Iterator[Floats]:
         rng = np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(stream,)))

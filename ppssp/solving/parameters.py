@@ -59,11 +59,14 @@ class ScenarioParameters:
     least_seconds: tuple[float, float] = (0.05, 0.0015)  # for one scenario's solve: in any case, and for each task
     most_for_proofs: int = 20_000  # nonzeros of one scenario's model, beyond which its solve is left to the search
     sampled_share: float = 0.8  # for the solve on a sample itself
+    guiding_share: float = 0.15  # the most for the multipliers that guide the annealing
     nominal_share: float = 0.07
+    appraisal_share: float = 0.06  # the most for the fresh scenarios
     information_share: float = 0.13
     informed_scenarios: int = 40  # the most that are solved for the value of perfect information
     bounding_share: float = 0.15  # for solving each scenario of a ranking on its own
     nesting_shares: tuple[float, float] = (0.65, 0.15)  # for a first ranking: without the MILP, and before it
+    common_share: float = 0.4  # of the first ranking's time, for one plan that suits all, where there are many
     polishing_share: float = 0.25  # for each further pass
 
 

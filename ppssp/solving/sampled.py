@@ -46,9 +46,10 @@ def solve_sampled(
         if not board.stop.requested:
             keywords = solves.keywords(SCENARIOS.nominal_share * limit) | {"threads": options.threads}
             nominal = solve_task(Task(problem, keywords)).plan
-        appraisals = sampler.appraisals([result.plan, *filter(None, [nominal])], risk)
+        seconds = SCENARIOS.appraisal_share * limit if options.iterations is None else math.inf
+        fresh, appraisals = sampler.appraisals([result.plan, *filter(None, [nominal])], risk, seconds)
         found = {
-            "fresh_scenarios": sampler.fresh_count,
+            "fresh_scenarios": fresh,
             **dict(zip(("fresh", "nominal_plan"), appraisals, strict=False)),
         }
         seconds = min(SCENARIOS.information_share * limit, limit - board.elapsed)

@@ -136,3 +136,14 @@ def test_a_sweep_has_the_optimum_at_each_risk(seeded):
     for result in (level.result for level in found.levels):
         best = best_single_plan(document, result.risk.model_dump())
         assert result.objective == (None if best == -math.inf else pytest.approx(best, rel=2e-6, abs=1e-7))
+
+
+def test_a_project_that_fails_alone_too_often_is_named_and_leaves_the_bound():
+    projects = [{"name": name, "duration": 1, "benefit": 10, "uses": {"crew": 2}} for name in "AB"]
+    scenarios = [{"name": f"s{k}", "uses": {"A": {"crew": factor}}} for k, factor in enumerate((0.5, 0.5, 0.5, 1.5))]
+    problem = ppssp.Problem(
+        horizon=2, resources=[{"name": "crew", "capacity": 2}], projects=projects, scenarios=scenarios
+    )
+    strict, lenient = (ppssp.solve(problem, only=["scenario-bound"], risk=risk, time_limit=600) for risk in (0.2, 0.25))
+    assert (strict.bound, lenient.bound) == (pytest.approx(10), pytest.approx(20))
+    assert [note for note in strict.notes if note.endswith("allows: A")]

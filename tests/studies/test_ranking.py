@@ -9,9 +9,13 @@ from dataclasses import replace
 import pytest
 
 import ppssp
+from ppssp.presolve.scenarios import kindest
+from ppssp.studies.ranking.nesting import Nesting
+from tests.check_plan import in_scenario
+from tests.enumeration import optimum
 from tests.futures import best_ranking, scenario_problem
 from tests.locations import shared_file
-from tests.solo import FAULTS
+from tests.solo import FAULTS, bound_of
 from tests.units import in_other_units
 
 
@@ -75,3 +79,24 @@ def test_the_same_seed_and_iterations_give_the_same_ranking():
     problem = ppssp.with_scenarios(ppssp.with_deviations(ppssp.generate("interdependent", projects=15), use=0.3), 4)
     first, second = (ppssp.rank(problem, method="search", iterations=2_000, time_limit=600) for _ in range(2))
     assert (first.ranking, first.plans) == (second.ranking, second.plans)
+
+
+def test_with_no_time_for_each_scenario_all_share_one_plan(monkeypatch):
+    """Any plan that is made for one scenario fails in the others, since each lets another project run for free."""
+    monkeypatch.setattr(Nesting, "_affordable", lambda self, seconds: self._order[:1])
+    monkeypatch.setattr(Nesting, "polish", lambda self, seconds, threads: False)
+    projects = [{"name": f"P{k}", "duration": 1, "benefit": 1, "uses": {"cash": 1}} for k in range(4)]
+    scenarios = [
+        {"name": f"s{k}", "uses": {f"P{k}": {"cash": 0}}, "durations": {f"P{k}": {"work": 2}}} for k in range(4)
+    ]
+    problem = ppssp.Problem(horizon=2, budgets=[{"name": "cash", "limit": 2}], projects=projects, scenarios=scenarios)
+    found = ppssp.rank(problem, method="search", iterations=2_000, time_limit=600)
+    assert min(each.value for each in found.outcomes) >= 2
+
+
+def test_the_kindest_problem_bounds_every_scenario(seeded):
+    document, _ = scenario_problem(seeded, durations=True)
+    bound = bound_of(ppssp.solve(kindest(ppssp.Problem(**document)), threads=1))
+    for scenario in document["scenarios"]:
+        best = optimum(in_scenario(document, scenario))
+        assert best is None or bound >= best["objective"] - 1e-7

@@ -8,6 +8,7 @@ from ppssp.bounds.lagrangian.parameters import LAGRANGIAN
 from ppssp.heuristics.limits import SearchLimit
 from ppssp.instances.features import INTERDEPENDENCE, PACKED, PROTECTIONS, Feature
 from ppssp.kernels.arrays import Array
+from ppssp.solving.parameters import SCENARIOS
 from ppssp.solving.pool import Incumbent
 from ppssp.solving.team import Stepper
 
@@ -38,7 +39,10 @@ class ScenarioAnnealing(Stepper):
         yield
         if not relaxation_obstacle(search.packed.network):
             lagrangian = LagrangianRelaxation(search.packed)
-            yield from lagrangian.optimise(lambda: self.board.value, LAGRANGIAN.opening_steps)
+            for _ in lagrangian.optimise(lambda: self.board.value, LAGRANGIAN.opening_steps):
+                if self.options.iterations is None and self.clock() > SCENARIOS.guiding_share * self.board.time_limit:
+                    break
+                yield
             search.guide = lagrangian.guide()
         yield from search.batches(SearchLimit(self.seconds_left, self.options.iterations, self.clock))
 

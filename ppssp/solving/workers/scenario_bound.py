@@ -7,15 +7,19 @@ import numpy as np
 from ppssp.bounds.lagrangian import coverage
 from ppssp.bounds.lagrangian.parameters import LAGRANGIAN
 from ppssp.bounds.lot_sizing.charges import OrderingCharges
+from ppssp.instances.errors import some_of
 from ppssp.instances.features import INTERDEPENDENCE, PROTECTIONS, Feature
 from ppssp.instances.problem import risk_of
 from ppssp.instances.risk import Risk
 from ppssp.instances.scenarios import tables_of
 from ppssp.instances.series import Floats
+from ppssp.instances.variations import with_choices
 from ppssp.kernels.guide import Guide
 from ppssp.presolve.network import Network
-from ppssp.presolve.scenarios import heeds_tail, relaxation
+from ppssp.presolve.scenarios import heeds_tail, relaxation, too_risky
 from ppssp.solving.team import Stepper
+
+_MOST_NAMES = 5
 
 
 class ScenarioBound(Stepper):
@@ -38,8 +42,11 @@ class ScenarioBound(Stepper):
         problem, board = self.network.problem, self.board
         tables, risk = tables_of(problem), risk_of(problem) or Risk()
         weights, best = tables.probabilities, None
+        if risky := too_risky(self.network, risk):
+            board.note(f"even alone, these pass a limit more often than --risk allows: {some_of(risky, _MOST_NAMES)}")
         for turn in range(LAGRANGIAN.weightings if heeds_tail(tables, risk) else 1):
-            if (network := Network(relaxation(problem, risk, weights), added=Feature.SCENARIOS)).infeasible:
+            relaxed = with_choices(relaxation(problem, risk, weights), forbid=risky)
+            if (network := Network(relaxed, added=Feature.SCENARIOS)).infeasible:
                 board.tighten(-np.inf, self.name)
                 return
             lagrangian, ordering = LagrangianRelaxation(PackedProblem(network)), OrderingCharges(network)

@@ -8,9 +8,11 @@ from ppssp.instances.problem import Problem
 from ppssp.instances.result import Result
 from ppssp.instances.scenarios import in_scenario, tables_of
 from ppssp.instances.series import Floats
-from ppssp.presolve.scenarios import extreme
+from ppssp.presolve.scenarios import kindest
 from ppssp.solving.tasks import Runner, ScenarioSolves, Task, bound_of, solve_task
 from ppssp.studies.clock import ends_first
+
+_LONGER = 2  # than the least time for a scenario, since one solve stands for many
 
 
 def bounds_by_scenario(
@@ -23,10 +25,9 @@ def bounds_by_scenario(
     for index, result in results.items():
         harsher = _no_kinder_than(problem, index)
         bounds[harsher] = np.minimum(bounds[harsher], bound_of(result))
-    as_stated = np.array([not each.durations for each in scenarios])
-    if (bounds[as_stated] == math.inf).any():
-        kindest = solve_task(Task(extreme(problem, cautious=False), solves.keywords(solves.least_seconds)))
-        bounds[as_stated] = np.minimum(bounds[as_stated], bound_of(kindest))
+    if (bounds == math.inf).any():
+        loosest = solve_task(Task(kindest(problem), solves.keywords(solves.least_seconds * _LONGER)))
+        bounds = np.minimum(bounds, bound_of(loosest))
     return bounds, results
 
 

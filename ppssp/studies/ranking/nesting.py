@@ -9,12 +9,13 @@ import numpy as np
 
 from ppssp.instances.checker import values_where_it_holds
 from ppssp.instances.plan import Plan
-from ppssp.instances.problem import risk_of
+from ppssp.instances.problem import risk_of, with_risk
 from ppssp.instances.result import Result
 from ppssp.instances.risk import Risk
-from ppssp.instances.scenarios import in_scenario, tables_of
+from ppssp.instances.scenarios import in_scenario, tables_of, with_longest_durations
 from ppssp.instances.series import Floats
 from ppssp.instances.variations import with_choices
+from ppssp.solving.parameters import SCENARIOS
 from ppssp.solving.tasks import ScenarioSolves, Task, Threads, solve_task
 from ppssp.stopping import stoppable
 from ppssp.studies.clock import ends_first
@@ -36,10 +37,13 @@ class Nesting:
         self._timed = np.array([bool(each.durations) for each in self._problem.scenarios])
         self._order: list[int] = np.argsort(roominess(self._problem), kind="stable").tolist()
         self._rng, self._passes = np.random.default_rng(seed), 0
-        self._adopt(Plan(), -1)
+        self._adopt(Plan(), None)
 
     def build(self, alone: Mapping[int, Result], seconds: float, threads: int) -> None:
-        """From the scenario at the middle of the weight, one chain adds projects and another drops them."""
+        """From the scenario at the middle of the weight, one chain adds projects and another drops them.
+
+        If there is no time for every scenario, all begin with one common plan, and a single chain adds to it.
+        """
         end, chances = time.monotonic() + seconds, tables_of(self._problem).probabilities
         if len(alone) == len(chances) and all(each.plan for each in alone.values()):
             sizes = {k: len(each.plan.projects) for k, each in alone.items() if each.plan}
@@ -47,6 +51,10 @@ class Nesting:
             self._order.sort(key=lambda k: sizes[k] if proven else self._bounds[k])
         weights = (risk_of(self._problem) or Risk()).weights(np.argsort(self._order).astype(np.float64), chances)
         order = self._affordable(seconds * threads / 3)
+        if len(order) < len(chances) and (common := self._common_plan(SCENARIOS.common_share * seconds, threads)):
+            self._adopt(common, None)
+            self._follow(self._affordable((end - time.monotonic()) / 2), Selection(common.projects), True, end, {})
+            return
         middle = min(int(np.searchsorted(np.cumsum(weights[order]), weights[order].sum() / 2)), len(order) - 1)
         rising, falling = order[middle + 1 :], order[:middle][::-1]
         if (first := alone.get(order[middle])) and first.plan:
@@ -56,15 +64,25 @@ class Nesting:
         anchor, left = self._selections[order[middle]], end - time.monotonic()
         chains = [(rising, True, end if threads > 1 else end - left * len(falling) / len(order)), (falling, False, end)]
 
-        def follow(chain: tuple[list[int], bool, float]) -> None:
-            (indices, upward, until), last = chain, anchor
-            for done, index in enumerate(indices):
-                if (own := alone.get(index)) and own.plan and own.status == "optimal":
-                    self._adopt(own.plan, index)
-                self._improve(index, last, upward, (until - time.monotonic()) / (len(indices) - done))
-                last = last if self._selections[index] is None else self._selections[index]
+        list(Threads(min(threads, 2)).run(lambda chain: self._follow(chain[0], anchor, *chain[1:], alone), chains))
 
-        list(Threads(min(threads, 2)).run(follow, chains))
+    def _follow(
+        self, indices: list[int], last: Selection | None, upward: bool, until: float, alone: Mapping[int, Result]
+    ) -> None:
+        """Solve each scenario from the selection of the one before it."""
+        for done, index in enumerate(indices):
+            if (own := alone.get(index)) and own.plan and own.status == "optimal":
+                self._adopt(own.plan, index)
+            self._improve(index, last, upward, (until - time.monotonic()) / (len(indices) - done))
+            last = last if self._selections[index] is None else self._selections[index]
+
+    def _common_plan(self, seconds: float, threads: int) -> Plan | None:
+        """One that is meant to hold in every scenario, for those that there is no time to solve."""
+        problem, risk = with_longest_durations(self._problem), risk_of(self._problem) or Risk()
+        keywords = self._solves.keywords(min(seconds, self._board.remaining)) | {"threads": threads}
+        with stoppable(self._board.finished):
+            plan = solve_task(Task(with_risk(problem, risk), keywords)).plan if keywords["time_limit"] > 0 else None
+        return plan.model_copy(update={"risk": None}) if plan and plan.projects else None
 
     def polish(self, seconds: float, threads: int) -> bool:
         """One more pass, which takes turns at adding and dropping. False if every scenario has reached its bound."""
@@ -118,9 +136,12 @@ class Nesting:
         if found.plan is not None:
             self._adopt(found.plan, index)
 
-    def _adopt(self, plan: Plan, index: int) -> None:
-        """In every scenario that it is better for, unless its selection would not nest with the rest."""
-        tried = ~self._timed | np.isinf(self._values) | (np.arange(len(self._values)) == index)
+    def _adopt(self, plan: Plan, index: int | None) -> None:
+        """In every scenario that it is better for, unless its selection would not nest with the rest.
+
+        A plan that was made for one scenario is tried under another's durations only if that one has no plan.
+        """
+        tried = ~self._timed | np.isinf(self._values) | (np.arange(len(self._values)) == index) | (index is None)
         selection, values = Selection(plan.projects), np.full(len(tried), np.nan)
         values[tried] = values_where_it_holds(self._problem, plan, np.flatnonzero(tried))
         with self._lock:
