@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ppssp.instances.collector import collector_paused
+from ppssp.instances.scenarios import tables_of
 from ppssp.instances.series import Floats
 from ppssp.instances.stock import Stocked
 from ppssp.instances.tolerance import NOISE
@@ -63,6 +64,8 @@ def _resolution(network: Network) -> Resolution:
     amounts = np.concatenate([stakes, costs, joint])
     paid = np.concatenate([np.abs(ranges[:, 1]), _purchases(network, dearest=False), joint])
     size = min(typical(amounts), typical(paid) or math.inf)
+    if not size and network.problem.scenarios:
+        size = typical(np.abs(tables_of(network.problem).benefits).ravel())
     losses = sum(each.project.benefit_deviation for each in network.possible)
     worst = float(np.abs(ranges).sum() + joint.sum()) + (sum(costs) + losses) * float(network.discounts.max())
     constant = math.fsum(ranges[forced & (stakes == 0), 0])

@@ -132,7 +132,7 @@ def _surrogate_row(factors: Floats, limits: Floats, probabilities: Floats, risk:
     Whichever they are, their mean factor is at least that of the lowest, and their mean limit at most that of the
     highest. The groups tried are the tightest few scenarios. Uneven factors count against one, as a plan exploits them.
     """
-    order = np.argsort(limits.mean(axis=1) / np.maximum(factors.mean(axis=1), 1e-300), kind="stable")
+    order = np.argsort(limits.mean(axis=1) / np.maximum(factors.mean(axis=1), 1e-30), kind="stable")
     chances = probabilities[order]
     kept = np.cumsum(chances) - np.minimum(np.cumsum(chances * may_fail(chances, risk)), risk.allowance)
     if not (sizes := np.flatnonzero(kept >= _LEAST_KEPT) + 1).size:

@@ -14,6 +14,8 @@ from tests.locations import solvers
 from tests.solo import FAULTS, WORKERS, bound_of
 from tests.units import in_other_units
 
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
 
 def case(seed):
     document, risk = scenario_problem(seed)

@@ -18,6 +18,8 @@ from tests.locations import shared_file
 from tests.solo import FAULTS, bound_of
 from tests.units import in_other_units
 
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
 
 @pytest.mark.parametrize("method", ["auto", "exact", "search"])
 def test_rank_agrees_with_enumeration(seeded, method, outside_checker):
@@ -92,6 +94,15 @@ def test_with_no_time_for_each_scenario_all_share_one_plan(monkeypatch):
     problem = ppssp.Problem(horizon=2, budgets=[{"name": "cash", "limit": 2}], projects=projects, scenarios=scenarios)
     found = ppssp.rank(problem, method="search", iterations=2_000, time_limit=600)
     assert min(each.value for each in found.outcomes) >= 2
+
+
+def test_a_best_value_of_0_is_proven_where_only_the_scenarios_have_benefits():
+    scenarios = [{"name": "poor", "benefit": {"A": 5}, "limits": {"cash": 0}}, {"name": "dull", "benefit": {"A": -1}}]
+    projects = [{"name": "A", "duration": 1, "uses": {"cash": 1}}]
+    problem = ppssp.Problem(horizon=1, budgets=[{"name": "cash", "limit": 1}], projects=projects, scenarios=scenarios)
+    for find in (ppssp.rank, ppssp.solve):
+        found = find(problem, method="exact", risk_aversion=0.5)
+        assert (found.status, found.objective) == ("optimal", 0)
 
 
 def test_the_kindest_problem_bounds_every_scenario(seeded):

@@ -22,7 +22,8 @@ from ppssp.kernels.packing import cells_by_supply, supply_units
 from ppssp.presolve.scenarios import may_fail, surrogate_rows
 
 _WIDER = 1 + 1e-9  # the rent stays clear of the rounding in its sums
-_LEAST_PRICE = 0.01  # of a cell's typical price; a multiplier of 0 could never grow
+# Multiples of a cell's typical price. A multiplier of 0 could never grow, and without any plan they would overflow.
+_LEAST_PRICE, _MOST_PRICE = 0.01, 1e9
 
 
 @dataclass
@@ -34,6 +35,7 @@ class _Rows:
     limits: Floats
     reaches: Floats  # the most by which a row can be passed
     sizes: Floats  # by cell
+    ceilings: Floats  # by cell, on the multipliers
     multipliers: Floats
     direction: Floats
 
@@ -60,13 +62,15 @@ class ScenarioRows:
             ratios = np.where(low > 0, tables.factors[name].T[order] / np.where(low > 0, low, 1), 0.0)
             limits = allowed(tables.limits_at(name, packed.data.cells["time"][own]).T) / units[name]
             reaches = (capacities[own, None] * ratios.max(axis=0) - limits).clip(0)
-            first = np.maximum(prices[own], _LEAST_PRICE * packed.prices[own])[:, None] * np.full(count, 1 / count)
+            typical = packed.prices[own, None]
+            first = prices[own, None].clip(_LEAST_PRICE * typical, _MOST_PRICE * typical) * np.full(count, 1 / count)
             sizes = np.maximum(capacities[own], packed.grain[own])[:, None]
-            self._supplies.append(_Rows(own, ratios, limits, reaches, sizes, first, np.zeros(limits.shape)))
+            ceilings, direction = _MOST_PRICE * typical, np.zeros(limits.shape)
+            self._supplies.append(_Rows(own, ratios, limits, reaches, sizes, ceilings, first, direction))
 
     def optimise(self, target: Callable[[], float]) -> Iterator[None]:
         """At every pause, the relaxation has a valid bound. That need not be lower than the one before."""
-        if not self._supplies:
+        if not self._supplies or self._lagrangian.bound == -np.inf:
             return
         lagrangian, (own_steps, other_steps) = self._lagrangian, LAGRANGIAN.scenario_steps
         data, others = lagrangian.packed.data, lagrangian.multipliers
@@ -89,7 +93,8 @@ class ScenarioRows:
                 loads = csr_array(usages[:, rows.cells].T) @ rows.ratios
                 slopes = (loads - rows.limits - rows.reaches * given_up) / rows.sizes
                 rows.direction += LAGRANGIAN.scenario_memory * (slopes - rows.direction)
-                rows.multipliers *= np.exp(size * rows.direction.clip(-1, 1))
+                growth = np.exp(size * rows.direction.clip(-1, 1))
+                rows.multipliers = np.minimum(rows.multipliers * growth, rows.ceilings)
 
     def _set_prices(self, surcharges: Floats) -> Floats:
         """Returns, by scenario, the share of it that is best given up."""
@@ -98,7 +103,7 @@ class ScenarioRows:
             surcharges[:, rows.cells] = np.einsum("ps,cs->pc", rows.ratios, rows.multipliers)
             gains += np.einsum("cs,cs->s", rows.multipliers, rows.reaches)
             rent += np.einsum("cs,cs->", rows.multipliers, rows.limits)
-        weights = np.maximum(self._chances, 1e-100)
+        weights = np.maximum(self._chances, 1e-30)
         order = np.flatnonzero(may_fail(self._chances, self._risk))
         order = order[np.argsort(-gains[order] / weights[order], kind="stable")]
         given_up, before = np.zeros(len(gains)), np.cumsum(weights[order]) - weights[order]

@@ -15,6 +15,7 @@ from ppssp.presolve.network import Network
 
 _MOST_ENTRIES = 40_000_000  # cells times scenarios
 _SINGLE_PRECISION = 2e-6  # of a cell's unit; the excesses may be off by so much
+_NO_CHANCE = 1e-30  # stands for 0 in a divisor
 _NOISE = 0.3  # on the scores by which scenarios are given up
 
 
@@ -55,7 +56,8 @@ class Exposure:
                     amounts += (profile / units[name]).tolist()
             ranges.append(len(draws))
         factors = np.hstack([np.zeros((len(chances), 0)), *tables.factors.values()])
-        self._errors = (factors / np.maximum(chances @ factors, 1e-300) - 1).T.astype(np.float32)
+        means = chances @ factors
+        self._errors = (factors / np.where(means > 0, means, 1) - 1).T.astype(np.float32)
         self.margins = Margins(
             ranges=np.array(ranges, np.int64),
             draws=draws.array(),
@@ -97,10 +99,10 @@ class Exposure:
             return
         usual = np.quantile(excesses, 1 - min(2 * self._allowance, 1), axis=1, keepdims=True, method="lower")
         scores = np.einsum("c,cs->s", prices[: len(excesses)], (excesses - usual).clip(0) ** 2)
-        scores *= np.exp(_NOISE * rng.standard_normal(len(chances))) / np.maximum(chances, 1e-300)
+        scores *= np.exp(_NOISE * rng.standard_normal(len(chances))) / np.maximum(chances, _NO_CHANCE)
         given_up, left = np.zeros(len(chances), np.bool_), self._allowance
         for index in np.lexsort((-scores, ~(failing & keep_valid)))[:-1].tolist():
             if chances[index] <= left:
                 given_up[index], left = True, left - chances[index]
-        self._order = self._order[np.lexsort((rng.random(len(chances)) / np.maximum(chances, 1e-300), given_up))]
+        self._order = self._order[np.lexsort((rng.random(len(chances)) / np.maximum(chances, _NO_CHANCE), given_up))]
         self._follow(state, math.ceil(watched * np.count_nonzero(~given_up)))

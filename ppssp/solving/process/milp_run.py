@@ -75,6 +75,8 @@ class MilpRun:
         self._size = users.size if users else resolution_of(network).size
         with PauseGC():
             built = RankingModel(network) if assignment.ranked else formulate(network, self.options.formulation)
+            if isinstance(built, RankingModel):  # a project may be possible only under a scenario's durations
+                self._size = self._size or max(resolution_of(part.network).size for part in built.parts)
             if assignment.duals:
                 state_supply_rows(built)
             try:
