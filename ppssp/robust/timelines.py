@@ -6,7 +6,7 @@ from ppssp.kernels.arrays import REAL, Array, record
 from ppssp.kernels.jit.decorators import inline
 
 INSTANT = 1e-9  # periods; two times closer than this are the same
-NODE = record(
+_NODE_FIELDS = record(
     time=REAL,  # it holds from then until the next node's
     limit=REAL,  # as the problem states it; a budget's is cumulative, and huge after its `until`
     room=REAL,  # the same in this scenario
@@ -16,6 +16,7 @@ NODE = record(
     next="i4",
     previous="i4",
 )
+NODE = np.dtype((np.record, _NODE_FIELDS))  # whose fields can be set in plain Python too
 
 
 class Timelines(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 
 
 def interpreted(function: Callable[..., Any], fault: str) -> Callable[..., Any]:
-    """The kernel may read its records, but not write to them."""
+    """The kernel may write only to records of the type `np.record`, which are slower to read."""
 
     @wraps(function)
     def run(*arguments: Any) -> Any:
@@ -27,7 +27,7 @@ def _warn_once(fault: str) -> None:
 
 def _with_attributes(value: Any) -> Any:
     """Compiled code reads a record's fields as attributes, which NumPy's own records do not offer."""
-    if isinstance(value, np.ndarray) and value.dtype.names:
+    if isinstance(value, np.ndarray) and value.dtype.names and value.dtype.type is not np.record:
         record: Any = namedtuple("record", value.dtype.names)  # type: ignore[misc]
         return [record(*row) for row in value.tolist()]
     if hasattr(value, "_make"):

@@ -50,10 +50,10 @@ def opened(browser, path):
         (["solve", "--require", f"Depot,{NAME}"], 0),
         (["front"], 1),
         (["sweep", "--gamma-benefit", "0,1", "--scenarios", "100"], 3),
-        (["stress", "plan.json"], 2),
-        (["stress", "plan.json", "./plan.json", "--overrun-cost", "cash=1"], 2),
+        (["stress", "plan.json", "--use-deviation", "50%"], 2),
+        (["stress", "plan.json", "./plan.json", "--overrun-cost", "cash=1"], 1),
         (["solve", "--scenarios", "20", "--risk", "0.5"], 4),
-        (["rank", "--scenarios", "5"], 2),
+        (["rank", "--scenarios", "5"], 1),
         (["sweep", "--scale", "cash=0.5,1"], 3),
     ],
 )
