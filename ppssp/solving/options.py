@@ -116,6 +116,11 @@ class Options:
         return self.method == "auto" and self.heuristic == "search"
 
     @property
+    def timed(self) -> bool:
+        """Whether the clock may steer the work. With `iterations` it may not, so that a seed repeats a run."""
+        return self.iterations is None
+
+    @property
     def waits_for_compiling(self) -> bool:
         return not self.together or self.iterations is not None
 

@@ -20,9 +20,13 @@ _RESERVE = 2.0  # times the length of a check is kept free at the end
 class Incumbent:
     """Checking a large plan takes far longer than finding a better one, so only some reach the board."""
 
-    def __init__(self, board: Board, on_trial: bool = False) -> None:
-        """Plans `on_trial` come from a problem with fewer rules, and count only if they happen to keep the others."""
-        self.board, self._on_trial = board, on_trial
+    def __init__(self, board: Board, timed: bool, on_trial: bool = False) -> None:
+        """Plans `on_trial` come from a problem with fewer rules, and count only if they happen to keep the others.
+
+        What reaches the board steers the searches. So unless it is `timed`, a count decides that and not the clock.
+        """
+        self.board, self._timed, self._on_trial = board, timed, on_trial
+        self._kept = self._kept_at_check = 0
         self.value = -math.inf
         self._pending: tuple[Callable[[], Plan | None], str] | None = None
         self._checking = self._next_check = 0.0  # how long the last check took, and when the next is due
@@ -35,10 +39,11 @@ class Incumbent:
 
     def keep(self, value: float, make_plan: Callable[[], Plan | None], source: str) -> None:
         self.value, self._pending = value, (make_plan, source)
+        self._kept += 1
 
     def flush_if_due(self) -> None:
-        due = time.monotonic() >= self._next_check and self.board.remaining >= self.reserve + self._checking
-        if due or self.board.closes_gap(self.value):
+        due = time.monotonic() >= self._next_check if self._timed else self._kept >= 2 * self._kept_at_check
+        if (due and self.board.remaining >= self.reserve + self._checking) or self.board.closes_gap(self.value):
             self.flush()
 
     def flush(self) -> None:
@@ -51,7 +56,7 @@ class Incumbent:
             assert plan
             verdict = board.offer(plan, source) if self._on_trial else board.submit(plan, source)
             self._checking = time.monotonic() - began
-            self._next_check = began + self._checking / _CHECKING_SHARE
+            self._next_check, self._kept_at_check = began + self._checking / _CHECKING_SHARE, self._kept
             self.value = verdict.value if verdict.ok and verdict.value is not None else -math.inf
 
 
@@ -61,6 +66,7 @@ class Pool(Incumbent):
     def __init__(
         self,
         board: Board,
+        timed: bool,
         network: Network,
         side_rows: Sequence[SideRow] = (),
         relaxed: bool = False,
@@ -68,7 +74,7 @@ class Pool(Incumbent):
     ) -> None:
         from ppssp.kernels.packed import PackedProblem  # which needs numba
 
-        super().__init__(board, on_trial)
+        super().__init__(board, timed, on_trial)
         self.network, self.packed, self._relaxed = network, PackedProblem(network, side_rows), relaxed
         self.guide: Guide | None = None
         self.adviser, self._guide_bound = "", math.inf

@@ -101,7 +101,7 @@ def assemble(team: Team, entries: list[Entry]) -> Iterator[tuple[Worker, str]]:
     makespan, selection = is_makespan(network), is_selection(network)
     for entry in entries:
         why, share = "", entry.makespan_share if makespan else (selection and entry.selection_share) or entry.share
-        for copy in range(options.threads if entry.per_thread and options.iterations is None else 1):
+        for copy in range(options.threads if entry.per_thread and options.timed else 1):
             worker = entry.worker(team, copy)
             worker.share = share * (SCHEDULER.copy_share if copy else 1)
             worker.most_standing = entry.most_standing

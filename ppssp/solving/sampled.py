@@ -46,7 +46,7 @@ def solve_sampled(
         if not board.stop.requested:
             keywords = solves.keywords(SCENARIOS.nominal_share * limit) | {"threads": options.threads}
             nominal = solve_task(Task(problem, keywords)).plan
-        seconds = SCENARIOS.appraisal_share * limit if options.iterations is None else math.inf
+        seconds = SCENARIOS.appraisal_share * limit if options.timed else math.inf
         fresh, appraisals = sampler.appraisals([result.plan, *filter(None, [nominal])], risk, seconds)
         found = {
             "fresh_scenarios": fresh,

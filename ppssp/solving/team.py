@@ -63,7 +63,8 @@ class Team:
                     network = scenario(self.outline, ())
                 if dropped:
                     network = Network(without_rules(network.problem, dropped), network.protection, self.board.added)
-                self._pools[key] = pool = Pool(self.board, network, side_rows, relaxed, on_trial=bool(dropped))
+                pool = Pool(self.board, self.options.timed, network, side_rows, relaxed, on_trial=bool(dropped))
+                self._pools[key] = pool
                 self.incumbents.append(pool)
             return self._pools[key]
 

@@ -17,9 +17,13 @@ def search(problem, **keywords):
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
-def test_same_seed_and_iterations_give_the_same_plan(path):
-    problem = ppssp.read(path)
-    assert search(problem, seed=7).plan == search(problem, seed=7).plan
+@pytest.mark.parametrize("seed", [1, 2, 7])
+def test_same_seed_and_iterations_give_the_same_plan(path, seed, monkeypatch):
+    problem, plans = ppssp.read(path), []
+    for share in (1e-9, 1e9):  # as on a machine that has time to check no plan on the way, and one that checks all
+        monkeypatch.setattr("ppssp.solving.pool._CHECKING_SHARE", share)
+        plans.append(search(problem, seed=seed).plan)
+    assert plans[0] == plans[1]
 
 
 def test_crowded_periods_are_filled_with_possible_projects_and_the_same_way_twice():

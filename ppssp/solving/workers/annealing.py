@@ -46,8 +46,8 @@ class Annealing(Stepper):
 
         board, team = self.board, self.team
         search = OrderAnnealing(team.outline, self.seed(1))
-        team.incumbents.append(incumbent := Incumbent(board))
-        timed = self.options.iterations is None and team.loaded.issuperset(self.groups)
+        team.incumbents.append(incumbent := Incumbent(board, self.options.timed))
+        timed = self.options.timed and team.loaded.issuperset(self.groups)
         openings = timetables(team.outline, self.seed(), limit) if timed else iter(())
         for plan in chain([board.plan], openings, search.batches(limit)):
             if plan:

@@ -50,7 +50,7 @@ class CoreSearch(Stepper):
         network = core_network(self.network, aggregated.ends, self._deadline or 0)
         if network.infeasible or not network.possible:
             return
-        self._core = core = Pool(self.board, network, self.side_rows)
+        self._core = core = Pool(self.board, self.options.timed, network, self.side_rows)
         self.team.incumbents.append(core)
         (search := AnnealingSearch(core.packed, self.seed(), self)).first_plan()
         yield
@@ -58,7 +58,7 @@ class CoreSearch(Stepper):
             lagrangian, until = LagrangianRelaxation(core.packed), (1 - _GUIDING_SHARE) * left()
             for _ in lagrangian.optimise(lambda: core.value, LAGRANGIAN.opening_steps):
                 yield
-                if self.options.iterations is None and left() < until:
+                if self.options.timed and left() < until:
                     break
             search.guide = lagrangian.guide()
         yield from search.batches(SearchLimit(self.seconds_left, self.options.iterations, self.clock))

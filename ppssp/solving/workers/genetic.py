@@ -41,7 +41,7 @@ class GeneticSearch(Stepper):
         genetic, offered = GeneticAlgorithm(self.network, self.seed(2), self.best_starts), math.inf
         accepted = False
         for seconds in self._runs():
-            for _ in genetic.run(seconds, self.clock if self.options.iterations is None else None):
+            for _ in genetic.run(seconds, self.clock if self.options.timed else None):
                 if genetic.makespan < offered:
                     offered = genetic.makespan
                     accepted |= self._offer(genetic.starts)

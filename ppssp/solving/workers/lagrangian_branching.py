@@ -36,7 +36,7 @@ class LagrangianBranching(Stepper):
             return
         lagrangian = LagrangianRelaxation(self.pool.packed)
         yield from lagrangian.optimise(lambda: board.value, LAGRANGIAN.opening_steps)
-        decompositions = Decompositions(lagrangian, timed=self.options.iterations is None)
+        decompositions = Decompositions(lagrangian, timed=self.options.timed)
         tree = LagrangianTree(decompositions, whole(lagrangian))
         while tree.bound > tree.cutoff and not tree.stuck:
             tree.cutoff = board.cutoff

@@ -39,7 +39,7 @@ class Published(Worker):
         board, options = self.board, self.options
         rng = np.random.default_rng(options.seed)
         algorithm = ALGORITHMS[self.name](PackedProblem(board.network), rng, options.parameters)
-        incumbent, offered = Incumbent(board), -math.inf
+        incumbent, offered = Incumbent(board, options.timed), -math.inf
         for steps in count():
             self.team.facts["evaluations"] = algorithm.evaluations
             if algorithm.best_value > offered:

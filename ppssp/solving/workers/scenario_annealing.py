@@ -29,7 +29,7 @@ class ScenarioAnnealing(Stepper):
         from ppssp.bounds.lagrangian.relaxation import LagrangianRelaxation
         from ppssp.heuristics.scenarios.search import ScenarioSearch
 
-        self._incumbent = Incumbent(self.board, on_trial=True)
+        self._incumbent = Incumbent(self.board, self.options.timed, on_trial=True)
         self.team.incumbents.append(self._incumbent)
         self._search = search = ScenarioSearch(self.network.problem, self.seed(5), self)
         if search.packed.network.infeasible:
@@ -40,7 +40,7 @@ class ScenarioAnnealing(Stepper):
         if not relaxation_obstacle(search.packed.network):
             lagrangian = LagrangianRelaxation(search.packed)
             for _ in lagrangian.optimise(lambda: self.board.value, LAGRANGIAN.opening_steps):
-                if self.options.iterations is None and self.clock() > SCENARIOS.guiding_share * self.board.time_limit:
+                if self.options.timed and self.clock() > SCENARIOS.guiding_share * self.board.time_limit:
                     break
                 yield
             search.guide = lagrangian.guide()
