@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ppssp.kernels.arrays import REAL, Array, record
 from ppssp.kernels.jit.decorators import inline
 
