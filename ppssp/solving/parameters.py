@@ -19,6 +19,7 @@ class SchedulerParameters:
     least_standing: float = 0.05
     opening_per_task: float = 0.004  # seconds for which a search counts as leading before it has shown anything
     longest_opening: tuple[float, float] = (3.0, 0.5)  # in seconds, and as a part of the time limit
+    proof_opening: tuple[float, float] = (1.0, 0.15)  # the same for an exact method, since most proofs come early
     turn: float = 0.02  # of the time elapsed, within the next two limits
     shortest_turn: float = 0.01  # seconds
     longest_turn: float = 0.2

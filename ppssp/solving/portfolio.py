@@ -40,7 +40,7 @@ class Entry(NamedTuple):
     share: float = 1.0
     makespan_share: float = 1.0  # where only the order of required tasks is to be chosen
     selection_share: float = 0.0  # where no task has a choice of starts, if it differs from `share`
-    most_standing: float = 1.0  # the most by which leading the other searches multiplies its share
+    most_standing: float = 1.0  # multiplies its share during its opening, and at most while it leads the other searches
     yields_to: type[Worker] | None = None  # it does not pay beside this one, which comes earlier in the table
     in_search: bool = False  # the method `search` has it too
     per_thread: bool = False  # further copies, with other seeds, take the threads that are left over
@@ -62,7 +62,7 @@ PORTFOLIO = (
     Entry(ScenarioAnnealing, 5, 5, in_search=True, per_thread=True),
     Entry(EnergeticBound, 0.5, 2),
     Entry(AStarWorker, 3, 3),
-    Entry(PrecedenceTreeWorker, 1, 0.3),
+    Entry(PrecedenceTreeWorker, 1, 0.3, most_standing=24),
     Entry(ClauseLearning, 0.3, 40),
     Entry(LagrangianBranching, 1, 0.3),
     Entry(BendersWorker, 1.5, 0.3),

@@ -107,10 +107,7 @@ class Scheduler:
         """A search's share follows how its own plans compare with its rivals', but falls only after a fair chance."""
         rivals = (seat.worker for seat in self._seats if seat.worker.board is worker.board)
         best = max((each.reached for each in rivals if each.name != worker.name), default=-math.inf)
-        limit, tasks = self.board.time_limit, len(worker.network.jobs)
-        opening = min(
-            SCHEDULER.opening_per_task * tasks, SCHEDULER.longest_opening[0], SCHEDULER.longest_opening[1] * limit
-        )
+        limit, opening = self.board.time_limit, self._opening(worker)
         if worker.seconds <= opening or worker.reached > best == -math.inf:
             return worker.most_standing
         if not worker.makes_moves or best == -math.inf:
@@ -119,6 +116,12 @@ class Scheduler:
         doubt = min(max(SCHEDULER.chance * limit, opening) / worker.seconds, 1.0) ** 3
         earned = 2 ** min(lead / SCHEDULER.doubling, math.log2(worker.most_standing))
         return max(float(earned), doubt, SCHEDULER.least_standing)
+
+    def _opening(self, worker: Worker) -> float:
+        """Its own seconds for which a worker counts as leading before it has shown anything."""
+        seconds, part = SCHEDULER.longest_opening if worker.makes_moves else SCHEDULER.proof_opening
+        needed = SCHEDULER.opening_per_task * len(worker.network.jobs) if worker.makes_moves else math.inf
+        return min(needed, seconds, part * self.board.time_limit)
 
     def _vacate(self, seat: _Seat) -> None:
         seat.worker.rest()
