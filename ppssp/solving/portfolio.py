@@ -63,7 +63,7 @@ PORTFOLIO = (
     Entry(EnergeticBound, 0.5, 2),
     Entry(AStarWorker, 3, 3),
     Entry(PrecedenceTreeWorker, 1, 0.3, most_standing=24),
-    Entry(ClauseLearning, 0.3, 40),
+    Entry(ClauseLearning, 0.3, 40, most_standing=24),
     Entry(LagrangianBranching, 1, 0.3),
     Entry(BendersWorker, 1.5, 0.3),
     Entry(SelectionSearch, 1, 0.3),

@@ -122,7 +122,7 @@ class Worker(ABC):
         self.copy, self.groups = copy, self.kernels_under(self.network.protection)
         self.finished = False
         self.share = 1.0  # its first claim on the threads, set by the portfolio
-        self.most_standing = 1.0  # how many times that it can get by leading the other searches, set there too
+        self.most_standing = 1.0  # how many times that it gets in its opening or by leading, set there too
         self.seconds = 0.0  # that its finished turns took, kept by the scheduler
         self.reached = -math.inf  # the best value that a search has found without starting from another's plan
         self.turn_began: float | None = None

@@ -75,6 +75,13 @@ def test_one_thread_is_shared_by_the_workers_claims(depot):
     assert turns.count("large") > 2 * turns.count("small") > 0
 
 
+def test_an_exact_method_has_the_thread_for_its_opening_only(depot):
+    prover, other = idlers(turns := [], 600, ("prover", 1, False), ("other", 3, False))
+    solve(depot, prover._replace(most_standing=60), other, threads=1, time_limit=2)
+    assert turns[:60].count("prover") > turns[:60].count("other")
+    assert turns[-100:].count("prover") < turns[-100:].count("other")
+
+
 @pytest.mark.slow
 def test_time_follows_gain(depot):
     solve(depot | {"discount_rate": 0.1}, *idlers(turns := [], 2_000, ("idle", 1, False), ("busy", 1, True)), threads=1)
