@@ -20,6 +20,7 @@ class SchedulerParameters:
     opening_per_task: float = 0.004  # seconds for which a search counts as leading before it has shown anything
     longest_opening: tuple[float, float] = (3.0, 0.5)  # in seconds, and as a part of the time limit
     proof_opening: tuple[float, float] = (1.0, 0.15)  # the same for an exact method, since most proofs come early
+    proof_fading: int = 2  # after that, its advantage falls with this power of its seconds
     turn: float = 0.02  # of the time elapsed, within the next two limits
     shortest_turn: float = 0.01  # seconds
     longest_turn: float = 0.2

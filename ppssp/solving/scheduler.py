@@ -110,7 +110,9 @@ class Scheduler:
         limit, opening = self.board.time_limit, self._opening(worker)
         if worker.seconds <= opening or worker.reached > best == -math.inf:
             return worker.most_standing
-        if not worker.makes_moves or best == -math.inf:
+        if not worker.makes_moves:
+            return max(worker.most_standing * (opening / worker.seconds) ** SCHEDULER.proof_fading, 1.0)
+        if best == -math.inf:
             return 1.0
         lead = (worker.reached - best) / (abs(best) + worker.board.resolution.size or 1.0)
         doubt = min(max(SCHEDULER.chance * limit, opening) / worker.seconds, 1.0) ** 3

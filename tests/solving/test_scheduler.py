@@ -77,10 +77,10 @@ def test_one_thread_is_shared_by_the_workers_claims(depot):
 
 @pytest.mark.slow
 def test_an_exact_method_has_the_thread_for_its_opening_only(depot):
-    prover, other = idlers(turns := [], 900, ("prover", 1, False), ("other", 3, False))
-    solve(depot, prover._replace(most_standing=60), other, threads=1, time_limit=60)
-    assert turns[:60].count("prover") > turns[:60].count("other")
-    assert turns[-100:].count("prover") < turns[-100:].count("other")
+    prover, other = idlers(turns := [], 1_800, ("prover", 1, False), ("other", 3, False))
+    solve(depot, prover._replace(most_standing=6), other, threads=1, time_limit=60)
+    assert turns[:200].count("prover") > turns[:200].count("other")
+    assert turns[-400:].count("prover") < turns[-400:].count("other")
 
 
 @pytest.mark.slow
