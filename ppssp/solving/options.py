@@ -122,7 +122,7 @@ class Options:
 
     @property
     def waits_for_compiling(self) -> bool:
-        return not self.together or self.iterations is not None
+        return not (self.together and self.timed)
 
     def stops(self, by_own_rule: bool, steps: int) -> bool:
         """Whether a paper's algorithm is done: `iterations` replaces its own stopping rule."""

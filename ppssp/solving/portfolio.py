@@ -115,7 +115,7 @@ def _why_not(worker: Worker, entry: Entry) -> str:
     network, options = worker.network, worker.options
     if listed := beyond(worker.handles | worker.relaxes, network.features):
         return f"it does not take {listed}"
-    if options.iterations is not None and not worker.repeatable:
+    if not options.timed and not worker.repeatable:
         return "the clock steers it, so --iterations could not repeat its work"
     if worker.groups and (network.infeasible or not network.possible):
         return "presolve leaves nothing to decide"

@@ -40,7 +40,7 @@ class Scheduler:
         """The `helpers` work on a board of their own, which measures their gains."""
         self.board, self._team = team.board, team
         self._seats = [_Seat(worker, standing=worker.most_standing) for worker in (*helpers, *team.workers)]
-        self._counted = team.options.iterations is not None
+        self._counted = not team.options.timed
         self._virtual_time = 0.0  # what the last worker to get a turn had been charged
         self._errors: list[BaseException] = []
         self._changed = threading.Condition()
@@ -104,7 +104,7 @@ class Scheduler:
         seat.charged = (seat.charged or 0.0) + seconds / seat.weight
 
     def _standing(self, worker: Worker) -> float:
-        """A search's share follows how its own plans compare with its rivals', but falls only after a fair chance."""
+        """After its opening, a search's share follows how its plans compare with its rivals', and any other's fades."""
         rivals = (seat.worker for seat in self._seats if seat.worker.board is worker.board)
         best = max((each.reached for each in rivals if each.name != worker.name), default=-math.inf)
         limit, opening = self.board.time_limit, self._opening(worker)
@@ -121,9 +121,11 @@ class Scheduler:
 
     def _opening(self, worker: Worker) -> float:
         """Its own seconds for which a worker counts as leading before it has shown anything."""
-        seconds, part = SCHEDULER.longest_opening if worker.makes_moves else SCHEDULER.proof_opening
-        needed = SCHEDULER.opening_per_task * len(worker.network.jobs) if worker.makes_moves else math.inf
-        return min(needed, seconds, part * self.board.time_limit)
+        if not worker.makes_moves:
+            seconds, part = SCHEDULER.proof_opening
+            return min(seconds, part * self.board.time_limit)
+        seconds, part = SCHEDULER.longest_opening
+        return min(SCHEDULER.opening_per_task * len(worker.network.jobs), seconds, part * self.board.time_limit)
 
     def _vacate(self, seat: _Seat) -> None:
         seat.worker.rest()

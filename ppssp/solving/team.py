@@ -90,7 +90,7 @@ class Team:
         """A heuristic that only supplies the MILP's start must leave it most of the time."""
         board, options = self.board, self.options
         left = max(board.remaining - max((each.reserve for each in self.incumbents), default=0.0), 0.0)
-        if options.together or not options.uses_milp or options.iterations is not None:
+        if options.together or not options.uses_milp or not options.timed:
             return left
         return min(left, max(self.head_start - board.elapsed, 0.0))
 
@@ -122,7 +122,7 @@ class Worker(ABC):
         self.copy, self.groups = copy, self.kernels_under(self.network.protection)
         self.finished = False
         self.share = 1.0  # its first claim on the threads, set by the portfolio
-        self.most_standing = 1.0  # how many times that it gets in its opening or by leading, set there too
+        self.most_standing = 1.0  # multiplies that in its opening, or while it leads; set there too
         self.seconds = 0.0  # that its finished turns took, kept by the scheduler
         self.reached = -math.inf  # the best value that a search has found without starting from another's plan
         self.turn_began: float | None = None

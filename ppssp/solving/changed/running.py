@@ -98,7 +98,7 @@ def _work(team: ModelTeam, side: SideBoard, start: Plan | None) -> None:
     for name in sorted(set(options.only) - {entry.worker.name for entry in (*remote, *compiled)}):
         board.note(f"the worker {name} takes no part: its bound holds only while rows are added, and nothing else")
     with working(team), working(helpers):
-        if options.iterations is not None:  # when a row is first broken depends on the clock
+        if not options.timed:  # when a row is first broken depends on the clock
             side.tell_of(np.ones(len(side.rows.families), np.bool_))
         bound_by_presolve(side)
         helpers.start = offer_first_plans(side, options, start)

@@ -47,7 +47,7 @@ class QuadraticKnapsack(Stepper):
                     knapsack, present, best, max(value, -1e300), rng, 1 + _WORK_PER_BATCH // (len(best) + 300)
                 )
                 value, idle, turn = found, 0 if found > value + noise else idle + 1, 0
-            if idle >= _OPENING or self.options.iterations is not None:
+            if idle >= _OPENING or not self.options.timed:
                 level = board.resolution.rounded_down(value + constant)
                 search.advance(max(board.cutoff, level + board.resolution.least_gain(level)) - constant)
             if search.best[0] > value:

@@ -126,7 +126,7 @@ def _work(board: RankingBoard, options: Options, scheduler: str | None, workers:
     board.has_milp = options.method == "exact" or (options.uses_milp and fits)
     if options.method == "exact":
         return _solve_model(board, options)
-    solves, counted = ScenarioSolves(board.problem, options), options.iterations is not None
+    solves, counted = ScenarioSolves(board.problem, options), not options.timed
     threads = 1 if counted else options.threads
     board.began += load_heuristic(options, Protection(), board.announce, wait=solves.are_large)
     board.time_limit += loading_credit(board.elapsed, limit)
